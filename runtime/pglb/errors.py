@@ -1,0 +1,54 @@
+"""The ways in which work can fail, and warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from pglb.text.source import Span
+
+
+class Notice(NamedTuple):
+    """A warning, or a note that goes with an error."""
+
+    message: str
+    span: Span | None = None
+
+    def render(self, kind: str) -> str:
+        if self.span is None:
+            return f"rmc: {kind}: {self.message}"
+        return f"{self.span}: {kind}: {self.message}\n{self.span.excerpt()}"
+
+    def __str__(self) -> str:
+        return self.render("warning")
+
+
+class InputError(ValueError):
+    """A file, number or option that cannot be used."""
+
+    def __init__(self, message: str, span: Span | None = None, notes: Iterable[Notice] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.span = span
+        self.notes = tuple(notes)
+
+    def __str__(self) -> str:
+        error = Notice(self.message, self.span).render("error")
+        return "\n".join([error, *(note.render("note") for note in self.notes)])
+
+
+class TooLargeError(OverflowError):
+    """An exact answer would need a number beyond the stated limits."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, if any is near."""
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(word, list(choices), n=1)
+    return f"; did you mean '{nearest[0]}'?" if nearest else ""
+
+
+def quoted(text: str) -> str:
+    return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"

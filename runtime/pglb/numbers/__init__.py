@@ -1,0 +1,1 @@
+"""Natural numbers, including those too large to write out."""

@@ -1,0 +1,57 @@
+"""Numbers as users write them: `42`, `10^100`, `2^3*3^4`, `2^61-1`."""
+
+from lark import Token
+
+from pglb import limits
+from pglb.errors import InputError, quoted
+from pglb.numbers.factored import Factored, Natural, fits, multiply_out, plus, powers_of, product, times
+from pglb.numbers.integers import from_decimal
+from pglb.text.decoding import printable
+from pglb.text.grammar import Grammar, Node
+from pglb.text.source import Source
+
+_GRAMMAR = Grammar(__file__, "expression.lark", "write a number like 42, 10^100 or 2^3*3^4")
+
+
+def read_number(text: str) -> Natural:
+    """The value of the text. Powers stay factored, so it may be far too large to write out."""
+    if text.isascii() and text.isdigit():
+        return from_decimal(text)
+    try:
+        return _evaluate(_GRAMMAR.parse(Source(text)), 0)
+    except InputError as error:
+        raise InputError(f"{quoted(printable(text))} is not a natural number: {error.message}") from None
+
+
+def natural(number: Natural | str) -> Natural:
+    """Check a number that a caller gives, reading it first if it is text."""
+    if isinstance(number, str):
+        return read_number(number)
+    if isinstance(number, Factored) or (hasattr(number, "bit_length") and number >= 0):
+        return number
+    raise InputError("inputs and states must be natural numbers: 0, 1, 2, ...")
+
+
+def _evaluate(node: Node | Token, depth: int) -> Natural:
+    if isinstance(node, Token):
+        return from_decimal(node.replace("_", ""))
+    if depth > limits.NESTING_DEPTH:
+        raise InputError(f"it is nested deeper than the limit of {limits.NESTING_DEPTH}")
+    values = [_evaluate(child, depth + 1) for child in node.children]
+    left, right = values[0], values[-1]
+    match node.data:
+        case "product":
+            return 0 if 0 in values else product(power for value in values for power in powers_of(value))
+        case "power":
+            if left == 0:
+                return 1 if right == 0 else 0
+            return product((base, times(exponent, right)) for base, exponent in powers_of(left))
+        case "add":
+            if not fits(right):
+                left, right = right, left
+            return plus(multiply_out(left) if fits(left) else left, multiply_out(right))
+        case _:
+            difference = multiply_out(left) - multiply_out(right)
+            if difference < 0:
+                raise InputError("it is negative")
+            return difference

@@ -1,0 +1,46 @@
+"""Typed access to gmpy2. Its integers mix freely with Python's, so both are annotated `int`."""
+
+from collections.abc import Callable, Sequence
+
+import gmpy2
+
+from pglb import limits
+from pglb.errors import TooLargeError
+
+big: Callable[[int | str], int] = gmpy2.mpz
+isqrt: Callable[[int], int] = gmpy2.isqrt
+remove: Callable[[int, int], tuple[int, int]] = gmpy2.remove
+divexact: Callable[[int, int], int] = gmpy2.divexact
+is_divisible: Callable[[int, int], bool] = gmpy2.is_divisible
+trailing_zeros: Callable[[int], int] = gmpy2.bit_scan1
+trailing_ones: Callable[[int], int] = gmpy2.bit_scan0
+
+
+def fitted(n: int) -> int:
+    """The quicker type for a number of this size."""
+    return int(n) if n.bit_length() < 64 else big(n)
+
+
+def from_decimal(digits: str) -> int:
+    """Python's own conversions are quadratic, and refuse more than 4300 digits."""
+    return int(digits) if len(digits) < 19 else fitted(big(digits))
+
+
+def to_decimal(n: int) -> str:
+    return str(big(n))
+
+
+def check_bits(bits: float, what: str) -> None:
+    """Refuse before allocating: GMP aborts the process when memory runs out."""
+    if bits > limits.NUMBER_BITS:
+        raise TooLargeError(f"{what} would be longer than the limit of {limits.NUMBER_BITS:,} bits")
+
+
+def pair_all(numbers: Sequence[int]) -> int:
+    """Cantor's pair, nested to the right: π(a, π(b, c))."""
+    paired = big(numbers[-1])
+    for first in reversed(numbers[:-1]):
+        total = first + paired
+        check_bits(2 * total.bit_length(), "the paired inputs")
+        paired += total * (total + 1) // 2
+    return fitted(paired)

@@ -1,0 +1,67 @@
+"""Factoring with bounded effort."""
+
+from collections import Counter
+
+import gmpy2
+
+from pglb import limits
+from pglb.numbers.integers import big, remove
+
+_TRIAL_LIMIT = 10_000
+_BATCH = 128
+
+
+def is_prime(n: int) -> bool:
+    """By GMP's Baillie-PSW test, which no composite is known to pass."""
+    return n.bit_length() <= limits.PRIME_BITS and bool(gmpy2.is_prime(n))
+
+
+class Factoriser:
+    """Trial division, then Pollard's rho. All the numbers of one file share one allowance of rounds."""
+
+    def __init__(self) -> None:
+        self._rounds = limits.FACTORING_ROUNDS
+        self._known: dict[int, Counter[int] | None] = {}
+
+    def factors(self, n: int) -> Counter[int] | None:
+        if n not in self._known:
+            self._known[n] = self._factor(n)
+        return self._known[n]
+
+    def _factor(self, n: int) -> Counter[int] | None:
+        found: Counter[int] = Counter()
+        prime = 2
+        while prime < _TRIAL_LIMIT and prime * prime <= n:
+            if n % prime == 0:
+                n, found[prime] = remove(n, prime)
+            prime = int(gmpy2.next_prime(prime))
+        pending = [n] if n > 1 else []
+        while pending:
+            part = pending.pop()
+            if is_prime(part):
+                found[int(part)] += 1
+            elif part.bit_length() <= limits.PRIME_BITS and (divisor := self._divisor(big(part))):
+                pending += [divisor, part // divisor]
+            else:
+                return None
+        return found
+
+    def _divisor(self, n: int) -> int | None:
+        if gmpy2.is_power(n):
+            roots = (gmpy2.iroot(n, degree) for degree in range(2, n.bit_length()))
+            return next(int(root) for root, is_exact in roots if is_exact)
+        offset, batch = 1, _BATCH
+        slow = fast = big(2)
+        while self._rounds > 0:
+            self._rounds -= batch * (1 + n.bit_length() // 128) ** 2
+            product = big(1)
+            for _ in range(batch):
+                slow = (slow * slow + offset) % n
+                fast = ((fast * fast + offset) ** 2 + offset) % n
+                product = product * (slow - fast) % n
+            divisor = int(gmpy2.gcd(product, n))
+            if divisor == n:  # all the factors turned up in one batch: start again, looking more often
+                offset, batch, slow, fast = offset + 1, max(batch // 8, 1), big(2), big(2)
+            elif divisor > 1:
+                return divisor
+        return None

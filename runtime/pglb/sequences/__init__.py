@@ -1,0 +1,1 @@
+"""PGLB_bt instruction sequences (section 2 of the paper)."""

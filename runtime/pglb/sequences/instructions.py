@@ -1,0 +1,56 @@
+"""The primitive instructions of PGLB_bt."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pglb.numbers.integers import to_decimal
+
+
+class Action(NamedTuple):
+    """A basic instruction, `focus.method`. The focus is empty in a bare one such as `a`."""
+
+    focus: str
+    method: str
+
+    def __str__(self) -> str:
+        return f"{self.focus}.{self.method}" if self.focus else self.method
+
+
+TAU = Action("", "tau")
+FOCUS = "f"  # the paper's name for the one service that a method operation is derived on
+
+
+@dataclass(frozen=True, slots=True)
+class Basic:
+    """`a`, or a test: `+a` skips the next instruction on reply False, and `-a` on True."""
+
+    action: Action
+    skips_on: bool | None = None
+
+    def __str__(self) -> str:
+        return f"{'' if self.skips_on is None else '-' if self.skips_on else '+'}{self.action}"
+
+
+@dataclass(frozen=True, slots=True)
+class Jump:
+    """`#l` for a positive offset, and `\\#l` for a negative one. Offset 0 is deadlock."""
+
+    offset: int
+
+    def __str__(self) -> str:
+        return ("\\#" if self.offset < 0 else "#") + to_decimal(abs(self.offset))
+
+
+@dataclass(frozen=True, slots=True)
+class Termination:
+    reply: bool
+
+    def __str__(self) -> str:
+        return "!t" if self.reply else "!f"
+
+
+Instruction = Basic | Jump | Termination
+
+SKIPS_ON = {None: None, "+": False, "-": True}

@@ -1,0 +1,107 @@
+"""Reading PGLB_bt text."""
+
+import re
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pglb import limits
+from pglb.errors import InputError, quoted
+from pglb.numbers.integers import from_decimal
+from pglb.sequences.instructions import SKIPS_ON, Action, Basic, Instruction, Jump, Termination
+from pglb.sequences.sequence import InstructionSequence
+from pglb.text.grammar import Grammar
+from pglb.text.source import Source, Span
+
+_GRAMMAR = Grammar(__file__, "instruction.lark", "an instruction is f.m, +f.m, -f.m, #l, \\#l, !t or !f")
+_HEADER = re.compile(r"^[ \t]*//[ \t]*rmc[ \t]*:(?=[ \t]*\w+[ \t]*=)(.*)", re.IGNORECASE | re.MULTILINE)
+_CODE = re.compile(r"^[ \t;]*[^\s/;]", re.MULTILINE)
+
+
+class Header(NamedTuple):
+    unit: str | None = None
+    inputs: int = 1
+    span: Span | None = None
+
+
+def parse_sequence(text: str, name: str = "<text>") -> InstructionSequence:
+    """Read PGLB_bt text over any basic instructions. `name` is what errors call it."""
+    return read_sequence(Source(text, name))
+
+
+def read_sequence(source: Source) -> InstructionSequence:
+    instructions: list[Instruction] = []
+    known: dict[str, tuple[Instruction, int]] = {}
+    firsts, starts = array("q"), array("q")
+    for start, piece in _pieces(source.text):
+        if piece not in known:
+            known[piece] = _repetition(source, start, start + len(piece))
+        instruction, count = known[piece]
+        if len(instructions) + count > limits.SEQUENCE_INSTRUCTIONS:
+            message = f"the sequence is longer than the limit of {limits.SEQUENCE_INSTRUCTIONS:,} instructions"
+            raise InputError(message, Span(source, start, start + len(piece)))
+        firsts.append(len(instructions))
+        starts.append(start)
+        instructions += [instruction] * count
+    if not instructions:
+        raise InputError("the file has no instructions", Span(source, 0, 0))
+
+    def span_at(position: int) -> Span:
+        start = starts[bisect_right(firsts, position) - 1]
+        piece = re.compile(r"[ \t]*([^;\n/]*[^;\s/])").match(source.text, start)
+        return Span(source, *piece.span(1)) if piece else Span(source, start, start)
+
+    header = read_header(source)
+    return InstructionSequence(tuple(instructions), header.unit, header.inputs, span_at)
+
+
+def read_header(source: Source) -> Header:
+    """The comment `// rmc: unit=univ3 inputs=2`, if it stands before the first instruction."""
+    code = _CODE.search(source.text)
+    line = _HEADER.search(source.text, 0, code.start() if code else len(source.text))
+    if line is None:
+        return Header()
+    header = Header(span=Span(source, *line.span()))
+    for field in re.compile(r"(\w+)[ \t]*=[ \t]*(\w*)").finditer(source.text, *line.span(1)):
+        key, value = field[1].lower(), field[2].lower()
+        if key == "unit" and value:
+            header = header._replace(unit=value)
+        elif key == "inputs" and re.fullmatch("0*[1-9][0-9]{0,5}", value):
+            header = header._replace(inputs=from_decimal(value))
+        else:
+            message = f"cannot read {quoted(field[0])}; a header is like: rmc: unit=univ3 inputs=2"
+            raise InputError(message, Span(source, *field.span()))
+    return header
+
+
+def _pieces(text: str) -> Iterator[tuple[int, str]]:
+    """The text between separators, without comments, and where each piece starts."""
+    line_start = 0
+    for line in text.split("\n"):
+        start = line_start
+        for piece in line.partition("//")[0].split(";"):
+            if piece and not piece.isspace():
+                yield start, piece
+            start += len(piece) + 1
+        line_start += len(line) + 1
+
+
+def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]:
+    """u^n, where u^0 is #1."""
+    node, power = _GRAMMAR.parse(source, start, end).children
+    count = 1 if power is None else from_decimal(str(power))
+    if count == 0:
+        return Jump(1), 1
+    match node.data, node.children:
+        case "basic", [sign, focus, method]:
+            return Basic(Action(plain_name(focus or ""), plain_name(method)), SKIPS_ON[sign]), count
+        case "termination", [reply]:
+            return Termination(reply.lower() == "t"), count
+        case direction, distance:
+            offset = from_decimal(str(distance[0]))
+            return Jump(offset if direction == "forward" else -offset), count
+
+
+def plain_name(name: str) -> str:
+    return "".join(name.lower().split())

@@ -1,0 +1,1 @@
+"""Reading what people save: decoding, places in a file, and parsing."""

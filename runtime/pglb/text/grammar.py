@@ -1,0 +1,79 @@
+"""Lark grammars, loaded on first use, whose failures become located errors."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from typing import Any, Protocol
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from pglb.errors import InputError, quoted
+from pglb.text.decoding import printable
+from pglb.text.source import Source, Span
+
+_MOST_EXPECTED = 4
+
+
+class Node(Protocol):
+    """A node of a parse tree. Its rule says which children are tokens, nodes or None."""
+
+    data: str
+    children: list[Any]
+
+
+class Grammar:
+    """The grammar file `name`, which lies beside the module `beside`."""
+
+    def __init__(self, beside: str, name: str, hint: str) -> None:
+        self._path = os.path.join(os.path.dirname(beside), name)
+        self._hint = hint
+
+    @cached_property
+    def _parser(self) -> Lark:
+        return Lark.open(self._path, parser="lalr")
+
+    def parse(self, source: Source, start: int = 0, end: int | None = None) -> Node:
+        """Parse a stretch of the source. Token positions count from `start`."""
+        text = source.text[start:end]
+        try:
+            return self._parser.parse(text)
+        except UnexpectedInput as error:
+            raise self._located(error, source, start, text) from None
+
+    def _located(self, error: UnexpectedInput, source: Source, start: int, text: str) -> InputError:
+        if isinstance(error, UnexpectedToken) and error.token.type != "$END":
+            at, found = error.token.start_pos or 0, str(error.token)
+        elif isinstance(error, UnexpectedCharacters):
+            at, found = error.pos_in_stream or 0, error.char
+        else:
+            at, found = len(text.rstrip()), "\n"
+        what = "end of line" if found.startswith("\n") else quoted(printable(found))
+        span = Span(source, start + at, start + at + len(found))
+        return InputError(f"unexpected {what}; {self._expectation(error)}", span)
+
+    def _expectation(self, error: UnexpectedInput) -> str:
+        names = error.accepts if isinstance(error, UnexpectedToken) else None
+        if not names or len(names) > _MOST_EXPECTED:
+            return self._hint
+        return "expected " + " or ".join(sorted({self._describe(name) for name in names}))
+
+    def _describe(self, name: str) -> str:
+        if name in ("$END", "_END"):
+            return "the end"
+        pattern = self._parser.get_terminal(name).pattern
+        if pattern.type == "str":
+            return f"'{pattern.value}'"
+        word = name.strip("_").lower().replace("_", " ")
+        return f"an {word}" if word[0] in "aeiou" else f"a {word}"
+
+
+def span_of(source: Source, *parts: Token | Node | None, offset: int = 0) -> Span:
+    """The span from the first to the last token among the parts."""
+    tokens: list[Token] = []
+    for part in parts:
+        if isinstance(part, Tree):
+            tokens += part.scan_values(lambda value: value is not None)
+        elif isinstance(part, Token):
+            tokens.append(part)
+    return Span(source, offset + (tokens[0].start_pos or 0), offset + (tokens[-1].end_pos or 0))
