@@ -1,0 +1,1 @@
+"""Functional units for finite state spaces (section 7 of the paper)."""

@@ -1,0 +1,1 @@
+"""Threads: the behaviours of instruction sequences (section 3 of the paper)."""

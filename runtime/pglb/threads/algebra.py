@@ -1,0 +1,44 @@
+"""The operators of BTA_bt: postconditional composition and projection."""
+
+from pglb import limits
+from pglb.errors import InputError
+from pglb.sequences.instructions import Action
+from pglb.threads.thread import DEADLOCK, Thread, unfold
+
+
+def postconditional(on_true: Thread, action: Action, on_false: Thread) -> Thread:
+    """on_true ⊴ action ⊵ on_false"""
+    parts = (on_true, on_false)
+
+    def expand(key: tuple[int, int] | None) -> int | tuple[Action, tuple[int, int], tuple[int, int], int]:
+        if key is None:
+            return action, (0, on_true.start), (1, on_false.start), 0
+        side, state = key
+        if state < 0:
+            return state
+        part = parts[side]
+        return part.actions[state], (side, part.on_true[state]), (side, part.on_false[state]), 0
+
+    return unfold(None, expand)
+
+
+def project(thread: Thread, depth: int) -> Thread:
+    """π_depth: the thread cut off, with deadlock, after `depth` actions."""
+    if depth < 0:
+        raise InputError("a depth cannot be negative")
+    size = 0
+
+    def expand(key: tuple[int, int]) -> int | tuple[Action, tuple[int, int], tuple[int, int], int]:
+        nonlocal size
+        state, left = key
+        if left == 0:  # P0
+            return DEADLOCK
+        if state < 0:  # P1, P2
+            return state
+        size += 1
+        if size > limits.PROJECTION_STATES:
+            raise InputError(f"the projection has more than the limit of {limits.PROJECTION_STATES:,} states")
+        after = (thread.on_true[state], left - 1), (thread.on_false[state], left - 1)
+        return thread.actions[state], *after, thread.origins[state]  # P3
+
+    return unfold((thread.start, depth), expand)

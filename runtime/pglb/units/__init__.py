@@ -1,0 +1,1 @@
+"""Services and functional units (sections 4 to 6 of the paper)."""
