@@ -1,0 +1,1 @@
+"""Counter graphs, and the accelerator that runs them."""

@@ -1,0 +1,163 @@
+"""Finding loops in the path that a run has just taken, within a budget."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from pglb.counters.closure import summarise
+from pglb.counters.graph import open_edge
+from pglb.counters.moves import Arc, Loop, Move, Site
+from pglb.counters.polynomial import TooComplexError
+from pglb.counters.stride import find_stride
+from pglb.counters.tuning import Tuning
+from pglb.counters.turn import Turn
+
+_MOST_SITES = 12  # at one arc
+_MOST_PERIODS = 4  # looked into at one time
+_REHEARSED_TURNS = 5
+_MOVES_PER_TERM = 12  # about what a term of a summary costs to derive
+
+
+class Learner:
+    def __init__(self, registers: Sequence[int], tuning: Tuning) -> None:
+        self.history: list[Move] = []
+        self.learnt = 0
+        self._tuning = tuning
+        self._peaks = list(registers)
+        self._text = ""
+        self._loops: dict[tuple[object, ...], list[Loop]] = {}
+        self._waits: dict[tuple[Move, ...], tuple[int, int]] = {}  # for a path: sightings, and the next try
+        self._spent = 0  # in moves, on summaries that came to nothing
+
+    def forget(self, keep: int = 0) -> None:
+        """Drop all but the newest moves of the history."""
+        dropped = max(len(self.history) - keep, 0)
+        del self.history[:dropped]
+        self._text = self._text[dropped:]
+
+    def study(self, registers: list[int], moves: int) -> bool:
+        """Try to learn the loop that the run is in, after `moves` moves in all."""
+        self._peaks = list(map(max, self._peaks, registers))
+        self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
+        for _, period in zip(range(_MOST_PERIODS), self._periods(), strict=False):
+            recent = self.history[-period:]
+            # The earliest node is most often the loop's own head, and one rotation keeps paths comparable.
+            orders = [move.order for move in recent]
+            first = min(orders)
+            heads = [at for at, order in enumerate(orders) if order == first][:16]
+            head = min(heads, key=lambda at: orders[at:] + orders[:at])
+            path = (*recent[head:], *recent[:head])
+            sightings, next_try = self._waits.get(path, (0, 0))
+            self._waits[path] = sightings + 1, next_try
+            if sightings >= next_try and self._learn(path, recent[:head], registers, moves):
+                return True
+        if len(self._waits) > 4096:
+            self._waits.clear()
+        return False
+
+    def _periods(self) -> Iterator[int]:
+        """Lengths of paths that have just run twice, shortest first."""
+        text, size, period = self._text, len(self._text), 0
+        # A longer period repeats a longer ending, which lets the search skip ahead.
+        while (found := text.rfind(text[-period - 1 :], 0, size - period - 1)) >= 0:
+            period = size - found - period - 1
+            if not 0 < 2 * period <= size:
+                return
+            if self.history[-period:] == self.history[-2 * period : -period]:
+                yield period
+
+    def _learn(self, path: tuple[Move, ...], lead_in: list[Move], registers: list[int], moves: int) -> bool:
+        at_head = registers.copy()
+        if not _rehearse(lead_in, at_head):
+            return False
+        shape = tuple([move.shape() for move in path])
+        loop = next((old for old in self._loops.get(shape, ()) if old.plan(at_head) not in (0, 1)), None)
+        if loop is None:
+            loop = self._new_loop(path, at_head, moves)
+            if loop is None:
+                return False
+            self._loops[shape] = [loop, *self._loops.get(shape, ())[:_MOST_SITES]]
+        site = Site(loop, path)
+        sites = site.arc.sites
+        if any(other.loop is loop for other in sites):
+            return False
+        if len(sites) >= _MOST_SITES:
+            sites.remove(min(sites, key=lambda other: other.credit))
+        sites.append(site)
+        sites.sort(key=lambda other: (-other.depth, -other.length))
+        sightings, next_try = self._waits[path]
+        self._waits[path] = sightings, next_try + 1 + next_try // 2  # in case it is dropped as useless
+        self.learnt += 1
+        return True
+
+    def _new_loop(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> Loop | None:
+        states = [at_head]
+        is_plain = all(isinstance(move, Arc) for move in path)
+        if is_plain and _rehearse(path, after := at_head.copy()):
+            edges = [(move.edge, move.passed_over) for move in path if isinstance(move, Arc)]
+            if stride := find_stride(edges, after, self._peaks):
+                turns = stride.plan(at_head)
+                return stride if turns is None or turns >= self._tuning.fewest_turns else None
+        if moves < self._tuning.moves_before_nesting or self._spent > 20_000 + moves // 4:
+            return None
+        while len(states) <= _REHEARSED_TURNS and _rehearse(path, after := states[-1].copy()):
+            states.append(after)
+            if max(after).bit_length() > 4 * max(at_head).bit_length() + 256:
+                return self._put_off(path)  # no polynomial grows like this
+        self._spent += len(path) * len(states)
+        # Early in a run, only a loop with some way to go is worth a proof.
+        if len(states) <= (2 if moves > 20 * self._tuning.moves_before_nesting else _REHEARSED_TURNS):
+            return None
+        # Remainders and swaps can come round only after a few turns of the same path.
+        for repeats in (1, 2, 3):
+            if repeats == 1 and len(states) > _REHEARSED_TURNS and not _looks_polynomial(states):
+                continue
+            if repeats > 1 and not _is_steady(path * repeats, at_head):
+                continue
+            try:
+                summary = summarise(turn := Turn(path * repeats, at_head, self._peaks))
+            except TooComplexError:
+                self._spent += 20_000
+                break
+            if summary.plan(at_head) not in (0, 1):
+                return summary
+            self._spent += _MOVES_PER_TERM * sum(len(guard.terms) for guard in turn.guards)
+        return self._put_off(path)
+
+    def _put_off(self, path: tuple[Move, ...]) -> Loop | None:
+        sightings, _ = self._waits[path]
+        self._waits[path] = sightings, 2 * sightings + 2
+        return None
+
+
+def _rehearse(path: Sequence[Move], registers: list[int]) -> bool:
+    """Make the moves on these registers, for as long as each is one that the run could make."""
+    for move in path:
+        if isinstance(move, Arc):
+            if open_edge(move.edges, registers) != move.index:
+                return False
+            move.edge.take(registers)
+        elif turns := move.loop.plan(registers):
+            move.loop.apply(registers, turns, None)
+        else:
+            return False
+    return True
+
+
+def _is_steady(path: Sequence[Move], at_head: list[int]) -> bool:
+    states = [at_head]
+    while len(states) <= _REHEARSED_TURNS:
+        states.append(states[-1].copy())
+        if not _rehearse(path, states[-1]) or max(states[-1]).bit_length() > max(at_head).bit_length() + 256:
+            return False
+    return _looks_polynomial(states)
+
+
+def _looks_polynomial(states: list[list[int]]) -> bool:
+    """A filter that saves attempts at a proof: do the finite differences die out?"""
+    for values in zip(*states, strict=True):
+        differences = list(values)
+        while len(differences) > 1 and any(differences):
+            differences = [later - earlier for earlier, later in pairwise(differences)]
+        if any(differences):
+            return False
+    return True

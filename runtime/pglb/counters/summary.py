@@ -1,0 +1,126 @@
+"""A loop summary: when a path repeats, how often, and what all its turns do together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from pglb.counters.polynomial import Polynomial
+from pglb.numbers.integers import check_bits, isqrt
+
+# A variable is a register's value on entry (its index), the number of turns, or a held count (below TURNS).
+TURNS = -1
+
+# Integer coefficients c0, c1, ...: turn k may run if c0 + c1·k + ... >= 0. It falls with k, for as long
+# as the bounds of lower degree hold. The last coefficient is not zero.
+Bound = tuple[Polynomial, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """If the entry conditions hold, the path runs for any number of turns that all the bounds allow."""
+
+    guards: tuple[Polynomial, ...]  # each at least 0
+    wholes: tuple[Polynomial, ...]  # each an integer
+    # Counts of inner loops that are no polynomial, such as x // y. They are worked out on entry, and
+    # the guards and bounds keep them right in every turn, so soundness does not rest on their values.
+    held: tuple[tuple[int, Bound], ...]
+    bounds: tuple[Bound, ...]  # by rising degree
+    updates: dict[int, Polynomial]
+    cost: Polynomial
+
+    @cached_property
+    def inputs(self) -> tuple[int, ...]:
+        parts = [*self.guards, *self.wholes, *self.updates.values(), self.cost]
+        parts += [part for bound in (*self.bounds, *dict(self.held).values()) for part in bound]
+        return tuple(sorted({name for part in parts for name in part.variables() if name >= 0}))
+
+    @cached_property
+    def staged_guards(self) -> tuple[list[Polynomial], list[Polynomial]]:
+        """Those on registers alone, which can turn a state away cheaply, and the others."""
+        early = [guard for guard in self.guards if min(guard.variables(), default=0) >= 0]
+        return sorted(early, key=lambda guard: len(guard.terms)), [g for g in self.guards if g not in early]
+
+    @cached_property
+    def _degree(self) -> int:
+        return self.cost.degree()
+
+    def enter(self, registers: Sequence[int]) -> dict[int, int] | None:
+        """The values of the variables, if the entry conditions hold."""
+        values = {name: registers[name] for name in self.inputs}
+        early, late = self.staged_guards
+        for guard in early:
+            if guard.at(values) < 0:
+                return None
+        longest = max([value.bit_length() for value in values.values()], default=0)
+        check_bits(longest * self._degree // 2, "the step count")
+        for name, bound in self.held:
+            values[name] = allowed_turns([part.at(values) for part in bound], None)
+        if any(guard.at(values) < 0 for guard in late):
+            return None
+        return None if any(w.numerator().at(values) % w.denominator for w in self.wholes) else values
+
+    def tightest(self, values: dict[int, int]) -> tuple[int | None, Bound]:
+        """How many turns can run, None for no end, and the bound that says so."""
+        turns: int | None = None
+        tightest: Bound = ()
+        for bound in self.bounds:
+            allowed = allowed_turns([part.at(values) for part in bound], turns)
+            if turns is None or allowed < turns:
+                turns, tightest = allowed, bound
+        return turns, tightest
+
+    def plan(self, registers: Sequence[int]) -> int | None:
+        values = self.enter(registers)
+        return 0 if values is None else self.tightest(values)[0]
+
+    def apply(self, registers: list[int], turns: int | None, fuel: int | None) -> tuple[int, int]:
+        """Run as many of the planned turns as the fuel pays for. Gives the turns and their steps."""
+        values = self.enter(registers)
+        assert values is not None
+        if fuel is not None and (turns is None or self.cost.at(values | {TURNS: turns}) > fuel):
+            spare = [-part.at(values) for part in self.cost.numerator().coefficients(TURNS)]
+            spare[0] += fuel * self.cost.denominator
+            turns = _bisect(spare, fuel + 1 if turns is None else turns) - 1
+        if not turns:
+            return 0, 0
+        values[TURNS] = turns
+        for register, update in self.updates.items():
+            registers[register] = update.at(values)
+        return turns, self.cost.at(values)
+
+
+def allowed_turns(coefficients: Sequence[int], most: int | None) -> int:
+    """How many of k = 0, 1, ... a falling polynomial is at least 0 for. It may say fewer, never more."""
+    if coefficients[0] < 0:
+        return 0
+    match coefficients:
+        case [start, slope]:
+            return start // -slope + 1 if slope < 0 else 0
+        case [start, slope, curve] if curve < 0:
+            return (slope + isqrt(slope * slope - 4 * curve * start)) // (-2 * curve) + 1
+        case [start, slope, curve] if curve > 0:
+            discriminant = slope * slope - 4 * curve * start
+            root = isqrt(discriminant - 1) + 1 if discriminant > 0 else 0
+            return max((-slope - root) // (2 * curve) + 1, 0)
+    return _bisect(coefficients, coefficients[0] + 1 if most is None else most)
+
+
+def _bisect(coefficients: Sequence[int], most: int) -> int:
+    """The first k below `most` at which a falling polynomial is negative, or else `most`."""
+
+    def holds(k: int) -> bool:
+        value = 0
+        for coefficient in reversed(coefficients):
+            value = value * k + coefficient
+        return value >= 0
+
+    low, high = 0, 1
+    while high < most and holds(high):
+        low, high = high, high * high + 1
+    high = min(high, most)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if holds(middle) else (low, middle)
+    return low

@@ -1,0 +1,140 @@
+"""Deciding when hot code is compiled, to Python and then to machine code, and running it in batches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib.util import find_spec
+from time import perf_counter
+from typing import TYPE_CHECKING, Protocol
+
+from pglb.counters.graph import open_edge
+from pglb.counters.moves import Arcs
+from pglb.counters.stepper import Stepper
+from pglb.counters.tuning import Tuning
+
+if TYPE_CHECKING:
+    from pglb.counters.routine import Routine
+
+_WHOLE_GRAPH = 300  # a graph of fewer nodes is compiled whole, visited or not
+_LONGEST_COMPILE = 0.7  # seconds, since a compilation cannot be interrupted
+_MOST_TICKS = 2**28
+_WORTHWHILE_TICKS = 200  # a shorter batch does not pay for the call
+
+
+class Code(Protocol):
+    routine: Routine
+    most_fuel: int | None
+
+    def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]: ...
+
+
+def has_native_tier() -> bool:
+    return find_spec("llvmlite") is not None
+
+
+def _python(routine: Routine) -> Code:
+    from pglb.counters.python_code import PythonCode
+
+    return PythonCode(routine)
+
+
+def _native(routine: Routine) -> Code:
+    from pglb.counters.native_code import NativeCode
+
+    return NativeCode(routine)
+
+
+class Tier:
+    def __init__(self, translate: Callable[[Routine], Code], after: float, price: float) -> None:
+        self.steps = 0
+        self.code: Code | None = None
+        self.translate = translate
+        self.after = after  # seconds into the run
+        self.price = price  # seconds to compile one unit of size
+        self.entries: set[int] = set()
+        self.version = (-1, -1)
+        self.ticks = 256
+        self.setbacks = self.rest = 0
+
+
+class Tiers:
+    def __init__(self, arcs: Arcs, tuning: Tuning) -> None:
+        self.python = Tier(_python, tuning.python_after, 4e-5)
+        self.native = Tier(_native, tuning.native_after, 4e-4)
+        self._arcs = arcs
+        self._tuning = tuning
+        self._began = perf_counter()
+
+    def run(self, machine: Stepper, limit: int | None, learnt: int) -> bool:
+        """Run a batch on the best tier that can take one. Says whether the machine has moved."""
+        steps = machine.steps
+        for tier in (self.native, self.python):
+            if tier.rest:
+                tier.rest -= 1
+                continue
+            self._refresh(tier, machine.node, learnt)
+            if tier.code is None:
+                continue
+            if self._batch(tier, tier.code, machine, limit):
+                tier.setbacks = 0
+                break
+            tier.setbacks += 1
+            tier.rest = min(2**tier.setbacks // 4, 64) if tier is self.native else 0
+        return machine.steps != steps
+
+    def _refresh(self, tier: Tier, node: int, learnt: int) -> None:
+        """Compile anew if something was learnt or reached since, and the run has earned the time."""
+        arcs, now = self._arcs, perf_counter()
+        is_whole = len(arcs.graph) < _WHOLE_GRAPH
+        version = (learnt, 0 if is_whole else len(arcs))
+        elapsed = now - self._began
+        if version == tier.version or elapsed < tier.after:
+            return
+        if tier is self.native and not has_native_tier():
+            tier.after = float("inf")
+            return
+        nodes = set(range(len(arcs.graph)) if is_whole else arcs)
+        size = sum(1 + sum(3 * site.price * site.depth for site in arc.sites) for n in nodes for arc in arcs[n])
+        if size * tier.price > min(elapsed * self._tuning.compile_share, _LONGEST_COMPILE):
+            tier.after = 1.1 * elapsed
+            return
+        from pglb.counters.region import describe
+
+        tier.code = tier.translate(describe(arcs, nodes | {node}, node))
+        tier.entries = {block.node for block in tier.code.routine.blocks}
+        tier.version = version
+        tier.after = elapsed + (perf_counter() - now) / self._tuning.compile_share
+
+    def _batch(self, tier: Tier, code: Code, machine: Stepper, limit: int | None) -> bool:
+        """Whether the code ran for long enough to be worth calling."""
+        reserve = code.routine.reserve
+        # Steps bound the growth of registers, so this has sizes checked each time that they double.
+        fuel = code.most_fuel or 1 << machine.steps.bit_length() * 3 // 2 + 256
+        if limit is not None:
+            fuel = min(fuel, limit - machine.steps - 2 * reserve)
+        if fuel < 0 or not _walk_to(tier.entries, machine, reserve):
+            return False
+        began = perf_counter()
+        ticks = tier.ticks if machine.steps.bit_length() < 2**16 else 16
+        machine.node, fuel_left, ticks_left = code.run(machine.node, machine.registers, fuel, ticks)
+        machine.steps += fuel - fuel_left
+        tier.steps += fuel - fuel_left
+        seconds = perf_counter() - began
+        if seconds > self._tuning.batch:
+            tier.ticks = max(tier.ticks // 2, 16)
+        elif ticks_left < 0 and 2 * seconds < min(self._tuning.batch, (began - self._began) / 4):
+            tier.ticks = min(2 * tier.ticks, _MOST_TICKS)
+        return ticks_left < 0 or ticks - ticks_left >= _WORTHWHILE_TICKS
+
+
+def _walk_to(entries: set[int], machine: Stepper, most_steps: int) -> bool:
+    """Step to a node at which compiled code can be entered."""
+    while machine.node not in entries:
+        edges = machine.graph[machine.node]
+        index = open_edge(edges, machine.registers)
+        if index is None or (most_steps := most_steps - edges[index].cost) < 0:
+            return False
+        edges[index].take(machine.registers)
+        machine.node = edges[index].target
+        machine.steps += edges[index].cost
+    return True

@@ -1,0 +1,1 @@
+"""Applying a thread to a family of services, literally or fast."""
