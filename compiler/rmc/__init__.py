@@ -1,0 +1,41 @@
+"""Compile register machines to PGLB_bt, and run them exactly. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING
+
+from pglb.exports import on_demand
+
+__all__ = [
+    "Compiled",
+    "InputError",
+    "Program",
+    "Result",
+    "TooLargeError",
+    "Verdict",
+    "compile",
+    "load",
+    "parse",
+    "run",
+    "verify",
+]
+
+if TYPE_CHECKING:
+    from pglb.errors import InputError, TooLargeError
+    from rmc.backend.pipeline import Compiled, compile
+    from rmc.notations.reading import load, parse
+    from rmc.program import Program
+    from rmc.result import Result
+    from rmc.running import run
+    from rmc.tools.verification import Verdict, verify
+else:
+    __getattr__ = on_demand(
+        __name__,
+        {
+            "pglb.errors": "InputError TooLargeError",
+            "rmc.backend.pipeline": "Compiled compile",
+            "rmc.notations.reading": "load parse",
+            "rmc.program": "Program",
+            "rmc.result": "Result",
+            "rmc.running": "run",
+            "rmc.tools.verification": "Verdict verify",
+        },
+    )

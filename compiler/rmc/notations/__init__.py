@@ -1,0 +1,1 @@
+"""Readers for the notations that register programs are written in."""

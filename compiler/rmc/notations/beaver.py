@@ -1,0 +1,33 @@
+"""The one-line notation of busy-beaver hunters: `0+B_0-B*`, or `+0B_-0B*`."""
+
+from pglb.counters.graph import counter_edges
+from pglb.errors import InputError
+from pglb.text.grammar import Grammar, span_of
+from pglb.text.source import Source
+from rmc.notations.reading import in_order, numbered_register
+from rmc.program import Machine, Program
+
+_GRAMMAR = Grammar(__file__, "beaver.lark", "a machine is like 0+B_0-B*")
+_LETTERS = 26
+
+
+def register_named(program: Program | None, name: str) -> str:
+    return numbered_register(name, "")
+
+
+def read(source: Source) -> Program:
+    states = _GRAMMAR.parse(source).children
+    spans = [(span_of(source, state),) * 2 for state in states]
+    if len(states) > _LETTERS:
+        raise InputError(f"states are named by letters, so there can be only {_LETTERS}", spans[_LETTERS][0])
+    steps = []
+    for state, (span, _) in zip(states, spans, strict=True):
+        sign, register = sorted(map(str, state.children[:2]))  # signs sort before digits
+        letters = [ord(str(target).upper()[0]) - ord("A") for target in state.children[2:]]
+        if len(letters) != (1 if sign == "+" else 2):
+            raise InputError("an increment has one target, and a decrement two", span)
+        targets = [letter if 0 <= letter < len(states) else len(states) for letter in letters]
+        steps.append(("incr" if sign == "+" else "decr", register_named(None, register), targets))
+    index = in_order({"0", *(register for _, register, _ in steps)})
+    graph = [counter_edges(method, index[register], to[0], to[-1]) for method, register, to in steps]
+    return Program("beaver", tuple(index), (), "0", (), Machine([*graph, ()], 0, spans, {}))

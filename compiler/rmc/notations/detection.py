@@ -1,0 +1,74 @@
+"""Telling the notations apart by their content."""
+
+import re
+from itertools import islice
+
+from pglb.errors import InputError
+from pglb.sequences.reader import read_header
+from pglb.text.source import Source, Span
+from rmc.program import Notation
+
+_SAMPLE_LINES = 2000
+_COMMENT = re.compile(r"(//|%|(?<!\\)#(?!\s*[0-9]+\s*(;|\^|$|//))).*")
+_SEQUENCE = re.compile(
+    r"""(^|[;{:])\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*\#|!)
+      | ^\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*" | ^\s*\#\s*\d+\s*[;^]""",
+    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+)
+_STRUCTURE = re.compile(r"[{(\"]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
+_ACTION = re.compile(r"(\w+(?: \d+)?) ?\. ?(\w+)")
+_UNIT_METHOD = re.compile(r"[gh]\d?|r\d?|exp2?|fact5?|set(zero)?|decr\d+")
+_CUTLAND = re.compile(
+    r"^\s*(prog\s+\w|(i?_?\s*\d+\s*[:.)]?)?\s*[zstcj]\s*([(\[]\s*r?\d|\d[\d\s,]*;?$))", re.IGNORECASE | re.MULTILINE
+)
+_BEAVER_STATE = r"(\d+\s*[+-]|[+-]\s*\d+)\s*[a-z*](\s*[a-z*])?"
+_BEAVER = re.compile(rf"\s*{_BEAVER_STATE}\s*(_|;?\s*\Z)|\s*[+-]\s*\d+\s*[a-z*]", re.IGNORECASE)
+_MINSKY = re.compile(
+    r"\d\s*\^?\s*[+-]|>|\b(h|halt|arr[eê]t|inc|dec|add|sub|r_?\d+)\b|^\s*\w+\s*:\s*\d", re.IGNORECASE | re.MULTILINE
+)
+
+
+def detect(source: Source) -> Notation:
+    if read_header(source).unit:
+        return "pglb"
+    lines = (" ".join(_COMMENT.sub("", line[:2000]).split()) for line in source.text.split("\n"))
+    code = list(islice(filter(None, lines), _SAMPLE_LINES))
+    # `#3` alone on a line is a jump or a comment, so it says nothing.
+    sample = "\n".join(line for line in code if not re.fullmatch(r"# ?\d+", line))
+    if _CUTLAND.match(sample):
+        return "cutland"
+    if _SEQUENCE.search(sample) or (code and not sample):
+        return _sequence_notation("\n".join(code), source.name)
+    if re.search(r"[\d)] ?/ ?[\d(]", sample) or re.fullmatch(r"\d+|[\[{(][\d\s,*^]*[\]})];?", sample):
+        return "fractran"
+    if _BEAVER.match(sample):
+        return "beaver"
+    if _CUTLAND.search(sample) and not re.search(r"[+>-]", sample):
+        return "cutland"
+    if _MINSKY.search(sample):
+        return "minsky"
+    if not sample:
+        raise InputError("the file has no instructions", Span(source, 0, 0))
+    if source.name.lower().endswith(".pglb") or re.fullmatch(r"[\w\s;+#^-]*[;+][\w\s;+#^-]*", sample):
+        return "pglb"
+    is_numbers = re.fullmatch(r"[\d\s,]*", sample)
+    cause = "bare numbers could be Minsky or FRACTRAN" if is_numbers else "this looks like no known notation"
+    start = max(source.text.find(code[0].split()[0]), 0)
+    raise InputError(f"{cause}; name the notation with --from", Span(source, start, start))
+
+
+def _sequence_notation(code: str, name: str) -> Notation:
+    """RML is PGLB_bt over registers, so the methods decide; where they cannot, the file's name does."""
+    actions = set(_ACTION.findall(code.lower()))
+    foci = {focus for focus, _ in actions}
+    if foci and all(re.fullmatch(r"r ?\d+", focus) for focus in foci):
+        return "rml"
+    if name.lower().endswith(".pglb"):
+        return "pglb"
+    if _STRUCTURE.search(code):
+        return "rml"
+    if any(_UNIT_METHOD.fullmatch(method) for _, method in actions):
+        return "pglb"
+    if not actions and re.search(r"(^|;)[ +-]*[^\W\d]", code, re.MULTILINE):
+        return "pglb"
+    return "pglb" if foci == {"f"} and not name.lower().endswith(".rm") else "rml"

@@ -1,0 +1,56 @@
+"""FRACTRAN: a list of fractions, whose primes are the registers."""
+
+from collections import Counter
+
+from pglb import limits
+from pglb.counters.graph import Edge
+from pglb.errors import InputError, quoted
+from pglb.numbers.integers import from_decimal, to_decimal
+from pglb.numbers.primes import Factoriser, is_prime
+from pglb.text.grammar import Grammar, Node, span_of
+from pglb.text.source import Source, Span
+from rmc.program import Machine, Program
+
+_GRAMMAR = Grammar(__file__, "fractran.lark", "a program is like 17/91, 78/85, 55")
+
+
+def register_named(program: Program | None, name: str) -> str:
+    if not (name.isascii() and name.isdigit() and is_prime(from_decimal(name))):
+        raise InputError(f"FRACTRAN's registers are primes, and {quoted(name)} is not one")
+    return name.lstrip("0")
+
+
+def read(source: Source) -> Program:
+    fractions = _GRAMMAR.parse(source).children
+    if not fractions:
+        raise InputError("the file has no fractions", Span(source, 0, 0))
+    factoriser = Factoriser()
+    changes = []
+    for fraction in fractions:
+        above, below = fraction.children
+        change = _exponents(source, above, factoriser)
+        change.subtract(_exponents(source, below, factoriser) if below else {})
+        changes.append({prime: amount for prime, amount in sorted(change.items()) if amount})
+    index = {prime: register for register, prime in enumerate(sorted(set().union(*changes)))}
+    edges = []
+    for amounts in changes:
+        shifts = tuple((index[prime], int(amount)) for prime, amount in amounts.items())
+        edges.append(Edge(0, needs=tuple((r, -amount) for r, amount in shifts if amount < 0), shifts=shifts))
+    spans = [span_of(source, fraction) for fraction in fractions]
+    return Program("fractran", tuple(map(to_decimal, index)), None, None, (), Machine([tuple(edges)], 0, [spans], {}))
+
+
+def _exponents(source: Source, term: Node, factoriser: Factoriser) -> Counter[int]:
+    exponents: Counter[int] = Counter()
+    for power in term.children:
+        base, exponent = power.children
+        number = from_decimal(str(base))
+        if number == 0:
+            raise InputError("FRACTRAN's terms must be positive", span_of(source, base))
+        factors = factoriser.factors(number)
+        if factors is None:
+            problem = f"this term is too hard to factor within the limit of {limits.FACTORING_ROUNDS:,} rounds"
+            raise InputError(f"{problem}; write it as a product, like 3*11^2", span_of(source, base))
+        for prime, count in factors.items():
+            exponents[prime] += count * (from_decimal(str(exponent)) if exponent else 1)
+    return exponents

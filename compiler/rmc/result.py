@@ -1,0 +1,60 @@
+"""The result of running a program."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+
+from pglb.engines.outcome import Status, status_of
+from pglb.errors import Notice
+from pglb.numbers.factored import Natural, show
+from pglb.units.services import Reply
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """`str` gives `T 7`. A stopped run has no reply, and its value and registers are those reached.
+
+    Numbers are Python integers, or `Factored` where they are too large to write out.
+    """
+
+    reply: Reply | None
+    value: Natural | None
+    steps: int
+    registers: dict[str, Natural] = field(default_factory=dict)
+    reason: Notice | None = None
+    services: dict[str, Natural | None] | None = None
+
+    @property
+    def status(self) -> Status:
+        return status_of(self.reply)
+
+    def __str__(self) -> str:
+        if self.reply == "D":
+            return "D"
+        held = self.registers if self.services is None else self.services
+        state = [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
+        if self.reply is None:
+            return " ".join([f"stopped at step {show(self.steps)}:", *(state or [str(_shown(self.value))])])
+        return " ".join([self.reply, *(state if self.value is None else [show(self.value)])])
+
+    def __repr__(self) -> str:
+        return f"<Result: {self}>"
+
+    def to_json(self) -> str:
+        report: dict[str, object] = {
+            "status": self.status,
+            "reply": self.reply,
+            "value": _shown(self.value),
+            "steps": show(self.steps),
+            "registers": {name: show(number) for name, number in self.registers.items()},
+        }
+        if self.services is not None:
+            report["services"] = {focus: _shown(state) for focus, state in self.services.items()}
+        if self.reason:
+            report["reason"] = self.reason.message + (f" at {self.reason.span}" if self.reason.span else "")
+        return json.dumps(report)
+
+
+def _shown(number: Natural | None) -> str | None:
+    return None if number is None else show(number)
