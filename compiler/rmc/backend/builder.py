@@ -1,0 +1,88 @@
+"""Building threads over registers, last action first."""
+
+from collections.abc import Iterable
+
+from pglb import limits
+from pglb.sequences.instructions import Action
+from pglb.threads.thread import DEADLOCK, Thread, unfold
+from rmc.notations.reading import too_long
+
+NO_ORIGIN = -1
+
+
+class Builder:
+    """Each method takes the states to go on with, and gives the state that starts its code."""
+
+    def __init__(self) -> None:
+        self.origin = NO_ORIGIN
+        self._nodes: list[tuple[Action, int, int, int] | int] = []  # a number is a hole, and where it leads
+
+    def act(self, register: str, method: str, yes: int, no: int | None = None) -> int:
+        if len(self._nodes) > 4 * limits.SOURCE_INSTRUCTIONS:
+            raise too_long(None)
+        self._nodes.append((Action(register, method), yes, yes if no is None else no, self.origin))
+        return len(self._nodes) - 1
+
+    def hole(self) -> int:
+        """A state to refer to now, and to `fill` later."""
+        self._nodes.append(DEADLOCK)
+        return len(self._nodes) - 1
+
+    def fill(self, hole: int, state: int) -> int:
+        self._nodes[hole] = state
+        return hole
+
+    def add(self, register: str, amount: int, then: int) -> int:
+        if amount > limits.SOURCE_INSTRUCTIONS:
+            raise too_long(None)
+        for _ in range(amount):
+            then = self.act(register, "incr", then)
+        return then
+
+    def drain(self, source: str, targets: Iterable[str], then: int) -> int:
+        """while +source.decr { target.incr; ... }"""
+        body = head = self.hole()
+        for target in targets:
+            body = self.act(target, "incr", body)
+        return self.fill(head, self.act(source, "decr", body, then))
+
+    def unpair(self, z: str, a: str, b: str, then: int) -> int:
+        """Count z down while (a, b) walks Cantor's diagonals from (0, 0)."""
+        head = self.hole()
+        next_diagonal = self.drain(b, [a], self.act(a, "incr", head))
+        step = self.act(a, "decr", self.act(b, "incr", head), next_diagonal)
+        return self.fill(head, self.act(z, "decr", step, then))
+
+    def pair(self, a: str, b: str, z: str, then: int) -> int:
+        """The walk of `unpair` backwards, counting z up from 0."""
+        head = self.hole()
+        counted = self.act(z, "incr", head)
+        previous_diagonal = self.act(a, "decr", self.drain(a, [b], counted), then)
+        return self.fill(head, self.act(b, "decr", self.act(a, "incr", counted), previous_diagonal))
+
+    def splice(self, thread: Thread) -> int:
+        """Copy a finished thread in."""
+        base = len(self._nodes)
+
+        def moved(state: int) -> int:
+            return state + base if state >= 0 else state
+
+        for (action, yes, no), origin in zip(thread.nodes(), thread.origins, strict=True):
+            self._nodes.append((action, moved(yes), moved(no), origin))
+        return moved(thread.start)
+
+    def thread(self, start: int) -> Thread:
+        def resolved(state: int) -> int:
+            holes = set()
+            while state >= 0 and isinstance(target := self._nodes[state], int):
+                holes.add(state)
+                state = DEADLOCK if target in holes else target  # a cycle that does nothing
+            for hole in holes:
+                self._nodes[hole] = state
+            return state
+
+        def expand(state: int) -> int | tuple[Action, int, int, int]:
+            node = state if state < 0 else self._nodes[state]
+            return node if isinstance(node, int) else (node[0], resolved(node[1]), resolved(node[2]), node[3])
+
+        return unfold(resolved(start), expand)

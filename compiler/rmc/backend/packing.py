@@ -1,0 +1,86 @@
+"""Packing: four registers at a time are at work, and the rest wait in r5 as a tree of Cantor pairs.
+
+The tree is balanced, so its length is about the sum of theirs, and values of any size can be packed.
+A loop on four registers or fewer has them all at work before it starts, and does no packing inside.
+"""
+
+from collections.abc import Sequence
+
+from pglb.threads.thread import STOP_FALSE, Thread
+from rmc.backend.arrangement import Arrangement, Tree
+from rmc.backend.builder import Builder
+from rmc.backend.facts import Facts
+from rmc.backend.loops import loop_nest
+from rmc.program import REGISTERS
+
+_WORKING, _STORE = REGISTERS[:4], REGISTERS[5]
+
+Layout = dict[str, str]  # the register of each name at work, least recently needed first
+
+
+def pack(facts: Facts, inputs: Sequence[str]) -> Thread:
+    """The thread on six registers. At most five inputs arrive, in r0 and up."""
+    thread, builder = facts.thread, Builder()
+    layouts = _layouts(facts)
+    nodes = [builder.hole() for _ in range(len(thread))]
+    transitions: dict[object, int] = {}
+
+    def places(node: int, positive: int) -> dict[Tree, str]:
+        found: dict[Tree, str] = {name: at for name, at in layouts[node].items() if facts.bit[name] & positive}
+        stored = [name for name in facts.members(facts.signs[node].positive) if name not in layouts[node]]
+        if stored:
+            found[_tree(stored, facts.names)] = _STORE
+        return found
+
+    def transition(before: dict[Tree, str], target: int) -> int:
+        key = (*before.items(), target)
+        if target < STOP_FALSE:
+            return target
+        if key not in transitions:
+            arrangement = Arrangement(builder, before)
+            if target < 0:
+                transitions[key] = arrangement.deliver(facts.output, "r2", target)
+            else:
+                transitions[key] = arrangement.become(places(target, facts.signs[target].positive), nodes[target])
+        return transitions[key]
+
+    for node, (name, method) in enumerate(thread.actions):
+        builder.origin = thread.origins[node]
+        after = {reply: transition(places(node, signs.positive), to) for reply, to, signs in facts.exits(node)}
+        yes = after[True] if True in after else after[False]
+        builder.fill(nodes[node], builder.act(layouts[node][name], method, yes, after.get(False)))
+    return builder.thread(transition(dict(zip(inputs, REGISTERS, strict=False)), thread.start))
+
+
+def _tree(stored: list[str], names: list[str]) -> Tree:
+    """The part of one fixed tree over all names, so that a change disturbs only one path."""
+    if len(stored) == 1:
+        return stored[0]
+    halves = names[::2], names[1::2]
+    parts = [_tree(inside, half) for half in halves if (inside := [name for name in half if name in stored])]
+    return parts[0] if len(parts) == 1 else (parts[0], parts[1])
+
+
+def _layouts(facts: Facts) -> dict[int, Layout]:
+    """Each node takes over the layout of the one before it, and changes as little as it can."""
+    thread = facts.thread
+    regions: dict[int, list[int]] = {}
+    for loop in loop_nest(thread):
+        if loop[0] not in regions and len({thread.actions[node].focus for node in loop}) <= len(_WORKING):
+            regions.update(dict.fromkeys(loop, loop))
+    layouts: dict[int, Layout] = {}
+    inherited: dict[int, Layout] = {thread.start: {}}
+    for node in range(len(thread)):
+        if node not in layouts:
+            region = regions.get(node, [node])
+            needed = list(dict.fromkeys(thread.actions[member].focus for member in region))
+            holding = facts.signs[node].positive
+            old = {name: at for name, at in inherited[node].items() if name in needed or facts.bit[name] & holding}
+            kept = [name for name in old if name not in needed][::-1][: len(_WORKING) - len(needed)][::-1]
+            layout = {name: old[name] for name in (*kept, *needed) if name in old}
+            free = (register for register in _WORKING if register not in layout.values())
+            layout = {name: layout.get(name) or next(free) for name in (*kept, *needed)}
+            layouts.update(dict.fromkeys(region, layout))
+        for _, target, _ in facts.exits(node):
+            inherited.setdefault(target, layouts[node])
+    return layouts

@@ -1,0 +1,95 @@
+"""The compiler, from end to end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, get_args
+
+from pglb.errors import InputError, Notice
+from pglb.sequences.instructions import Termination
+from pglb.sequences.sequence import InstructionSequence, format_lines
+from pglb.sequences.substitution import substitute
+from pglb.text.source import Span
+from pglb.units.derivations import derivations
+from rmc.backend.plain import Plain, optimised, plain_form
+from rmc.backend.translation import mend, rho
+from rmc.program import Program
+
+Target = Literal["univ3", "univ", "univ2", "rml"]
+
+_EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and F", ""]
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """What `compile` gives. `text` is the content of the file; `run` takes the object as it is."""
+
+    target: Target
+    sequence: InstructionSequence = field(repr=False)
+    warnings: tuple[Notice, ...]
+    _lines: list[tuple[int, Span | str]] = field(repr=False)
+    _inputs: tuple[str, ...] = field(repr=False)
+
+    @cached_property
+    def text(self) -> str:
+        lines = ((count, _comment(origin)) for count, origin in self._lines)
+        if self.target != "rml":
+            return self.sequence.listing(lines)
+        header = f"// rmc: inputs={self.sequence.inputs}\n" if self.sequence.inputs > 1 else ""
+        return f"{header}input {', '.join(self._inputs)}\n" + "".join(format_lines(self.sequence.instructions, lines))
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def compile(
+    program: Program | InstructionSequence, target: Target = "univ3", *, optimise: bool = False, paper: bool = False
+) -> Compiled:
+    """Compile a source program. `optimise` is -O, and `paper` gives ρ as printed, slips included."""
+    if not isinstance(program, Program):
+        raise InputError("this is PGLB_bt already, not a source program; if it is meant as RML, say --from rml")
+    if target not in get_args(Target):
+        raise InputError(f"the target must be one of {', '.join(get_args(Target))}")
+    if paper and (optimise or target == "rml"):
+        raise InputError("--paper gives ρ as printed, so it goes with neither -O nor --target rml")
+    plain = _as_written(program) if paper else plain_form(program, for_unit=target != "rml")
+    if optimise:
+        plain = optimised(plain, is_mended=target != "rml")
+    warnings = (*program.warnings, *(_slips(plain) if paper else ()))
+    if target == "rml":
+        sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
+        return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain.inputs)
+    blocks = substitute(rho(plain.instructions), {} if target == "univ" else derivations(target))
+    origins = ["the input goes to r0", *plain.origins, *_EPILOGUE]
+    lines = [(len(block), origin) for block, origin in zip(blocks, origins, strict=True)]
+    spans = [origin if isinstance(origin, Span) else None for count, origin in lines for _ in range(count)]
+    instructions = tuple(instruction for block in blocks for instruction in block)
+    sequence = InstructionSequence(instructions, target, plain.paired, spans.__getitem__)
+    return Compiled(target, sequence, warnings, lines, plain.inputs)
+
+
+def _comment(origin: Span | str) -> str:
+    return origin if isinstance(origin, str) else origin.text[:80]
+
+
+def _as_written(program: Program) -> Plain:
+    cause = program.beyond_paper
+    if program.sequence is None or program.inputs not in (None, ("r0",)) or program.output != "r2":
+        cause = cause or Notice("it is RML from r0 to r2")
+    if cause:
+        raise InputError(f"--paper takes only the paper's own notation: {cause.message}", cause.span)
+    return plain_form(program, for_unit=False)
+
+
+def _slips(plain: Plain) -> Iterator[Notice]:
+    mended = mend(plain.instructions)
+    for written, right, origin in zip(plain.instructions, mended, plain.origins, strict=False):
+        if written != right and isinstance(origin, Span):
+            if isinstance(written, Termination):
+                yield Notice("ρ as printed skips fact5 here, so the value is the whole state, not r2", origin)
+            else:
+                yield Notice("ρ as printed may land this jump in its own code, where it should deadlock", origin)
+    if len(mended) > len(plain.instructions) and isinstance(origin := plain.origins[-1], Span):
+        yield Notice("ρ as printed lets this test skip into its epilogue, where it should deadlock", origin)
