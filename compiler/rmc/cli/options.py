@@ -1,0 +1,72 @@
+"""Options that several commands share, and the loading of their files."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pglb.errors import InputError
+from rmc.cli.console import warn
+from rmc.program import Notation, Program
+
+if TYPE_CHECKING:
+    from pglb.numbers.factored import Natural
+    from pglb.sequences.sequence import InstructionSequence
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="The program, or - for standard input.")]
+Inputs = Annotated[
+    list[str] | None, typer.Argument(metavar="[N]...", help="Inputs, like 42, 10^100, 2^3*3^4 or @file.")
+]
+From = Annotated[Notation | None, typer.Option("--from", help="The notation, if not to be found from the content.")]
+Args = Annotated[str | None, typer.Option("--args", metavar="R1,R2", help="The input registers.")]
+ResultRegister = Annotated[str | None, typer.Option("--result", metavar="R0", help="The output register.")]
+Output = Annotated[
+    str | None, typer.Option("-o", "--output", metavar="OUT", help="Write here, not to standard output.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Unit = Annotated[
+    str | None,
+    typer.Option("--unit", metavar="UNIT", help="univ3, univ, univ2, counter or decrN. A source is compiled first."),
+]
+State = Annotated[str | None, typer.Option("--state", metavar="N", help="The unit's start state, with no pairing.")]
+MaxSteps = Annotated[str | None, typer.Option("--max-steps", metavar="N", help="Stop after exactly N steps.")]
+Timeout = Annotated[float | None, typer.Option("--timeout", metavar="S", min=0, help="Stop after S seconds.")]
+
+
+def load(
+    path: str, notation: Notation | None = None, args: str | None = None, result: str | None = None, warns: bool = True
+) -> Program | InstructionSequence:
+    from rmc.notations import reading
+
+    program = reading.load(path, notation=notation, args=None if args is None else args.split(","), result=result)
+    if warns and isinstance(program, Program):
+        warn(program.warnings)
+    return program
+
+
+def load_sequence(path: str) -> InstructionSequence:
+    from pglb.sequences.reader import read_sequence
+    from pglb.text.source import read_source
+
+    return read_sequence(read_source(path))
+
+
+def number(text: str) -> Natural:
+    """`@file` reads it from a file, since a command line cannot hold a million digits."""
+    from pglb.numbers.expression import read_number
+    from pglb.text.source import read_source
+
+    return read_number("".join(read_source(text[1:]).text.split()) if text.startswith("@") else text)
+
+
+def optional_number(text: str | None) -> Natural | None:
+    return None if text is None else number(text)
+
+
+def named(option: str, text: str, form: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE."""
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise InputError(f"{option} is written {form}")
+    return name.strip().lower(), value.strip()

@@ -1,0 +1,1 @@
+"""Ways to look at programs: compare, verify, trace and link them."""
