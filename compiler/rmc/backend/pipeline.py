@@ -61,7 +61,8 @@ def compile(
     if target == "rml":
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
         return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain.inputs)
-    blocks = substitute(rho(plain.instructions), {} if target == "univ" else derivations(target))
+    on_univ = rho(plain.instructions)
+    blocks = [(step,) for step in on_univ] if target == "univ" else substitute(on_univ, derivations(target))
     origins = ["the input goes to r0", *plain.origins, *_EPILOGUE]
     lines = [(len(block), origin) for block, origin in zip(blocks, origins, strict=True)]
     spans = [origin if isinstance(origin, Span) else None for count, origin in lines for _ in range(count)]

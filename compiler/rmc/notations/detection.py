@@ -11,8 +11,8 @@ from rmc.program import Notation
 _SAMPLE_LINES = 2000
 _COMMENT = re.compile(r"(//|%|(?<!\\)#(?!\s*[0-9]+\s*(;|\^|$|//))).*")
 _SEQUENCE = re.compile(
-    r"""(^|[;{:])\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*\#|!)
-      | ^\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*" | ^\s*\#\s*\d+\s*[;^]""",
+    r"""(^|[;{:]|\b(while|if)\b)\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*\#|!)
+      | (^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*" | ^\s*\#\s*\d+\s*[;^]""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )
 _STRUCTURE = re.compile(r"[{(\"]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)

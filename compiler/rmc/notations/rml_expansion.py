@@ -75,7 +75,7 @@ class Expansion:
             starts.append(len(self.instructions))
             self._statement(statement, scope, depth)
             match statement:
-                case Primitive(_, Jump(offset)):
+                case Primitive(_, Jump(offset)) if offset:
                     jumps.append((starts[-1], index + offset))
                 case Primitive(span, Basic(_, bool())):
                     following = counted[index + 1] if index + 1 < len(counted) else None

@@ -23,7 +23,7 @@ from rmc.tools.events import events
 
 TARGETS: tuple[Target, ...] = ("univ", "univ3", "univ2")
 
-_DEFAULT_SIZES = (1, 3, 10, 30, 100, 1000)
+_DEFAULT_SIZES = (3, 10, 30, 100, 300, 1000)
 _QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends
 _LITERAL_STEPS = 1_000_000
 _LITERAL_SECONDS = 1.0

@@ -41,7 +41,6 @@ class Fold(NamedTuple):
 
     number: int
     turns: int
-    steps: int
     span: Span | None
     state: State
 
@@ -57,7 +56,7 @@ def _of_source(ready: SourceLaunch, budget: Budget, folds: bool) -> Events:
     program = ready.program
     graph, start, spans, _ = program.machine
     machine = Accelerator(graph, start, ready.registers.copy(), _LONG_LOOPS)
-    while not budget.is_spent(before := machine.steps):
+    while not budget.is_spent(machine.steps):
         node = machine.node
         index = open_edge(graph[node], machine.registers) or 0
         move = machine.move(budget.max_steps, learns=folds)
@@ -67,7 +66,7 @@ def _of_source(ready: SourceLaunch, budget: Budget, folds: bool) -> Events:
         state = ready.value(registers) if program.output is None else dict(zip(ready.names, registers, strict=True))
         span = spans[node][index]
         if isinstance(move, Site):
-            yield Fold(machine.steps, machine.last_turns, machine.steps - before, span, state)
+            yield Fold(machine.steps, machine.last_turns, span, state)
         else:
             has_replies = program.notation != "fractran"
             yield Step(machine.steps, span.text, span, _reply(graph[node], index) if has_replies else None, state)
@@ -86,7 +85,7 @@ def _of_unit(ready: UnitLaunch, budget: Budget, folds: bool) -> Events:
     has_groups = service.unit.name in ("univ3", "univ2")
     covered = 0  # the step up to which the accelerator has already looked
     while (outcome := run.ending(budget)) is None:
-        if budget.is_spent(before := run.steps):
+        if budget.is_spent(run.steps):
             return unit_result(run.stopped(budget))
         if budget.max_steps is None and run.cycle_steps():
             return unit_result(run.diverged(Notice(Pause.REPEATS.value)))
@@ -99,7 +98,7 @@ def _of_unit(ready: UnitLaunch, budget: Budget, folds: bool) -> Events:
                 return unit_result(run.diverged(Notice(move.value)))
             if isinstance(move, Site):
                 run.leave(lifting, machine)
-                yield Fold(run.steps, machine.last_turns, run.steps - before, span, run.states[focus])
+                yield Fold(run.steps, machine.last_turns, span, run.states[focus])
                 continue
         group = group_at(thread, run.node, service.unit.name) if has_groups else None
         for place in range(1, group.steps + 1 if group else 2):

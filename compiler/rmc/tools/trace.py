@@ -8,13 +8,13 @@ from pglb.text.source import Span
 from pglb.units.universal import METHODS
 from rmc.tools.events import Fold, State, Step
 
-HEADING = f"{'step':>8}  {'instruction':<26}  {'source':<26}  reply  state"
+HEADING = f"{'step':>8}  {'instruction':<22}  {'source':<34}  reply  state"
 
 
 def trace_line(event: Step | Fold, whole_groups: bool) -> str | None:
     reply = ""
     if isinstance(event, Fold):
-        what = f"loop × {show(event.turns)} ({show(event.steps)} steps)"
+        what = f"loop × {show(event.turns)}"
     else:
         what, reply = event.instruction, {True: "T", False: "F", None: ""}[event.reply]
         if event.group:
@@ -22,7 +22,7 @@ def trace_line(event: Step | Fold, whole_groups: bool) -> str | None:
             if whole_groups and event.place_in_group < event.group.steps:
                 return None
             what = f"{method} ({event.group.steps} steps)" if whole_groups else f"{what:<6} [{method}]"
-    return f"{show(event.number):>8}  {what:<26}  {_place(event.span):<26}  {reply:<5}  {_state(event.state)}"
+    return f"{show(event.number):>8}  {what:<22}  {_place(event.span):<34}  {reply:<5}  {_state(event.state)}"
 
 
 def _place(span: Span | None) -> str:

@@ -38,9 +38,14 @@ class Jump:
     """`#l` for a positive offset, and `\\#l` for a negative one. Offset 0 is deadlock."""
 
     offset: int
+    is_backward_zero: bool = False  # `\#0` acts as `#0` does, but is another instruction
+
+    @staticmethod
+    def written(length: int, is_backward: bool) -> Jump:
+        return Jump(-length if is_backward else length, is_backward and length == 0)
 
     def __str__(self) -> str:
-        return ("\\#" if self.offset < 0 else "#") + to_decimal(abs(self.offset))
+        return ("\\#" if self.offset < 0 or self.is_backward_zero else "#") + to_decimal(abs(self.offset))
 
 
 @dataclass(frozen=True, slots=True)

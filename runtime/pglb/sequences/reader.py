@@ -99,8 +99,7 @@ def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]
         case "termination", [reply]:
             return Termination(reply.lower() == "t"), count
         case direction, distance:
-            offset = from_decimal(str(distance[0]))
-            return Jump(offset if direction == "forward" else -offset), count
+            return Jump.written(from_decimal(str(distance[0])), direction == "backward"), count
 
 
 def plain_name(name: str) -> str:

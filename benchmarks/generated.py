@@ -1,0 +1,45 @@
+"""Programs that are easier to generate than to write out."""
+
+from collections.abc import Iterable
+from functools import reduce
+
+MULTIPLIER = "455/33 11/13 1/11 3/7 11/2 1/3"  # Conway's: 2^a·3^b to 5^ab
+
+
+def odometer(wheels: int) -> str:
+    """A binary counter with a register for each digit. No loop in it turns twice in a row."""
+    lines = [f"test{i}: R{i}- -> test{i + 1}, set{i}\nset{i}: R{i}+ -> test1" for i in range(1, wheels + 1)]
+    return "\n".join([*lines, f"test{wheels + 1}: R0+ -> test1"])
+
+
+def many_registers(count: int) -> str:
+    """Sets x_i to n + i, adds each to the next, and sums them: all are live at once."""
+    lines = ['include "std"', "input n", "output sum"]
+    lines += [f"add(n, x{i}); x{i}.incr^{i}" for i in range(1, count + 1)]
+    lines += [f"add(x{i + 1}, x{i})" for i in range(1, count)]
+    return "\n".join([*lines, *(f"move(x{i}, sum)" for i in range(1, count + 1))])
+
+
+def long_source(instructions: int) -> str:
+    return "-r0.decr; #4; r2.incr; r3.incr; \\#4\n-r3.decr; #4; r0.incr; r2.decr; \\#4\n" * (instructions // 10)
+
+
+def _positive_pair(x: int, y: int) -> int:
+    return (2 * y + 1) << x
+
+
+def coded_list(numbers: Iterable[int]) -> int:
+    """The coding that the universal machine reads: [] is 0, and x followed by l is 2^x·(2l + 1)."""
+    return reduce(lambda rest, x: _positive_pair(x, rest), reversed(list(numbers)), 0)
+
+
+def coded_adder() -> int:
+    """R0 := R1 + R2, as a list of coded instructions."""
+
+    def increment(register: int, then: int) -> int:
+        return _positive_pair(2 * register, then)
+
+    def decrement(register: int, then: int, otherwise: int) -> int:
+        return _positive_pair(2 * register + 1, _positive_pair(then, otherwise) - 1)
+
+    return coded_list([decrement(1, 1, 2), increment(0, 0), decrement(2, 3, 4), increment(0, 2), 0])

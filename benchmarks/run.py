@@ -1,0 +1,36 @@
+"""Runs the benchmarks, checks their results, and prints the tables of docs/performance.md."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import compiled_speed
+import degrees_by_trees
+import engine_speed
+import optimiser_gain
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], None]] = {
+        "engine": lambda: engine_speed.report(Path(folder), asked.universal),
+        "memory": engine_speed.report_memory,
+        "compiled": lambda: compiled_speed.report(Path(folder)),
+        "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
+        "optimiser": optimiser_gain.report,
+        "degrees": degrees_by_trees.report,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=parts, help="run this part, and not all")
+    parser.add_argument("--universal", type=Path, help="the universal machine of Haskell-RM")
+    parser.add_argument("--halting-list", type=Path, help="a list of halting programs from BBFractran")
+    asked = parser.parse_args()
+    with TemporaryDirectory() as folder:
+        for name in asked.only or parts:
+            parts[name]()
+    if asked.halting_list:
+        engine_speed.report_halting_list(asked.halting_list)
+
+
+if __name__ == "__main__":
+    main()

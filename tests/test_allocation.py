@@ -1,0 +1,56 @@
+"""Any number of registers on the six."""
+
+from math import factorial
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import interpreters
+import programs
+import rmc
+from places import SAMPLES
+from rmc.backend.plain import plain_form
+
+NAMES = list("abcdeghijk")
+
+
+def is_packed(program):
+    return "the packing of registers" in plain_form(program, for_unit=False).trusted
+
+
+@pytest.mark.parametrize("count", [4, 7, 10])
+@given(st.data(), st.booleans())
+def test_structured_programs_keep_their_results(count, data, optimise):
+    names = NAMES[:count]
+    block = data.draw(programs.structured_rml(names, depth=2))
+    inputs = names[: data.draw(st.integers(1, count))]
+    numbers = [data.draw(st.integers(0, 3)) for _ in inputs]
+    # Every register is read at the end, so that none is dead and sharing alone will not do.
+    if data.draw(st.booleans()):
+        block += [("while", f"+{name}.decr", ["b.incr"] * (at + 1)) for at, name in enumerate(names) if name != "b"]
+    reply, registers, steps = interpreters.structured_rml(block, dict(zip(inputs, numbers, strict=True)), 200)
+    assume(reply)
+    program = rmc.parse(f"input {', '.join(inputs)}; output b\n{programs.structured_text(block)}")
+    source = rmc.run(program, *numbers)
+    assert (source.reply, source.value, source.steps) == (reply, registers["b"], steps)
+    assert str(rmc.run(rmc.compile(program, optimise=optimise), *numbers, timeout=30)) == str(source)
+
+
+def test_registers_that_never_overlap_share_without_packing():
+    chain = "\n".join(f"while +x{i}.decr {{ x{i + 1}.incr^2 }}" for i in range(30))
+    program = rmc.parse(f"input x0; output x30\n{chain}")
+    assert not is_packed(program)
+    assert rmc.run(program, 3, unit="univ3").value == 3 * 2**30
+
+
+def test_packed_registers_hold_large_values():
+    fill = "; ".join(f"x{i}.incr^{i + 1}" for i in range(14))
+    gather = "\n".join(f"while +x{i}.decr {{ sum.incr }}" for i in range(14))
+    program = rmc.parse(f"input n; output sum\nwhile +n.decr {{ {fill} }}\n{gather}")
+    assert is_packed(program)
+    assert rmc.run(program, 50, unit="univ3").value == 50 * sum(range(15))
+
+
+def test_factorial_of_200_on_univ3():
+    assert rmc.run(rmc.load(SAMPLES / "factorial.rm"), 200, unit="univ3").value == factorial(200)
