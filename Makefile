@@ -9,6 +9,7 @@ setup: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[native,plot,dev]"
+	$(BIN)/python -m compileall -q compiler runtime
 	touch $@
 
 run: setup

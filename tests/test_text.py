@@ -12,11 +12,16 @@ from pglb.numbers.factored import multiply_out, show, show_factored
 from places import SAMPLES
 
 
-@given(programs.sequences(["f.g1", "g.r3:succ", "a", "tau"]), st.sampled_from(["", "// rmc: unit=univ inputs=3\n"]))
+@given(
+    programs.sequences(["f.g1", "f.r3:succ", "g.incr", "a", "tau"]),
+    st.sampled_from(["", "// rmc: unit=univ inputs=3\n"]),
+)
 def test_printing_and_parsing_are_inverse(instructions, header):
     sequence = pglb.parse_sequence(header + "; ".join(instructions))
     assert list(map(str, sequence.instructions)) == instructions
     assert pglb.parse_sequence(str(sequence)) == sequence
+    # A tab takes each instruction off the quick path and through the grammar.
+    assert pglb.parse_sequence(header + "\t" + ";\t".join(instructions)) == sequence
 
 
 def test_repetition_case_and_spaces():

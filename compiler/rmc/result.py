@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pglb.engines.outcome import Status, status_of
 from pglb.errors import Notice
-from pglb.numbers.factored import Natural, show
+from pglb.numbers.factored import Natural, settled, show
 from pglb.units.services import Reply
 
 
@@ -19,11 +20,16 @@ class Result:
     """
 
     reply: Reply | None
-    value: Natural | None
+    _value: Natural | None
     steps: int
     registers: dict[str, Natural] = field(default_factory=dict)
     reason: Notice | None = None
     services: dict[str, Natural | None] | None = None
+
+    @cached_property
+    def value(self) -> Natural | None:
+        # On demand, since multiplying out FRACTRAN's number can take far longer than the run.
+        return None if self._value is None else settled(self._value)
 
     @property
     def status(self) -> Status:
@@ -35,8 +41,8 @@ class Result:
         held = self.registers if self.services is None else self.services
         state = [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
         if self.reply is None:
-            return " ".join([f"stopped at step {show(self.steps)}:", *(state or [str(_shown(self.value))])])
-        return " ".join([self.reply, *(state if self.value is None else [show(self.value)])])
+            return " ".join([f"stopped at step {show(self.steps)}:", *(state or [str(_shown(self._value))])])
+        return " ".join([self.reply, *(state if self._value is None else [show(self._value)])])
 
     def __repr__(self) -> str:
         return f"<Result: {self}>"
@@ -45,7 +51,7 @@ class Result:
         report: dict[str, object] = {
             "status": self.status,
             "reply": self.reply,
-            "value": _shown(self.value),
+            "value": _shown(self._value),
             "steps": show(self.steps),
             "registers": {name: show(number) for name, number in self.registers.items()},
         }

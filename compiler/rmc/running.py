@@ -11,7 +11,7 @@ from pglb.engines.interaction import check_engine, execute
 from pglb.engines.outcome import Budget, Engine, Outcome
 from pglb.errors import Notice
 from pglb.numbers.expression import natural
-from pglb.numbers.factored import Natural, multiply_out, settled
+from pglb.numbers.factored import Natural, multiply_out
 from pglb.sequences.sequence import InstructionSequence
 from pglb.units.services import Reply
 from rmc.launch import SourceLaunch, launch, registers_in
@@ -63,7 +63,7 @@ def source_result(ready: SourceLaunch, machine: Stepper, pause: Pause, budget: B
         reply = "T" if (held[ending] == 0 if isinstance(ending, str) else ending) else "F"
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in held.items() if "." not in n or (x and reply is None)}
-    return Result(reply, settled(ready.value(machine.registers)), steps, shown, None if reply else budget.reason)
+    return Result(reply, ready.value(machine.registers), steps, shown, None if reply else budget.reason)
 
 
 def unit_result(outcome: Outcome) -> Result:

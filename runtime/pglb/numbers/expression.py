@@ -1,7 +1,5 @@
 """Numbers as users write them: `42`, `10^100`, `2^3*3^4`, `2^61-1`."""
 
-from lark import Token
-
 from pglb import limits
 from pglb.errors import InputError, quoted
 from pglb.numbers.factored import Factored, Natural, fits, multiply_out, plus, powers_of, product, times
@@ -32,8 +30,8 @@ def natural(number: Natural | str) -> Natural:
     raise InputError("inputs and states must be natural numbers: 0, 1, 2, ...")
 
 
-def _evaluate(node: Node | Token, depth: int) -> Natural:
-    if isinstance(node, Token):
+def _evaluate(node: Node | str, depth: int) -> Natural:
+    if isinstance(node, str):
         return from_decimal(node.replace("_", ""))
     if depth > limits.NESTING_DEPTH:
         raise InputError(f"it is nested deeper than the limit of {limits.NESTING_DEPTH}")

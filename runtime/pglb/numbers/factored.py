@@ -132,10 +132,12 @@ def _sum(left: Natural, right: Natural) -> Natural:
 
 
 def show(number: Natural) -> str:
-    """In decimal where that can be written out, else factored: `2^(2^100) * 3`."""
-    if bits(number) <= limits.NUMBER_BITS:
-        return to_decimal(multiply_out(number))
-    return show_factored(number)
+    """In decimal, or factored if that would be millions of digits: `2^(2^100) * 3`."""
+    if (length := bits(number)) > limits.DECIMAL_BITS:
+        factored = show_factored(number)
+        if length > limits.NUMBER_BITS or len(factored) < length / 10:
+            return factored
+    return to_decimal(multiply_out(number))
 
 
 def show_factored(number: Natural) -> str:

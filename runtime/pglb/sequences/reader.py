@@ -9,12 +9,14 @@ from typing import NamedTuple
 from pglb import limits
 from pglb.errors import InputError, quoted
 from pglb.numbers.integers import from_decimal
-from pglb.sequences.instructions import SKIPS_ON, Action, Basic, Instruction, Jump, Termination
+from pglb.sequences.instructions import FOCUS, SKIPS_ON, Action, Basic, Instruction, Jump, Termination
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.grammar import Grammar
 from pglb.text.source import Source, Span
 
 _GRAMMAR = Grammar(__file__, "instruction.lark", "an instruction is f.m, +f.m, -f.m, #l, \\#l, !t or !f")
+# The compiler's own spelling needs no parser, and loading one takes longer than most runs do.
+_AS_PRINTED = re.compile(r"([+-]?)f\.([a-z][a-z0-9]*(?::[a-z]+)?)|(\\?)#([0-9]+)|!([tf])")
 _HEADER = re.compile(r"^[ \t]*//[ \t]*rmc[ \t]*:(?=[ \t]*\w+[ \t]*=)(.*)", re.IGNORECASE | re.MULTILINE)
 _CODE = re.compile(r"^[ \t;]*[^\s/;]", re.MULTILINE)
 
@@ -36,7 +38,7 @@ def read_sequence(source: Source) -> InstructionSequence:
     firsts, starts = array("q"), array("q")
     for start, piece in _pieces(source.text):
         if piece not in known:
-            known[piece] = _repetition(source, start, start + len(piece))
+            known[piece] = _as_printed(piece) or _repetition(source, start, start + len(piece))
         instruction, count = known[piece]
         if len(instructions) + count > limits.SEQUENCE_INSTRUCTIONS:
             message = f"the sequence is longer than the limit of {limits.SEQUENCE_INSTRUCTIONS:,} instructions"
@@ -85,6 +87,15 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
                 yield start, piece
             start += len(piece) + 1
         line_start += len(line) + 1
+
+
+def _as_printed(piece: str) -> tuple[Instruction, int] | None:
+    if (found := _AS_PRINTED.fullmatch(piece.strip(" "))) is None:
+        return None
+    sign, method, backslash, length, reply = found.groups()
+    if method:
+        return Basic(Action(FOCUS, method), SKIPS_ON[sign or None]), 1
+    return Termination(reply == "t") if reply else Jump.written(from_decimal(length), bool(backslash)), 1
 
 
 def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]:

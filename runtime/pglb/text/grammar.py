@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, Protocol
-
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.errors import InputError, quoted
 from pglb.text.decoding import printable
 from pglb.text.source import Source, Span
+
+if TYPE_CHECKING:
+    from lark import Lark, Token, UnexpectedInput
 
 _MOST_EXPECTED = 4
 
@@ -31,10 +33,14 @@ class Grammar:
 
     @cached_property
     def _parser(self) -> Lark:
+        from lark import Lark
+
         return Lark.open(self._path, parser="lalr")
 
     def parse(self, source: Source, start: int = 0, end: int | None = None) -> Node:
         """Parse a stretch of the source. Token positions count from `start`."""
+        from lark import UnexpectedInput
+
         text = source.text[start:end]
         try:
             return self._parser.parse(text)
@@ -42,6 +48,8 @@ class Grammar:
             raise self._located(error, source, start, text) from None
 
     def _located(self, error: UnexpectedInput, source: Source, start: int, text: str) -> InputError:
+        from lark import UnexpectedCharacters, UnexpectedToken
+
         if isinstance(error, UnexpectedToken) and error.token.type != "$END":
             at, found = error.token.start_pos or 0, str(error.token)
         elif isinstance(error, UnexpectedCharacters):
@@ -50,10 +58,10 @@ class Grammar:
             at, found = len(text.rstrip()), "\n"
         what = "end of line" if found.startswith("\n") else quoted(printable(found))
         span = Span(source, start + at, start + at + len(found))
-        return InputError(f"unexpected {what}; {self._expectation(error)}", span)
+        accepted = error.accepts if isinstance(error, UnexpectedToken) else None
+        return InputError(f"unexpected {what}; {self._expectation(accepted)}", span)
 
-    def _expectation(self, error: UnexpectedInput) -> str:
-        names = error.accepts if isinstance(error, UnexpectedToken) else None
+    def _expectation(self, names: set[str] | None) -> str:
         if not names or len(names) > _MOST_EXPECTED:
             return self._hint
         return "expected " + " or ".join(sorted({self._describe(name) for name in names}))
@@ -68,12 +76,15 @@ class Grammar:
         return f"an {word}" if word[0] in "aeiou" else f"a {word}"
 
 
-def span_of(source: Source, *parts: Token | Node | None, offset: int = 0) -> Span:
+def span_of(source: Source, *parts: Token | Node | None) -> Span:
     """The span from the first to the last token among the parts."""
-    tokens: list[Token] = []
+    tokens = list(_tokens(parts))
+    return Span(source, tokens[0].start_pos or 0, tokens[-1].end_pos or 0)
+
+
+def _tokens(parts: Iterable[Token | Node | None]) -> Iterator[Token]:
     for part in parts:
-        if isinstance(part, Tree):
-            tokens += part.scan_values(lambda value: value is not None)
-        elif isinstance(part, Token):
-            tokens.append(part)
-    return Span(source, offset + (tokens[0].start_pos or 0), offset + (tokens[-1].end_pos or 0))
+        if isinstance(part, str):
+            yield part
+        elif part is not None:
+            yield from _tokens(part.children)
