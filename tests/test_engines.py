@@ -81,7 +81,8 @@ def test_families(data, a, b, state, limit):
 @pytest.mark.parametrize("engine", ["literal", "fast"])
 @given(st.sampled_from(range(20)), states)
 def test_each_method_of_univ_is_derived(name, engine, index, state):
-    assume(state < 2**16 or (index and (engine == "fast" or name == "univ2")))
+    if not index or (name, engine) == ("univ3", "literal"):
+        state %= 2**16  # since 2^state is written out
     *steps, last = (f"f.{method}" for method in spelling(name, index))
     outcome = pglb.execute("; ".join([*steps, f"+{last}; !t; !f"]), Family(f=UNITS[name](state)), engine=engine)
     assert (outcome.reply == "T", outcome.family["f"].state) == UNIV.operations[METHODS[index]](state)

@@ -14,8 +14,9 @@ from rmc.backend.loops import loop_nest
 from rmc.program import REGISTERS
 
 _WORKING, _STORE = REGISTERS[:4], REGISTERS[5]
+_LOOK_AHEAD = 64
 
-Layout = dict[str, str]  # the register of each name at work, least recently needed first
+Layout = dict[str, str]  # the register of each name at work
 
 
 def pack(facts: Facts, inputs: Sequence[str]) -> Thread:
@@ -56,13 +57,13 @@ def _tree(stored: list[str], names: list[str]) -> Tree:
     """The part of one fixed tree over all names, so that a change disturbs only one path."""
     if len(stored) == 1:
         return stored[0]
-    halves = names[::2], names[1::2]
+    halves = names[: len(names) // 2], names[len(names) // 2 :]
     parts = [_tree(inside, half) for half in halves if (inside := [name for name in half if name in stored])]
     return parts[0] if len(parts) == 1 else (parts[0], parts[1])
 
 
 def _layouts(facts: Facts) -> dict[int, Layout]:
-    """Each node takes over the layout of the one before it, and changes as little as it can."""
+    """Each node takes over the layout of the one before it, if that will do."""
     thread = facts.thread
     regions: dict[int, list[int]] = {}
     for loop in loop_nest(thread):
@@ -73,14 +74,24 @@ def _layouts(facts: Facts) -> dict[int, Layout]:
     for node in range(len(thread)):
         if node not in layouts:
             region = regions.get(node, [node])
-            needed = list(dict.fromkeys(thread.actions[member].focus for member in region))
+            needed = dict.fromkeys(thread.actions[member].focus for member in region)
             holding = facts.signs[node].positive
             old = {name: at for name, at in inherited[node].items() if name in needed or facts.bit[name] & holding}
-            kept = [name for name in old if name not in needed][::-1][: len(_WORKING) - len(needed)][::-1]
-            layout = {name: old[name] for name in (*kept, *needed) if name in old}
-            free = (register for register in _WORKING if register not in layout.values())
-            layout = {name: layout.get(name) or next(free) for name in (*kept, *needed)}
-            layouts.update(dict.fromkeys(region, layout))
+            names = [*old, *(name for name in needed if name not in old)]
+            if len(names) > len(_WORKING) or any(facts.bit[name] & holding for name in names[len(old) :]):
+                # The tree has to be opened, so fetch what comes next as well.
+                names = list(dict.fromkeys([*needed, *_upcoming(thread, node), *old]))[: len(_WORKING)]
+            free = (register for register in _WORKING if register not in map(old.get, names))
+            layouts.update(dict.fromkeys(region, {name: old.get(name) or next(free) for name in names}))
         for _, target, _ in facts.exits(node):
             inherited.setdefault(target, layouts[node])
     return layouts
+
+
+def _upcoming(thread: Thread, node: int) -> list[str]:
+    """The registers that are used next, the nearest first."""
+    nearby = [node]
+    for here in nearby:  # which grows
+        if len(nearby) < _LOOK_AHEAD:
+            nearby += [to for to in (thread.on_true[here], thread.on_false[here]) if to >= 0 and to not in nearby]
+    return [thread.actions[here].focus for here in nearby]

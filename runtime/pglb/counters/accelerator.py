@@ -1,5 +1,7 @@
 """Running a counter graph fast: interpret, learn loops from the path taken, and compile what stays hot."""
 
+from time import perf_counter
+
 from pglb.counters.graph import Graph
 from pglb.counters.learner import Learner
 from pglb.counters.moves import Arc, Arcs, Site
@@ -24,7 +26,7 @@ class Accelerator(Stepper):
         self._arcs = Arcs(graph)
         self.learner = Learner(registers, self._tuning)
         self.tiers = Tiers(self._arcs, self._tuning)
-        self._stints = 0
+        self._stints = self._idle_stints = 0
         self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
         self._saved_since = self._renew_at = 0
 
@@ -39,7 +41,8 @@ class Accelerator(Stepper):
             self._stints += 1
             # Now and then a stint is long, so that a loop or a cycle of any length is seen in the end.
             stint = self._tuning.stint << ((self._stints & -self._stints).bit_length() - 1) * 3 // 4
-            window, unlearnt = self._tuning.window, 0
+            window, unlearnt, began = self._tuning.window, 0, perf_counter()
+            self._idle_stints += 1
             while unlearnt < stint:
                 self._fit_numbers()
                 before = self.moves
@@ -49,14 +52,30 @@ class Accelerator(Stepper):
                 if watch(self.steps):
                     return Pause.ASKED
                 if self.learner.study(self.registers, self.moves):
-                    window, unlearnt = self._tuning.window, 0
+                    window, unlearnt, self._idle_stints = self._tuning.window, 0, 0
                 else:
                     window = min(window + window // 4 + 1, _LONGEST_WINDOW)
                 self._renew_saved_state()
             self.learner.forget(keep=4 * len(self._arcs) + stint + _LONGEST_WINDOW)
+            # The longer nothing has been learnt, the smaller the interpreter's share of the time.
+            share = min(self._idle_stints, self._tuning.most_compiled_share)
+            if self._run_compiled(limit, watch, seconds=share * (perf_counter() - began)):
+                return Pause.ASKED
+
+    def _run_compiled(self, limit: int | None, watch: Watch, seconds: float) -> bool:
+        """Run batches for about this long, if they go well. Says whether the watcher asked to stop."""
+        began = perf_counter()
+        while True:
             self._fit_numbers()
-            if self.tiers.run(self, limit, self.learner.learnt):
+            steps = self.steps
+            went_well = self.tiers.run(self, limit, self.learner.learnt)
+            if self.steps != steps:
                 self._break_trail()
+            if (spent := perf_counter() - began) >= seconds or not went_well:
+                self.learner.earn(spent)
+                return False
+            if watch(self.steps):
+                return True
 
     def move(self, limit: int | None, learns: bool) -> Pause | Arc | Site:
         """Make one move, for those who want to see each. A loop's count is left in `last_turns`."""

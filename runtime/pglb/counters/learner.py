@@ -13,8 +13,10 @@ from pglb.counters.turn import Turn
 
 _MOST_SITES = 12  # at one arc
 _MOST_PERIODS = 4  # looked into at one time
+_LONG_PATH = 64
 _REHEARSED_TURNS = 5
 _MOVES_PER_TERM = 12  # about what a term of a summary costs to derive
+_MOVES_EARNED_PER_SECOND = 40_000
 
 
 class Learner:
@@ -27,6 +29,7 @@ class Learner:
         self._loops: dict[tuple[object, ...], list[Loop]] = {}
         self._waits: dict[tuple[Move, ...], tuple[int, int]] = {}  # for a path: sightings, and the next try
         self._spent = 0  # in moves, on summaries that came to nothing
+        self._next_long_look = 0
 
     def forget(self, keep: int = 0) -> None:
         """Drop all but the newest moves of the history."""
@@ -34,11 +37,21 @@ class Learner:
         del self.history[:dropped]
         self._text = self._text[dropped:]
 
+    def earn(self, seconds: float) -> None:
+        """Time in compiled code adds to the budget, as interpreted moves do."""
+        self._spent = max(self._spent - int(seconds * _MOVES_EARNED_PER_SECOND), 0)
+
     def study(self, registers: list[int], moves: int) -> bool:
         """Try to learn the loop that the run is in, after `moves` moves in all."""
         self._peaks = list(map(max, self._peaks, registers))
         self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
+        next_long_look = self._next_long_look
         for _, period in zip(range(_MOST_PERIODS), self._periods(), strict=False):
+            if period > _LONG_PATH:
+                # A look costs as much as a turn, so a long path is not looked at again for a turn or two.
+                if moves < next_long_look:
+                    break
+                self._next_long_look = moves + 2 * period
             recent = self.history[-period:]
             # The earliest node is most often the loop's own head, and one rotation keeps paths comparable.
             orders = [move.order for move in recent]

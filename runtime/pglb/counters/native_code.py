@@ -10,6 +10,7 @@ from itertools import count
 import llvmlite.binding as llvm
 
 from pglb.counters.routine import (
+    CEILING,
     FUEL,
     TICKS,
     Assign,
@@ -25,7 +26,6 @@ from pglb.counters.routine import (
     register_name,
 )
 
-_CEILING = 2**62
 _CHECKED = {Operator.ADD: "sadd", Operator.SUBTRACT: "ssub", Operator.MULTIPLY: "smul"}
 _PRELUDE = """
 declare {i64, i1} @llvm.sadd.with.overflow.i64(i64, i64)
@@ -37,7 +37,7 @@ declare double @llvm.sqrt.f64(double)
 
 
 class NativeCode:
-    most_fuel: int | None = _CEILING
+    most_fuel: int | None = CEILING
 
     def __init__(self, routine: Routine) -> None:
         self.routine = routine
@@ -56,14 +56,15 @@ class NativeCode:
         self._cells = (ctypes.c_int64 * (len(routine.registers) + 2))()
 
     def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]:
-        values = [registers[register] for register in self.routine.registers]
-        if max(values, default=0) >= _CEILING or self.routine.largest_shift >= 2**24:
+        if not self.routine.fits_words(registers):
             return node, fuel, ticks
-        self._cells[:] = [*map(int, values), int(fuel), ticks]
+        # Any register that is still too large is only shifted, and no batch can tell it from the ceiling.
+        before = [int(min(registers[register], CEILING)) for register in self.routine.registers]
+        self._cells[:] = [*before, int(fuel), ticks]
         node = self._function(node, self._cells)
-        *values, fuel, ticks = self._cells[:]
-        for register, value in zip(self.routine.registers, values, strict=True):
-            registers[register] = value
+        *after, fuel, ticks = self._cells[:]
+        for register, old, new in zip(self.routine.registers, before, after, strict=True):
+            registers[register] += new - old
         return node, fuel, ticks
 
 
@@ -120,7 +121,7 @@ class _Writer:
                 case Assign(name, value):
                     result = self._value(value, node)
                     if name != FUEL and isinstance(value, tuple | int):
-                        self._leave_if(self._emit(f"icmp sgt i64 {result}, {_CEILING}"), node)
+                        self._leave_if(self._emit(f"icmp sgt i64 {result}, {CEILING}"), node)
                     self._store(name, result)
                 case Shift(name, amount):
                     self._store(name, self._emit(f"add i64 {self._value(name, node)}, {amount % 2**64}"))
@@ -142,7 +143,7 @@ class _Writer:
         if isinstance(expression, str):
             return self._emit(f"load i64, ptr %{expression}")
         if not isinstance(expression, tuple):
-            if abs(expression) < _CEILING:
+            if abs(expression) < CEILING:
                 return str(expression)
             self._leave_if("true", node)
             return "1"

@@ -28,7 +28,8 @@ def describe(arcs: Arcs, nodes: set[int], start: int) -> Routine:
     entries = Counter(arc.edge.target for node in nodes for arc in arcs[node])
     heads = {start} | {node for node in nodes if entries[node] != 1 or any(arc.sites for arc in arcs[node])}
     pending = sorted(heads)
-    registers: set[int] = set()
+    shifted: set[int] = set()
+    operands: set[int] = set()
 
     def block(node: int, depth: int) -> Block:
         body: list[Statement] = []
@@ -45,9 +46,9 @@ def describe(arcs: Arcs, nodes: set[int], start: int) -> Routine:
     def taking(arc: Arc, depth: int) -> list[Statement]:
         edge = arc.edge
         summaries = [s for site in arc.sites if len((s := as_summary(site.loop)).held) <= _MOST_HELD]
-        registers.update(r for summary in summaries for r in (*summary.inputs, *summary.updates))
-        registers.update(dict(edge.needs), dict(edge.shifts), edge.equal or ())
-        registers.update(register for copy in edge.copies for register in copy if register is not None)
+        operands.update(r for summary in summaries for r in (*summary.inputs, *summary.updates))
+        operands.update(edge.equal or (), (r for copy in edge.copies for r in copy if r is not None))
+        shifted.update(dict(edge.needs), dict(edge.shifts))
         code = [summary_code(summary, arc.node) for summary in summaries]
         code += [Shift(register_name(register), amount) for register, amount in edge.shifts]
         code += [Assign(register_name(to), 0 if r is None else register_name(r)) for to, r in edge.copies]
@@ -63,7 +64,8 @@ def describe(arcs: Arcs, nodes: set[int], start: int) -> Routine:
     edges = [arc.edge for node in nodes for arc in arcs[node]]
     return Routine(
         sorted(blocks, key=lambda found: found.node),
-        sorted(registers),
+        sorted(shifted | operands),
         reserve=(_DEEPEST_INLINING + 1) * max((edge.cost for edge in edges), default=0),
         largest_shift=max((abs(amount) for edge in edges for _, amount in edge.shifts), default=0),
+        operands=sorted(operands),
     )

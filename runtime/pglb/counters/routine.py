@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 FUEL = "fuel"  # the steps that may still be taken
 TICKS = "ticks"  # the blocks that may still be entered
+CEILING = 2**62  # of a register in a machine word
 
 
 class Operator(Enum):
@@ -84,6 +86,10 @@ class Routine(NamedTuple):
     registers: list[int]
     reserve: int  # the most steps that edges take between two looks at the fuel
     largest_shift: int
+    operands: list[int]  # the registers that are more than shifted and compared with constants
+
+    def fits_words(self, registers: Sequence[int]) -> bool:
+        return self.largest_shift < 2**24 and all(registers[register] < CEILING for register in self.operands)
 
 
 def register_name(register: int) -> str:

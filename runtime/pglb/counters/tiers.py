@@ -66,23 +66,22 @@ class Tiers:
         self._began = perf_counter()
 
     def run(self, machine: Stepper, limit: int | None, learnt: int) -> bool:
-        """Run a batch on the best tier that can take one. Says whether the machine has moved."""
-        steps = machine.steps
+        """Run a batch on the best tier that can take one. Says whether it was worth calling."""
         for tier in (self.native, self.python):
             if tier.rest:
                 tier.rest -= 1
                 continue
-            self._refresh(tier, machine.node, learnt)
+            self._refresh(tier, machine, learnt)
             if tier.code is None:
                 continue
             if self._batch(tier, tier.code, machine, limit):
                 tier.setbacks = 0
-                break
+                return True
             tier.setbacks += 1
             tier.rest = min(2**tier.setbacks // 4, 64) if tier is self.native else 0
-        return machine.steps != steps
+        return False
 
-    def _refresh(self, tier: Tier, node: int, learnt: int) -> None:
+    def _refresh(self, tier: Tier, machine: Stepper, learnt: int) -> None:
         """Compile anew if something was learnt or reached since, and the run has earned the time."""
         arcs, now = self._arcs, perf_counter()
         is_whole = len(arcs.graph) < _WHOLE_GRAPH
@@ -100,9 +99,10 @@ class Tiers:
             return
         from pglb.counters.region import describe
 
-        tier.code = tier.translate(describe(arcs, nodes | {node}, node))
-        tier.entries = {block.node for block in tier.code.routine.blocks}
-        tier.version = version
+        routine = describe(arcs, nodes | {machine.node}, machine.node)
+        if tier is self.python or routine.fits_words(machine.registers):
+            tier.code, tier.version = tier.translate(routine), version
+            tier.entries = {block.node for block in routine.blocks}
         tier.after = elapsed + (perf_counter() - now) / self._tuning.compile_share
 
     def _batch(self, tier: Tier, code: Code, machine: Stepper, limit: int | None) -> bool:

@@ -11,4 +11,5 @@ class Tuning(NamedTuple):
     python_after: float = 0.008  # seconds
     native_after: float = 0.25
     compile_share: float = 0.3  # the most of a run's time that goes on compiling
+    most_compiled_share: int = 30  # time in compiled code, for each unit of time spent looking for loops
     batch: float = 0.04  # seconds in compiled code between looks at the clock
