@@ -39,8 +39,8 @@ def workloads(folder: Path, universal: Path | None) -> Iterator[Workload]:
     inputs, smaller = ["2^10^100*3^10^100"], ["2^10^6*3^10^6"]
     yield Workload("FRACTRAN, 10^100 × 10^100", multiplier, inputs, None, {"5": 10**200}, smaller)
     if universal:
-        given = [generated.coded_adder(), generated.coded_list([2, 3])]
-        yield Workload("universal machine, adding", universal, given, None, {"R0": 5}, [2**62, 2**10])
+        given = [generated.coded_adder(), generated.coded_list([7, 5])]
+        yield Workload("universal machine, adding", universal, given, None, {"R0": 12}, [2**62, 2**10])
 
 
 def report(folder: Path, universal: Path | None) -> None:

@@ -1,8 +1,9 @@
 """Sizes past which work is refused. The table in docs/limits.md is tested against them."""
 
 FILE_BYTES = 64 * 2**20
+FILE_LINES = 5_000_000
 SOURCE_INSTRUCTIONS = 500_000
-SEQUENCE_INSTRUCTIONS = 10_000_000
+SEQUENCE_INSTRUCTIONS = 5_000_000
 NESTING_DEPTH = 100
 NUMBER_BITS = 2**26
 DECIMAL_BITS = 2**24

@@ -1,7 +1,7 @@
 """Moving values about among the six registers, where a register may hold a tree of Cantor pairs."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 
 from rmc.backend.builder import Builder
 from rmc.program import REGISTERS
@@ -10,17 +10,20 @@ Tree = str | tuple["Tree", "Tree"]
 
 
 def _contains(tree: Tree, part: Tree) -> bool:
-    return tree == part or (isinstance(tree, tuple) and (_contains(tree[0], part) or _contains(tree[1], part)))
+    leaf = part
+    while isinstance(leaf, tuple):
+        leaf = leaf[0]
+    while tree != part and isinstance(tree, tuple):
+        tree = tree[0] if leaf in _leaves(tree[0]) else tree[1]
+    return tree == part
 
 
-def _leaves(tree: Tree) -> Iterator[str]:
-    if isinstance(tree, str):
-        yield tree
-    else:
-        yield from _leaves(tree[0])
-        yield from _leaves(tree[1])
+@lru_cache(maxsize=4096)
+def _leaves(tree: Tree) -> frozenset[str]:
+    return frozenset([tree]) if isinstance(tree, str) else _leaves(tree[0]) | _leaves(tree[1])
 
 
+@lru_cache(maxsize=4096)
 def _height(tree: Tree) -> int:
     return 0 if isinstance(tree, str) else 1 + max(_height(tree[0]), _height(tree[1]))
 
@@ -68,7 +71,7 @@ class Arrangement:
         return then
 
     def _has_any_of(self, tree: Tree) -> bool:
-        return not {leaf for held in self._places for leaf in _leaves(held)}.isdisjoint(_leaves(tree))
+        return any(not _leaves(held).isdisjoint(_leaves(tree)) for held in self._places)
 
     def _empty(self) -> list[str]:
         return [register for register in REGISTERS if register not in self._places.values()]

@@ -5,6 +5,7 @@ A loop on four registers or fewer has them all at work before it starts, and doe
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 from pglb.threads.thread import STOP_FALSE, Thread
 from rmc.backend.arrangement import Arrangement, Tree
@@ -26,11 +27,20 @@ def pack(facts: Facts, inputs: Sequence[str]) -> Thread:
     nodes = [builder.hole() for _ in range(len(thread))]
     transitions: dict[object, int] = {}
 
+    @cache
+    def tree(stored: int, first: int, count: int) -> Tree:
+        """A part of one fixed tree over all the names, so that a change disturbs only one path."""
+        if count == 1:
+            return facts.names[first]
+        half = count // 2
+        halves = (stored & (1 << half) - 1, first, half), (stored >> half, first + half, count - half)
+        parts = [tree(*inside) for inside in halves if inside[0]]
+        return parts[0] if len(parts) == 1 else (parts[0], parts[1])
+
     def places(node: int, positive: int) -> dict[Tree, str]:
         found: dict[Tree, str] = {name: at for name, at in layouts[node].items() if facts.bit[name] & positive}
-        stored = [name for name in facts.members(facts.signs[node].positive) if name not in layouts[node]]
-        if stored:
-            found[_tree(stored, facts.names)] = _STORE
+        if stored := facts.signs[node].positive & ~sum(facts.bit[name] for name in layouts[node]):
+            found[tree(stored, 0, len(facts.names))] = _STORE
         return found
 
     def transition(before: dict[Tree, str], target: int) -> int:
@@ -53,15 +63,6 @@ def pack(facts: Facts, inputs: Sequence[str]) -> Thread:
     return builder.thread(transition(dict(zip(inputs, REGISTERS, strict=False)), thread.start))
 
 
-def _tree(stored: list[str], names: list[str]) -> Tree:
-    """The part of one fixed tree over all names, so that a change disturbs only one path."""
-    if len(stored) == 1:
-        return stored[0]
-    halves = names[: len(names) // 2], names[len(names) // 2 :]
-    parts = [_tree(inside, half) for half in halves if (inside := [name for name in half if name in stored])]
-    return parts[0] if len(parts) == 1 else (parts[0], parts[1])
-
-
 def _layouts(facts: Facts) -> dict[int, Layout]:
     """Each node takes over the layout of the one before it, if that will do."""
     thread = facts.thread
@@ -82,7 +83,8 @@ def _layouts(facts: Facts) -> dict[int, Layout]:
                 # The tree has to be opened, so fetch what comes next as well.
                 names = list(dict.fromkeys([*needed, *_upcoming(thread, node), *old]))[: len(_WORKING)]
             free = (register for register in _WORKING if register not in map(old.get, names))
-            layouts.update(dict.fromkeys(region, {name: old.get(name) or next(free) for name in names}))
+            layout = {name: old.get(name) or next(free) for name in names}
+            layouts.update(dict.fromkeys(region, layout))
         for _, target, _ in facts.exits(node):
             inherited.setdefault(target, layouts[node])
     return layouts

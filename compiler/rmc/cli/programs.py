@@ -75,7 +75,7 @@ def run(
                 raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
             from pglb.engines.interaction import execute
 
-            sequence, family = options.load_sequence(file), _family(services)
+            family, sequence = _family(services), options.load_sequence(file)
             with Monitor(hints=engine == "fast") as watch:
                 ending = execute(sequence, family, engine=engine, max_steps=limit, timeout=timeout, watch=watch)
             outcome = running.family_result(ending)

@@ -31,7 +31,7 @@ _MINSKY = re.compile(
 def detect(source: Source) -> Notation:
     if read_header(source).unit:
         return "pglb"
-    lines = (" ".join(_COMMENT.sub("", line[:2000]).split()) for line in source.text.split("\n"))
+    lines = (" ".join(_COMMENT.sub("", line.lstrip()[:2000]).split()) for line in source.text.split("\n"))
     code = list(islice(filter(None, lines), _SAMPLE_LINES))
     # `#3` alone on a line is a jump or a comment, so it says nothing.
     sample = "\n".join(line for line in code if not re.fullmatch(r"# ?\d+", line))
@@ -39,7 +39,7 @@ def detect(source: Source) -> Notation:
         return "cutland"
     if _SEQUENCE.search(sample) or (code and not sample):
         return _sequence_notation("\n".join(code), source.name)
-    if re.search(r"[\d)] ?/ ?[\d(]", sample) or re.fullmatch(r"\d+|[\[{(][\d\s,*^]*[\]})];?", sample):
+    if re.search(r"[\d)] ?/ ?[\d(]", sample) or re.fullmatch(r"\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?", sample):
         return "fractran"
     if _BEAVER.match(sample):
         return "beaver"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass, field
 
 from lark import Token
@@ -82,7 +83,7 @@ class Module:
         self.spellings: dict[str, str] = {}  # of each name, as first written
         self.files = {os.path.realpath(source.name): source.name}
         self._open_files = list(self.files)
-        self.body = self._block(source, _GRAMMAR.parse(source), None, 0)
+        self.body = self._block(source, _parse(source), None, 0)
 
     def _name(self, token: Token) -> str:
         name = plain_name(token)
@@ -181,11 +182,21 @@ class Module:
         self._open_files.append(identity)
         try:
             check_length(included := read_source(path))
-            statements = self._block(included, _GRAMMAR.parse(included), None, 0)
+            statements = self._block(included, _parse(included), None, 0)
         except InputError as error:
             raise InputError(error.message, error.span, [*error.notes, Notice("included here", span)]) from None
         self._open_files.pop()
         return statements
+
+
+def _parse(source: Source) -> Node:
+    """Braces are counted first, so that a refusal does not have to wait for the parser."""
+    depth = 0
+    for mark in re.finditer(r'[{}]|//.*|".*"', source.text):
+        depth += {"{": 1, "}": -1}.get(mark[0], 0)
+        if depth > limits.NESTING_DEPTH:
+            raise too_deep(Span(source, *mark.span()))
+    return _GRAMMAR.parse(source)
 
 
 def _add_locals(macro: Macro | None, names: list[str], span: Span) -> None:

@@ -27,7 +27,8 @@ _DEFAULT_SIZES = (3, 10, 30, 100, 300, 1000)
 _QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends
 _LITERAL_STEPS = 1_000_000
 _LITERAL_SECONDS = 1.0
-_WATCHED_EVENTS = 10_000
+_EXACT_STEPS = 10_000
+_WATCHED_EVENTS = 30_000
 
 
 class DisagreementError(Exception):
@@ -120,7 +121,7 @@ def _peak(program: Program | InstructionSequence, numbers: list[Natural], steps:
         peak = magnitude(max(ready.registers, default=0))
     else:
         peak = max(magnitude(service.state) for service in ready.family.values())
-    is_exact = steps <= _WATCHED_EVENTS
+    is_exact = steps <= _EXACT_STEPS
     for event in islice(events(ready, Budget(steps, timeout=2), folds=not is_exact), _WATCHED_EVENTS):
         peak = max(peak, magnitude(max(event.state.values()) if isinstance(event.state, dict) else event.state))
         steps -= 1

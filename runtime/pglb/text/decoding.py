@@ -19,6 +19,8 @@ _LOOKALIKES = {
     "*": "\u00b7\u00d7\u2217\u2219\u22c5",
     "/": "\u2044\u2215",
     '"': "\u201c\u201d\u201e",
+    "s": "\u017f",  # these match ASCII letters where case is ignored
+    "i": "\u0130\u0131",
     " ": "\u00a0\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000",
     "": "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufe0f\ufeff",
 }

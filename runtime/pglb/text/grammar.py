@@ -57,6 +57,8 @@ class Grammar:
         else:
             at, found = len(text.rstrip()), "\n"
         what = "end of line" if found.startswith("\n") else quoted(printable(found))
+        if len(found) == 1 and found != "\n" and not found.isprintable():
+            what = f"control character U+{ord(found):04X}"
         span = Span(source, start + at, start + at + len(found))
         accepted = error.accepts if isinstance(error, UnexpectedToken) else None
         return InputError(f"unexpected {what}; {self._expectation(accepted)}", span)

@@ -75,4 +75,7 @@ def read_source(path: str | os.PathLike[str]) -> Source:
     text = decode(data)
     if "\0" in text:
         raise InputError(f"{printable(name)} is not a text file")
-    return Source(text, name)
+    source = Source(text, name)
+    if source.text.count("\n") > limits.FILE_LINES:
+        raise InputError(f"{printable(name)} is longer than the limit of {limits.FILE_LINES:,} lines")
+    return source
