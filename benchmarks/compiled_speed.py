@@ -6,15 +6,16 @@ from pathlib import Path
 
 import generated
 from measuring import RMC, SAMPLES, check, median, once, rough, table
+from pglb.numbers.integers import from_decimal
 
 _X, _Y = 10**100 - 1, 10**99 + 7
 
 
-def report(folder: Path) -> None:
-    table(["work", "unit", "steps", "seconds", "MB", "× the source's time"], _rows(folder))
+def report(folder: Path, universal: Path | None) -> None:
+    table(["work", "unit", "steps", "seconds", "MB", "× the source's time"], _rows(folder, universal))
 
 
-def _rows(folder: Path) -> Iterator[list[str]]:
+def _rows(folder: Path, universal: Path | None) -> Iterator[list[str]]:
     both = ["univ3", "univ2"]
     (many := folder / "many.rm").write_text(generated.many_registers(14))
     cases: list[tuple[str, Path, Sequence[int], int, list[str]]] = [
@@ -26,12 +27,15 @@ def _rows(folder: Path) -> Iterator[list[str]]:
         ("14 live registers", many, [300], 2 * sum(range(301, 315)) - 301, ["univ3"]),
         ("1000th prime", SAMPLES / "nth-prime.rm", [1000], 7919, ["univ", "univ3"]),
     ]
+    if universal:
+        cases.append(("universal machine, adding", universal, generated.adding(7, 5), 12, ["univ3"]))
     for name, source, inputs, value, units in cases:
         direct = median(RMC, "run", source, *inputs)
+        registers = ["--args", "R1,R2"] if source == universal else []
         for unit in units:
-            once(RMC, "compile", source, "--target", unit, "-o", compiled := folder / "compiled.pglb")
+            once(RMC, "compile", source, *registers, "--target", unit, "-o", compiled := folder / "compiled.pglb")
             run = median(RMC, "run", compiled, *inputs, "--json")
-            steps = int(run.report["steps"])
+            steps = from_decimal(run.report["steps"])
             check(direct.output == f"T {value}\n" and run.report["value"] == str(value), name)
             if (source.stem, unit) == ("square", "univ3"):
                 check(steps == 70 * _X * _X + 88 * _X + 39, "the steps of square")

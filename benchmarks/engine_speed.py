@@ -6,8 +6,6 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-from gmpy2 import mpz
-
 import generated
 import rmc
 from c_stepper import step_in_c
@@ -39,8 +37,7 @@ def workloads(folder: Path, universal: Path | None) -> Iterator[Workload]:
     inputs, smaller = ["2^10^100*3^10^100"], ["2^10^6*3^10^6"]
     yield Workload("FRACTRAN, 10^100 × 10^100", multiplier, inputs, None, {"5": 10**200}, smaller)
     if universal:
-        given = [generated.coded_adder(), generated.coded_list([7, 5])]
-        yield Workload("universal machine, adding", universal, given, None, {"R0": 12}, [2**62, 2**10])
+        yield Workload("universal machine, adding", universal, generated.adding(7, 5), None, {"R0": 12}, [2**62, 2**10])
 
 
 def report(folder: Path, universal: Path | None) -> None:
@@ -52,8 +49,8 @@ def report(folder: Path, universal: Path | None) -> None:
 def _row(work: Workload, folder: Path) -> list[str]:
     command = [RMC, "run", work.file, *work.inputs, "--json", *(["--max-steps", work.limit] if work.limit else [])]
     fast = median(*command)
-    steps = int(mpz(fast.report["steps"]))
-    registers = {name: int(mpz(value)) for name, value in fast.report["registers"].items()}
+    steps = int(fast.report["steps"])
+    registers = {name: int(value) for name, value in fast.report["registers"].items()}
     ready = launch(rmc.load(work.file), work.inputs_for_c or work.inputs, None, None)
     assert isinstance(ready, SourceLaunch)
     stepped = step_in_c(ready, min(steps, _C_STEPS), folder)

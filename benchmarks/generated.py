@@ -28,13 +28,13 @@ def _positive_pair(x: int, y: int) -> int:
     return (2 * y + 1) << x
 
 
-def coded_list(numbers: Iterable[int]) -> int:
+def _coded_list(numbers: Iterable[int]) -> int:
     """The coding that the universal machine reads: [] is 0, and x followed by l is 2^x·(2l + 1)."""
     return reduce(lambda rest, x: _positive_pair(x, rest), reversed(list(numbers)), 0)
 
 
-def coded_adder() -> int:
-    """R0 := R1 + R2, as a list of coded instructions."""
+def adding(a: int, b: int) -> list[int]:
+    """The universal machine's inputs: a coded program for R0 := R1 + R2, and its coded arguments."""
 
     def increment(register: int, then: int) -> int:
         return _positive_pair(2 * register, then)
@@ -42,4 +42,5 @@ def coded_adder() -> int:
     def decrement(register: int, then: int, otherwise: int) -> int:
         return _positive_pair(2 * register + 1, _positive_pair(then, otherwise) - 1)
 
-    return coded_list([decrement(1, 1, 2), increment(0, 0), decrement(2, 3, 4), increment(0, 2), 0])
+    program = [decrement(1, 1, 2), increment(0, 0), decrement(2, 3, 4), increment(0, 2), 0]
+    return [_coded_list(program), _coded_list([a, b])]

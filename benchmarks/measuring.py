@@ -10,6 +10,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from pglb.numbers.integers import to_decimal
+
 SAMPLES = Path(__file__).parent.parent / "samples"
 RMC = Path(sys.executable).with_name("rmc")
 
@@ -61,7 +63,7 @@ def rough(number: float | Fraction) -> str:
     """Two or three digits of a number that may outgrow a float."""
     if number < 1000:
         return f"{float(number):.{2 if number < 10 else 0}f}"
-    digits = str(int(number))
+    digits = to_decimal(int(number))
     return f"{digits[0]}.{digits[1]}e{len(digits) - 1}"
 
 

@@ -15,7 +15,7 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "engine": lambda: engine_speed.report(Path(folder), asked.universal),
         "memory": engine_speed.report_memory,
-        "compiled": lambda: compiled_speed.report(Path(folder)),
+        "compiled": lambda: compiled_speed.report(Path(folder), asked.universal),
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
         "optimiser": optimiser_gain.report,
         "degrees": degrees_by_trees.report,

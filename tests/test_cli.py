@@ -9,7 +9,7 @@ import pytest
 
 from pglb.counters import tiers
 from places import RMC, SAMPLES
-from rmc.cli import app, console
+from rmc.cli import COMMANDS, console
 
 ADD, PRIMEGAME = SAMPLES / "add.rm", SAMPLES / "primegame.frac"
 
@@ -95,7 +95,7 @@ def test_control_codes_in_a_file_do_not_reach_the_terminal(cli, saved):
     assert "[bold]" in shown
 
 
-@pytest.mark.parametrize("command", [command.callback.__name__ for command in app.registered_commands])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_an_example_and_no_colour(cli, command):
     shown = cli(command, "--help").out
     assert f"rmc {command} " in shown.partition("Example")[2]

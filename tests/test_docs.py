@@ -14,7 +14,7 @@ import pytest
 import pglb
 import rmc
 from places import RMC, ROOT, SAMPLES
-from rmc.cli import app
+from rmc.cli import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -50,7 +50,7 @@ def test_every_public_name_exists_and_is_documented():
         assert [name for name in package.__all__ if getattr(package, name) is None or f"`{name}" not in page] == []
 
 
-@pytest.mark.parametrize("command", [command.callback.__name__ for command in app.registered_commands])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_every_option_is_documented(cli, command):
     page = (ROOT / "docs/commands.md").read_text()
     options = set(re.findall(r"--[a-z-]+", cli(command, "--help").out))

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -10,28 +11,17 @@ from pglb.errors import InputError, TooLargeError
 from rmc.cli import algebra, encodings, programs
 from rmc.cli.console import BAD_INPUT, DONE, NO_ANSWER, complain
 
-app = typer.Typer(
-    name="rmc",
-    help="Compile register machines to PGLB_bt over Univ, Univ3 and Univ2, and run them exactly.",
-    epilog="\b\nExample:\n  rmc compile add.rm -o add.pglb\n  rmc run add.pglb 10^100 10^99\n\n"
-    "Exit codes: 0 done, 1 a definite no, 2 bad input, 3 no answer.",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # so that nothing a user typed is read as markup
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    programs.compile,
-    programs.run,
-    programs.trace,
-    encodings.bench,
-    encodings.verify,
-    algebra.thread,
-    algebra.equiv,
-    algebra.link,
-    algebra.degrees,
-):
-    app.command()(command)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "compile": programs.compile,
+    "run": programs.run,
+    "trace": programs.trace,
+    "bench": encodings.bench,
+    "verify": encodings.verify,
+    "thread": algebra.thread,
+    "equiv": algebra.equiv,
+    "link": algebra.link,
+    "degrees": algebra.degrees,
+}
 
 
 def _show_version(is_asked: bool) -> None:
@@ -42,7 +32,6 @@ def _show_version(is_asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
@@ -51,10 +40,28 @@ def _options(
     pass
 
 
+def _application(asked: str) -> typer.Typer:
+    app = typer.Typer(
+        name="rmc",
+        help="Compile register machines to PGLB_bt over Univ, Univ3 and Univ2, and run them exactly.",
+        epilog="\b\nExample:\n  rmc compile add.rm -o add.pglb\n  rmc run add.pglb 10^100 10^99\n\n"
+        "Exit codes: 0 done, 1 a definite no, 2 bad input, 3 no answer.",
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # so that nothing a user typed is read as markup
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    # Typer inspects every command that it is given, which a short run would notice.
+    for name in [asked] if asked in COMMANDS else COMMANDS:
+        app.command(name)(COMMANDS[name])
+    return app
+
+
 def dispatch(arguments: list[str]) -> int:
     """Run a command, and give its exit code. This is the one place where failures are reported."""
     try:
-        app(arguments, prog_name="rmc")
+        _application(arguments[0] if arguments else "")(arguments, prog_name="rmc")
     except SystemExit as ending:
         return NO_ANSWER if ending.code == 130 else int(ending.code or DONE)  # typer's code for Ctrl-C
     except InputError as error:
