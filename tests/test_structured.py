@@ -19,33 +19,48 @@ def unpaired(z):
     return diagonal - b, b
 
 
-# What each call leaves in the registers that it changes, from a, b, c and d.
+# What each macro assigns, by the place of the argument, given the values of its arguments.
 LIBRARY = {
-    "clear(a)": lambda a, b: {"a": 0},
-    "move(a, b)": lambda a, b: {"a": 0, "b": a + b},
-    "add(a, b)": lambda a, b: {"b": a + b},
-    "copy(a, b)": lambda a, b: {"b": a},
-    "monus(a, b)": lambda a, b: {"b": max(b - a, 0)},
-    "mul(a, b, c)": lambda a, b: {"c": a * b},
-    "mul(a, a, c)": lambda a, b: {"c": a * a},
-    "divmod(a, b, c, d)": lambda a, b: dict(zip("cd", divmod(a, b) if b else (0, a), strict=True)),
-    "compare(a, b, c)": lambda a, b: {"c": (a < b) + 2 * (a > b)},
-    "pair(a, b, c)": lambda a, b: {"c": cantor(a, b)},
-    "unpair(a, c, d)": lambda a, b: dict(zip("cd", unpaired(a), strict=True)),
+    "clear": lambda x: {0: 0},
+    "move": lambda a, b: {0: 0, 1: a + b},
+    "add": lambda a, b: {1: a + b},
+    "copy": lambda a, b: {1: a},
+    "monus": lambda a, b: {1: max(b - a, 0)},
+    "mul": lambda a, b, c: {2: a * b},
+    "divmod": lambda a, b, c, d: dict(enumerate(divmod(a, b) if b else (0, a), 2)),
+    "compare": lambda a, b, c: {2: (a < b) + 2 * (a > b)},
+    "pair": lambda a, b, c: {2: cantor(a, b)},
+    "unpair": lambda z, a, b: dict(enumerate(unpaired(z), 1)),
 }
 numbers = st.integers(0, 9) | st.integers(0, 10**40)
 
 
-@pytest.mark.parametrize("call", LIBRARY)
-def test_the_standard_library(call):
-    program = rmc.parse(f'include "std"; input a, b, c, d; output a; {call}')
+@pytest.mark.parametrize("macro", LIBRARY)
+@given(st.data(), st.lists(numbers, min_size=4, max_size=4))
+def test_the_standard_library(macro, data, values):
+    count = LIBRARY[macro].__code__.co_argcount
+    names = data.draw(st.just("abcd"[:count]) | st.text("abcd", min_size=count, max_size=count))
+    try:
+        program = rmc.parse(f'include "std"; input a, b, c, d; output a; {macro}({", ".join(names)})')
+    except rmc.InputError:
+        assert len(set(names)) < count
+        return
+    before = dict(zip("abcd", values, strict=True))
+    assigned = {names[place]: value for place, value in LIBRARY[macro](*map(before.get, names)).items()}
+    assert rmc.run(program, *values, timeout=10).registers == before | assigned
 
-    @given(numbers, numbers)
-    def check(a, b):
-        expected = {"a": a, "b": b, "c": 5, "d": 6} | LIBRARY[call](a, b)
-        assert rmc.run(program, a, b, 5, 6, timeout=10).registers == expected
 
-    check()
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("input x; output result; while +x.decr { reslt.incr }", "'result' is always 0; did you mean 'reslt'?"),
+        ("input x; while +x.decr { y.incr }", "an 'output' line missing"),
+        ("output y; while +x.decr { y.incr }", "an 'input' line missing"),
+    ],
+)
+def test_slips_with_names_are_warned_of(text, warning):
+    (notice,) = rmc.parse(text).warnings
+    assert warning in notice.message
 
 
 @pytest.mark.parametrize(
@@ -77,6 +92,7 @@ def test_meaning(text, line, unit):
         ("x: x: a.incr", ["defined twice"]),
         ("local t; t.incr", ["only inside a macro"]),
         ("while +a.decr { #5 }", ["leaves its block"]),
+        ('include "std"; copy(x, x)', ["must be different registers", "p:1:16: note"]),
         ("input a, a", ["named twice"]),
         ('include "absent.rm"', ["no file 'absent.rm'"]),
     ],

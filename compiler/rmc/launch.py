@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -46,6 +47,8 @@ def launch(
     unit: str | None,
     state: Natural | str | None,
 ) -> SourceLaunch | UnitLaunch:
+    if isinstance(program, str | os.PathLike) or not isinstance(unit, str | None):
+        raise TypeError("run takes what parse, load or compile gives, and a unit by its name")
     numbers = [natural(number) for number in inputs]
     if state is not None and numbers:
         raise InputError("give either inputs or --state, not both")
@@ -85,7 +88,8 @@ def _compiled(program: Program, unit: str, count: int | None) -> InstructionSequ
 def _check_count(given: int, wanted: int) -> None:
     """A single input may be left out, and is then 0."""
     if given != wanted and (given, wanted) != (0, 1):
-        raise InputError(f"the program takes {wanted} input{'s' * (wanted != 1)}, but got {given}")
+        hint = "; its source's 'input' line, or --args, says which" if given > wanted else ""
+        raise InputError(f"the program takes {wanted} input{'s' * (wanted != 1)}, but got {given}{hint}")
 
 
 def _paired(numbers: list[Natural], wanted: int) -> Natural:

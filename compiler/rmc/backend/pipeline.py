@@ -48,7 +48,9 @@ def compile(
     program: Program | InstructionSequence, target: Target = "univ3", *, optimise: bool = False, paper: bool = False
 ) -> Compiled:
     """Compile a source program. `optimise` is -O, and `paper` gives ρ as printed, slips included."""
-    if not isinstance(program, Program):
+    if not isinstance(program, Program | InstructionSequence):
+        raise TypeError("compile takes what parse or load gives")
+    if isinstance(program, InstructionSequence):
         raise InputError("this is PGLB_bt already, not a source program; if it is meant as RML, say --from rml")
     if target not in get_args(Target):
         raise InputError(f"the target must be one of {', '.join(get_args(Target))}")
@@ -78,7 +80,7 @@ def _comment(origin: Span | str) -> str:
 def _as_written(program: Program) -> Plain:
     cause = program.beyond_paper
     if program.sequence is None or program.inputs not in (None, ("r0",)) or program.output != "r2":
-        cause = cause or Notice("it is RML from r0 to r2")
+        cause = cause or Notice("that is RML, with input r0 and output r2")
     if cause:
         raise InputError(f"--paper takes only the paper's own notation: {cause.message}", cause.span)
     return plain_form(program, for_unit=False)

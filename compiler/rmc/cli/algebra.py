@@ -136,4 +136,8 @@ def degrees(
         say(json.dumps(report))
     else:
         lines = [f"{at}: {{{', '.join(g)}}} derives {d.size} operations" for at, (d, g) in rows if listed]
-        say("\n".join([*lines, f"{len(rows)} degrees, {found.up_to_renaming} up to renaming of states"]))
+        say(
+            "\n".join(
+                [*lines, f"{len(rows)} degree{'s' * (len(rows) > 1)}, {found.up_to_renaming} up to renaming of states"]
+            )
+        )

@@ -39,7 +39,7 @@ def load(
 ) -> Program | InstructionSequence:
     from rmc.notations import reading
 
-    program = reading.load(path, notation=notation, args=None if args is None else args.split(","), result=result)
+    program = reading.load(path, notation=notation, args=args, result=result)
     if warns and isinstance(program, Program):
         warn(program.warnings)
     return program
@@ -48,8 +48,15 @@ def load(
 def load_sequence(path: str) -> InstructionSequence:
     from pglb.sequences.reader import read_sequence
     from pglb.text.source import read_source
+    from rmc.notations.detection import detect
 
-    return read_sequence(read_source(path))
+    source = read_source(path)
+    try:
+        return read_sequence(source)
+    except InputError as error:
+        if (notation := detect(source)) == "pglb":
+            raise
+        raise InputError(f"PGLB_bt is needed here, and this is a source in {notation}", error.span) from None
 
 
 def number(text: str) -> Natural:

@@ -95,7 +95,8 @@ def run(
                 )
     except TooLargeError as error:
         if as_json:
-            say(json.dumps({"status": "stopped", "reply": None, "value": None, "reason": str(error)}))
+            unknown = dict.fromkeys(["reply", "value", "steps"])
+            say(json.dumps({"status": "stopped", **unknown, "registers": {}, "reason": str(error)}))
         raise
     _conclude(outcome, as_json)
 

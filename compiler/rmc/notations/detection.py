@@ -9,7 +9,7 @@ from pglb.text.source import Source, Span
 from rmc.program import Notation
 
 _SAMPLE_LINES = 2000
-_COMMENT = re.compile(r"(//|%|(?<!\\)#(?!\s*[0-9]+\s*(;|\^|$|//))).*")
+_COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9]+\s*(;|\^|$|//))).*")
 _SEQUENCE = re.compile(
     r"""(^|[;{:]|\b(while|if)\b)\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*\#|!)
       | (^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*" | ^\s*\#\s*\d+\s*[;^]""",
@@ -39,7 +39,7 @@ def detect(source: Source) -> Notation:
         return "cutland"
     if _SEQUENCE.search(sample) or (code and not sample):
         return _sequence_notation("\n".join(code), source.name)
-    if re.search(r"[\d)] ?/ ?[\d(]", sample) or re.fullmatch(r"\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?", sample):
+    if re.search(r"[\d)] ?(//?|%) ?[\d(]", sample) or re.fullmatch(r"\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?", sample):
         return "fractran"
     if _BEAVER.match(sample):
         return "beaver"

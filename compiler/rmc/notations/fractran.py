@@ -1,5 +1,6 @@
 """FRACTRAN: a list of fractions, whose primes are the registers."""
 
+import re
 from collections import Counter
 
 from pglb import limits
@@ -12,6 +13,7 @@ from pglb.text.source import Source, Span
 from rmc.program import Machine, Program
 
 _GRAMMAR = Grammar(__file__, "fractran.lark", "a program is like 17/91, 78/85, 55")
+_BAR_OR_COMMENT = re.compile(r"[ \t]*(%|//)[ \t]*[0-9]")
 
 
 def register_named(program: Program | None, name: str) -> str:
@@ -21,6 +23,8 @@ def register_named(program: Program | None, name: str) -> str:
 
 
 def read(source: Source) -> Program:
+    # Haskell's 3%2 and Julia's 3//2 would otherwise lose their denominators to a comment.
+    source = Source(re.sub(r"(?<=[0-9])(%|//)(?=[0-9])", lambda bar: "/".ljust(len(bar[0])), source.text), source.name)
     fractions = _GRAMMAR.parse(source).children
     if not fractions:
         raise InputError("the file has no fractions", Span(source, 0, 0))
@@ -28,6 +32,9 @@ def read(source: Source) -> Program:
     changes = []
     for fraction in fractions:
         above, below = fraction.children
+        if below is None and (bar := _BAR_OR_COMMENT.match(source.text, span_of(source, above).end)):
+            message = "this could be a fraction bar or a comment; write / for the one, and # for the other"
+            raise InputError(message, Span(source, *bar.span(1)))
         change = _exponents(source, above, factoriser)
         change.subtract(_exponents(source, below, factoriser) if below else {})
         changes.append({prime: amount for prime, amount in sorted(change.items()) if amount})

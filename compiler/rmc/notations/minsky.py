@@ -2,7 +2,7 @@
 
 import re
 
-from lark import Token
+from lark import Token, Tree
 
 from pglb.counters.graph import Edge, counter_edges
 from pglb.errors import InputError, Notice, quoted
@@ -13,6 +13,7 @@ from rmc.program import Machine, Program
 
 _GRAMMAR = Grammar(__file__, "minsky.lark", "a line is like 'L0: R1- -> L1, L2', 'L1: R0+ -> L0' or 'L2: HALT'")
 _HALTS = ("halt", "h", "arrêt", "arret", "stop")
+_BARE_HALT = re.compile(rf"[0-9]+ ({'|'.join(_HALTS)}|end)", re.IGNORECASE)
 
 
 def register_named(program: Program | None, name: str) -> str:
@@ -23,6 +24,7 @@ def read(source: Source) -> Program:
     lines = _GRAMMAR.parse(source).children
     if not lines:
         raise InputError("the file has no instructions", Span(source, 0, 0))
+    _settle_bare_halts(source, lines)
     labels = _Labels(source, [line.children[0] for line in lines])
     steps = [_step(source, line.children[1]) for line in lines]
     index = in_order({"R0", *(step[1] for step in steps if step)})
@@ -37,6 +39,20 @@ def read(source: Source) -> Program:
     spans = [(span_of(source, line.children[1]),) * 2 for line in lines]
     machine = Machine([*graph, ()], 0, spans, {})
     return Program("minsky", tuple(index), None, "R0", tuple(labels.warnings), machine)
+
+
+def _settle_bare_halts(source: Source, lines: list[Node]) -> None:
+    """`2 HALT` is a numbered halt, or an increment of R2 with its sign left out. The other lines must say which."""
+    unsigned = [line for line in lines if line.children[1].data == "signed" and not line.children[1].children[1]]
+    doubtful = [line for line in unsigned if not line.children[0] and _BARE_HALT.fullmatch(span_of(source, line).text)]
+    has_bare_labels = any(line.children[0] and line.children[0].isdigit() for line in lines)
+    for line in doubtful:
+        number, _, targets = line.children[1].children
+        if has_bare_labels:
+            line.children[:] = [number, Tree("halt", targets.children)]
+        elif len(doubtful) == len(unsigned):
+            choices = f"write '{number}: HALT' for a label, or 'R{number}+ HALT' for an increment"
+            raise InputError(f"this could be read in two ways; {choices}", span_of(source, line))
 
 
 def _step(source: Source, node: Node) -> tuple[str, str, list[Token]] | None:

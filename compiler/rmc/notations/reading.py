@@ -14,6 +14,7 @@ from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.source import Source, Span, read_source
 from rmc.notations.detection import detect
+from rmc.notations.rml_slips import register_slips
 from rmc.program import Notation, Program
 
 
@@ -55,14 +56,16 @@ def read(
     program: Program = reader.read(source)
     program = replace(program, files=program.files or (source.name,))
     if args is not None:
-        inputs = tuple(reader.register_named(program, str(name).strip()) for name in args)
+        names = args.split(",") if isinstance(args, str) else args
+        inputs = tuple(reader.register_named(program, str(name).strip()) for name in names)
         if len(set(inputs)) != len(inputs):
             raise InputError("--args names a register twice")
         program = replace(program, inputs=inputs, paired=1)
     if result is not None:
         program = replace(program, output=reader.register_named(program, str(result).strip()))
     chosen = [*(program.inputs or ()), *filter(None, [program.output])]
-    return replace(program, registers=tuple(dict.fromkeys([*program.registers, *chosen])))
+    registers = tuple(dict.fromkeys([*program.registers, *chosen]))
+    return replace(program, registers=registers, warnings=(*program.warnings, *register_slips(program)))
 
 
 def check_length(source: Source) -> None:

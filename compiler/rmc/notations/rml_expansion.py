@@ -121,6 +121,11 @@ class Expansion:
                 registers = {local: f"{name}.{local}" for local in macro.locals}
                 registers.update(zip(macro.parameters, given, strict=True))
                 inner = _Scope(registers, (_called_here(statement), *scope.calls))
+                for names, rule in macro.distinct:
+                    if len({registers.get(name, name) for name in names}) < len(names):
+                        raise InputError(
+                            "these must be different registers, and a call makes two one", rule, inner.calls
+                        )
                 for local in macro.locals:
                     self._emit(Basic(Action(local, RESET)), span, inner)
                 self._block(macro.body, inner, depth + 1)
@@ -170,7 +175,8 @@ class _Measure:
     def _call(self, call: Call, calls: tuple[Call, ...], depth: int) -> int:
         name, macro = quoted(call.macro), self._macros.get(call.macro)
         if macro is None:
-            problem = f"there is no macro {name}{suggestion(call.macro, self._macros)}"
+            hint = suggestion(call.macro, self._macros) or '; is an include missing, such as "std"?'
+            problem = f"there is no macro {name}{hint}"
         elif len(call.arguments) != len(macro.parameters):
             problem = f"{name} takes {len(macro.parameters)} register(s), not {len(call.arguments)}"
         elif any(outer.macro == call.macro for outer in calls):

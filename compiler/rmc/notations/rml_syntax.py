@@ -17,7 +17,7 @@ from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span, read_source
 from rmc.notations.reading import check_length
 
-_GRAMMAR = Grammar(__file__, "rml.lark", "an instruction is like r0.incr, -r0.decr, #3, \\#3 or !t")
+_GRAMMAR = Grammar(__file__, "rml.lark", "a statement is like r0.incr, -r0.decr, #3, !t, goto end or while +x.decr {}")
 _STANDARD_LIBRARY = os.path.join(os.path.dirname(__file__), "std.rm")
 _METHODS = {"incr": "incr", "decr": "decr", "iszero": "iszero", "succ": "incr", "pred": "decr"}
 
@@ -71,6 +71,7 @@ class Macro:
     span: Span
     parameters: list[str]
     locals: list[str] = field(default_factory=list)
+    distinct: list[tuple[list[str], Span]] = field(default_factory=list)  # what a call may not make one register
     body: list[Statement] = field(default_factory=list)
 
 
@@ -124,7 +125,11 @@ class Module:
                 case "macro", [name, parameters, body]:
                     defined = self._define(plain_name(name), Macro(span, self._names(source, parameters, True)))
                     defined.body = self._block(source, body, defined, depth + 1)
-                case "local", [_, names]:
+                case "local" | "distinct", _ if macro is None:
+                    raise InputError(f"'{node.data}' can stand only inside a macro", span)
+                case "distinct", [_, names] if macro:
+                    macro.distinct.append((self._names(source, names, True), span))
+                case "local", [_, names] if macro:
                     _add_locals(macro, self._names(source, names, True), span)
                 case "input", [_, names]:
                     self._declare("input", self._names(source, names, True), span)
@@ -150,7 +155,8 @@ class Module:
     def _basic(self, source: Source, node: Node) -> Basic:
         sign, register, method = node.children
         if (name := plain_name(method)) not in _METHODS:
-            hint = suggestion(name, _METHODS) or "; they have incr, decr and iszero"
+            hint = "; 'clear' of \"std\" empties one" if name == "setzero" else suggestion(name, _METHODS)
+            hint = hint or "; they have incr, decr and iszero"
             raise InputError(f"registers have no method {quoted(method)}{hint}", span_of(source, method))
         return Basic(Action(self._name(register), _METHODS[name]), SKIPS_ON[sign])
 
@@ -199,9 +205,7 @@ def _parse(source: Source) -> Node:
     return _GRAMMAR.parse(source)
 
 
-def _add_locals(macro: Macro | None, names: list[str], span: Span) -> None:
-    if macro is None:
-        raise InputError("'local' can stand only inside a macro", span)
+def _add_locals(macro: Macro, names: list[str], span: Span) -> None:
     for name in names:
         if name in macro.parameters or name in macro.locals:
             raise InputError(f"{quoted(name)} is already a parameter or a local of this macro", span)

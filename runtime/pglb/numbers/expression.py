@@ -25,9 +25,11 @@ def natural(number: Natural | str) -> Natural:
     """Check a number that a caller gives, reading it first if it is text."""
     if isinstance(number, str):
         return read_number(number)
-    if isinstance(number, Factored) or (hasattr(number, "bit_length") and number >= 0):
+    if isinstance(number, Factored):
         return number
-    raise InputError("inputs and states must be natural numbers: 0, 1, 2, ...")
+    if hasattr(number, "__index__") and number >= 0:
+        return number.__index__()
+    raise InputError("inputs, states and step limits must be integers that are not negative")
 
 
 def _evaluate(node: Node | str, depth: int) -> Natural:

@@ -14,7 +14,7 @@ from pglb.text.source import Source, Span
 if TYPE_CHECKING:
     from lark import Lark, Token, UnexpectedInput
 
-_MOST_EXPECTED = 4
+_MOST_EXPECTED = 2
 
 
 class Node(Protocol):
