@@ -95,3 +95,9 @@ def test_reachable_deadlock_is_warned_of(text, cause):
 
 def test_unreachable_deadlock_is_not():
     assert rmc.parse("r0.incr; !t; #0").warnings == ()
+
+
+@pytest.mark.parametrize("text", ["r2.incr", "r2.incr; a.incr"])
+@pytest.mark.parametrize("unit", [None, "univ3"])
+def test_r1_decides_the_reply_when_only_args_names_it(text, unit):
+    assert str(rmc.run(rmc.parse(text, args="r1"), 5, unit=unit)) == "F 1"

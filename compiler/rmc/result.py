@@ -8,7 +8,7 @@ from functools import cached_property
 
 from pglb.engines.outcome import Status, status_of
 from pglb.errors import Notice
-from pglb.numbers.factored import Natural, settled, show
+from pglb.numbers.factored import Natural, bits, settled, show, show_factored
 from pglb.units.services import Reply
 
 
@@ -25,6 +25,7 @@ class Result:
     registers: dict[str, Natural] = field(default_factory=dict)
     reason: Notice | None = None
     services: dict[str, Natural | None] | None = None
+    _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
 
     @cached_property
     def value(self) -> Natural | None:
@@ -41,7 +42,9 @@ class Result:
         held = self.registers if self.services is None else self.services
         state = [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
         if self.reply is None:
-            return " ".join([f"stopped at step {show(self.steps)}:", *(state or [str(_shown(self._value))])])
+            if self._whole_state and self._value is not None:
+                state = [(show_factored if self.registers and bits(self._value) > 64 else show)(self._value)]
+            return " ".join([f"stopped at step {show(self.steps)}:", *state])
         return " ".join([self.reply, *(state if self._value is None else [show(self._value)])])
 
     def __repr__(self) -> str:

@@ -60,10 +60,11 @@ def source_result(ready: SourceLaunch, machine: Stepper, pause: Pause, budget: B
         return Result("D", None, steps, reason=ending)
     reply: Reply | None = None
     if pause is Pause.ENDED:
-        reply = "T" if (held[ending] == 0 if isinstance(ending, str) else ending) else "F"
+        reply = "T" if (held.get(ending, 0) == 0 if isinstance(ending, str) else ending) else "F"
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in held.items() if "." not in n or (x and reply is None)}
-    return Result(reply, ready.value(machine.registers), steps, shown, None if reply else budget.reason)
+    value, reason = ready.value(machine.registers), None if reply else budget.reason
+    return Result(reply, value, steps, shown, reason, _whole_state=ready.program.output is None)
 
 
 def unit_result(outcome: Outcome) -> Result:
@@ -71,7 +72,7 @@ def unit_result(outcome: Outcome) -> Result:
         return Result("D", None, outcome.steps, reason=outcome.reason)
     (service,) = outcome.family.values()
     registers = registers_in(service) if outcome.reply is None else {}
-    return Result(outcome.reply, service.state, outcome.steps, registers, outcome.reason)
+    return Result(outcome.reply, service.state, outcome.steps, registers, outcome.reason, _whole_state=True)
 
 
 def family_result(outcome: Outcome) -> Result:

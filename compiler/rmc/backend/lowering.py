@@ -18,7 +18,7 @@ def lower(program: Program) -> tuple[Thread, list[Span]]:
     spans: list[Span] = []
     for node, edges in enumerate(machine.graph):
         builder.origin = NO_ORIGIN
-        state = _ending(builder, machine.endings.get(node, True))
+        state = _ending(builder, program.registers, machine.endings.get(node, True))
         for index, edge in reversed(list(enumerate(edges))):
             builder.origin = len(spans)
             spans.append(machine.spans[node][index])
@@ -27,9 +27,9 @@ def lower(program: Program) -> tuple[Thread, list[Span]]:
     return builder.thread(nodes[machine.start]), spans
 
 
-def _ending(builder: Builder, ending: Ending) -> int:
+def _ending(builder: Builder, names: tuple[str, ...], ending: Ending) -> int:
     if isinstance(ending, str):
-        return builder.act(ending, "iszero", STOP_TRUE, STOP_FALSE)
+        return builder.act(ending, "iszero", STOP_TRUE, STOP_FALSE) if ending in names else STOP_TRUE
     return STOP_TRUE if ending is True else STOP_FALSE if ending is False else DEADLOCK
 
 

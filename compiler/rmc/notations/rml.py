@@ -80,7 +80,7 @@ def reachable(thread: Thread) -> set[int]:
 
 def _machine(thread: Thread, sequence: InstructionSequence, spans: list[Span], names: list[str]) -> Machine:
     index = {name: register for register, name in enumerate(names)}
-    endings: dict[int, Ending] = {len(thread) - 1: "r1" if "r1" in index else True}
+    endings: dict[int, Ending] = {len(thread) - 1: "r1"}
     exits: dict[int, int] = {}
 
     def arriving(edge: Edge) -> Edge:
