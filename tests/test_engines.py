@@ -125,3 +125,11 @@ def test_the_literal_engine_refuses_a_state_past_its_limit():
 def test_a_million_digit_state_is_factored():
     state = 2**1_000_000 * 3**700_000 * 5**523_456 * 17
     assert rmc.run(rmc.parse("-f.r1:pred; #3; f.r2:succ; \\#3; f.fact5; !t"), state=state).value == 1_223_456
+
+
+def test_a_tower_that_is_only_dropped_is_no_obstacle():
+    assert rmc.run(rmc.parse("f.fact5; f.exp2; !t"), state="3^2^2^100*25").value == 4
+
+
+def test_a_stopped_unit_shows_its_whole_state():
+    assert str(rmc.run(rmc.parse("f.r0:succ; \\#1"), state=17, max_steps=100)) == "stopped at step 100: 2^100 * 17"

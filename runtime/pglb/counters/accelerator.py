@@ -27,6 +27,7 @@ class Accelerator(Stepper):
         self.learner = Learner(registers, self._tuning)
         self.tiers = Tiers(self._arcs, self._tuning)
         self._stints = self._idle_stints = 0
+        self._allowance = 0.0  # seconds
         self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
         self._saved_since = self._renew_at = 0
 
@@ -42,7 +43,6 @@ class Accelerator(Stepper):
             # Now and then a stint is long, so that a loop or a cycle of any length is seen in the end.
             stint = self._tuning.stint << ((self._stints & -self._stints).bit_length() - 1) * 3 // 4
             window, unlearnt, began = self._tuning.window, 0, perf_counter()
-            self._idle_stints += 1
             while unlearnt < stint:
                 self._fit_numbers()
                 before = self.moves
@@ -52,30 +52,32 @@ class Accelerator(Stepper):
                 if watch(self.steps):
                     return Pause.ASKED
                 if self.learner.study(self.registers, self.moves):
-                    window, unlearnt, self._idle_stints = self._tuning.window, 0, 0
+                    window, unlearnt = self._tuning.window, 0
                 else:
                     window = min(window + window // 4 + 1, _LONGEST_WINDOW)
                 self._renew_saved_state()
             self.learner.forget(keep=4 * len(self._arcs) + stint + _LONGEST_WINDOW)
-            # The longer nothing has been learnt, the smaller the interpreter's share of the time.
+            # Compiled code gets more of the time, the longer it has known every loop that the interpreter knows.
+            self._idle_stints = self._idle_stints + 1 if self.tiers.knows(self.learner.learnt) else 1
             share = min(self._idle_stints, self._tuning.most_compiled_share)
-            if self._run_compiled(limit, watch, seconds=share * (perf_counter() - began)):
+            self._allowance += share * min(perf_counter() - began, self._tuning.batch)
+            if self._run_compiled(limit, watch):
                 return Pause.ASKED
 
-    def _run_compiled(self, limit: int | None, watch: Watch, seconds: float) -> bool:
-        """Run batches for about this long, if they go well. Says whether the watcher asked to stop."""
-        began = perf_counter()
-        while True:
+    def _run_compiled(self, limit: int | None, watch: Watch) -> bool:
+        """Run batches while they go well and the allowance lasts. Says whether the watcher asked to stop."""
+        while self._allowance > 0:
             self._fit_numbers()
-            steps = self.steps
-            went_well = self.tiers.run(self, limit, self.learner.learnt)
+            self.tiers.refresh(self, self.learner)
+            began, steps = perf_counter(), self.steps
+            went_well = self.tiers.run(self, limit)
+            self._allowance = self._allowance - (perf_counter() - began) if went_well else 0
+            self.learner.earn(perf_counter() - began)
             if self.steps != steps:
                 self._break_trail()
-            if (spent := perf_counter() - began) >= seconds or not went_well:
-                self.learner.earn(spent)
-                return False
-            if watch(self.steps):
+            if went_well and watch(self.steps):
                 return True
+        return False
 
     def move(self, limit: int | None, learns: bool) -> Pause | Arc | Site:
         """Make one move, for those who want to see each. A loop's count is left in `last_turns`."""

@@ -26,6 +26,7 @@ from pglb.counters.routine import (
     register_name,
 )
 
+_MOST_VARIABLES = 16
 _CHECKED = {Operator.ADD: "sadd", Operator.SUBTRACT: "ssub", Operator.MULTIPLY: "smul"}
 _PRELUDE = """
 declare {i64, i1} @llvm.sadd.with.overflow.i64(i64, i64)
@@ -77,8 +78,14 @@ class _Writer:
         self._exits: set[int] = set()
         cells = [*map(register_name, routine.registers), FUEL, TICKS]
         self._variables = {*cells, "exit"}
+        # LLVM's time grows with variables times branches, so a great many registers stay in their cells.
+        in_place = set(cells[_MOST_VARIABLES:-2])
         for index, name in enumerate(cells):
-            self._lines.append(f"%cell.{name} = getelementptr i64, ptr %cells, i64 {index}")
+            self._lines.append(
+                f"%{'' if name in in_place else 'cell.'}{name} = getelementptr i64, ptr %cells, i64 {index}"
+            )
+        cells = [name for name in cells if name not in in_place]
+        for name in cells:
             self._store(name, self._emit(f"load i64, ptr %cell.{name}"))
         cases = " ".join(f"i64 {block.node}, label %node{block.node}" for block in routine.blocks)
         self._store("exit", "%node")
@@ -95,7 +102,7 @@ class _Writer:
         self._lines.append("done:")
         self._lines += [f"store i64 {value}, ptr %cell.{name}" for name in cells if (value := self._value(name, 0))]
         self._lines.append(f"ret i64 {self._value('exit', 0)}")
-        slots = [f"%{name} = alloca i64" for name in sorted(self._variables)]
+        slots = [f"%{name} = alloca i64" for name in sorted(self._variables - in_place)]
         self.text = "\n".join([_PRELUDE, "define i64 @routine(i64 %node, ptr %cells) {", *slots, *self._lines, "}"])
 
     def _emit(self, instruction: str) -> str:

@@ -17,13 +17,12 @@ from pglb.counters.routine import (
     register_name,
 )
 from pglb.counters.stride import as_summary
-from pglb.counters.summary_code import operate, summary_code
+from pglb.counters.summary_code import is_compilable, operate, summary_code
 
 _DEEPEST_INLINING = 12
-_MOST_HELD = 8  # each nests the code deeper
 
 
-def describe(arcs: Arcs, nodes: set[int], start: int) -> Routine:
+def describe(arcs: Arcs, nodes: frozenset[int], start: int) -> Routine:
     """The routine for these nodes. It can be entered at `start`, and wherever paths join."""
     entries = Counter(arc.edge.target for node in nodes for arc in arcs[node])
     heads = {start} | {node for node in nodes if entries[node] != 1 or any(arc.sites for arc in arcs[node])}
@@ -45,7 +44,7 @@ def describe(arcs: Arcs, nodes: set[int], start: int) -> Routine:
 
     def taking(arc: Arc, depth: int) -> list[Statement]:
         edge = arc.edge
-        summaries = [s for site in arc.sites if len((s := as_summary(site.loop)).held) <= _MOST_HELD]
+        summaries = [s for site in arc.sites if is_compilable(s := as_summary(site.loop))]
         operands.update(r for summary in summaries for r in (*summary.inputs, *summary.updates))
         operands.update(edge.equal or (), (r for copy in edge.copies for r in copy if r is not None))
         shifted.update(dict(edge.needs), dict(edge.shifts))

@@ -21,6 +21,7 @@ class Stride:
         self.highs = [(register, high, shifts.get(register, 0)) for register, high in highs.items()]
         self.shifts = [(register, shift) for register, shift in shifts.items() if shift]
         self.cost = cost
+        self.size = len(self.lows) + len(self.highs) + len(self.shifts)
 
     def plan(self, registers: Sequence[int]) -> int | None:
         turns = None

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pglb.counters.polynomial import Polynomial
-from pglb.numbers.integers import check_bits, isqrt
+from pglb.counters.roots import allowed_turns, first_negative
+from pglb.numbers.integers import check_bits
 
 # A variable is a register's value on entry (its index), the number of turns, or a held count (below TURNS).
 TURNS = -1
@@ -30,11 +31,18 @@ class Summary:
     updates: dict[int, Polynomial]
     cost: Polynomial
 
+    @property
+    def polynomials(self) -> list[Polynomial]:
+        coefficients = [part for bound in (*self.bounds, *dict(self.held).values()) for part in bound]
+        return [*self.guards, *self.wholes, *self.updates.values(), self.cost, *coefficients]
+
+    @cached_property
+    def size(self) -> int:
+        return sum(len(part.terms) for part in self.polynomials)
+
     @cached_property
     def inputs(self) -> tuple[int, ...]:
-        parts = [*self.guards, *self.wholes, *self.updates.values(), self.cost]
-        parts += [part for bound in (*self.bounds, *dict(self.held).values()) for part in bound]
-        return tuple(sorted({name for part in parts for name in part.variables() if name >= 0}))
+        return tuple(sorted({name for part in self.polynomials for name in part.variables() if name >= 0}))
 
     @cached_property
     def staged_guards(self) -> tuple[list[Polynomial], list[Polynomial]]:
@@ -82,45 +90,10 @@ class Summary:
         if fuel is not None and (turns is None or self.cost.at(values | {TURNS: turns}) > fuel):
             spare = [-part.at(values) for part in self.cost.numerator().coefficients(TURNS)]
             spare[0] += fuel * self.cost.denominator
-            turns = _bisect(spare, fuel + 1 if turns is None else turns) - 1
+            turns = first_negative(spare, fuel + 1 if turns is None else turns) - 1
         if not turns:
             return 0, 0
         values[TURNS] = turns
         for register, update in self.updates.items():
             registers[register] = update.at(values)
         return turns, self.cost.at(values)
-
-
-def allowed_turns(coefficients: Sequence[int], most: int | None) -> int:
-    """How many of k = 0, 1, ... a falling polynomial is at least 0 for. It may say fewer, never more."""
-    if coefficients[0] < 0:
-        return 0
-    match coefficients:
-        case [start, slope]:
-            return start // -slope + 1 if slope < 0 else 0
-        case [start, slope, curve] if curve < 0:
-            return (slope + isqrt(slope * slope - 4 * curve * start)) // (-2 * curve) + 1
-        case [start, slope, curve] if curve > 0:
-            discriminant = slope * slope - 4 * curve * start
-            root = isqrt(discriminant - 1) + 1 if discriminant > 0 else 0
-            return max((-slope - root) // (2 * curve) + 1, 0)
-    return _bisect(coefficients, coefficients[0] + 1 if most is None else most)
-
-
-def _bisect(coefficients: Sequence[int], most: int) -> int:
-    """The first k below `most` at which a falling polynomial is negative, or else `most`."""
-
-    def holds(k: int) -> bool:
-        value = 0
-        for coefficient in reversed(coefficients):
-            value = value * k + coefficient
-        return value >= 0
-
-    low, high = 0, 1
-    while high < most and holds(high):
-        low, high = high, high * high + 1
-    high = min(high, most)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if holds(middle) else (low, middle)
-    return low

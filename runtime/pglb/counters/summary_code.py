@@ -1,7 +1,6 @@
 """A loop summary as statements of a routine."""
 
 from collections import Counter
-from functools import partial, reduce
 
 from pglb.counters.polynomial import Monomial, Polynomial
 from pglb.counters.routine import (
@@ -18,9 +17,21 @@ from pglb.counters.routine import (
 )
 from pglb.counters.summary import TURNS, Bound, Summary
 
+_MOST_HELD = 8
+_MOST_TERMS = 150
+_MOST_INPUTS = 64  # LLVM takes seconds over a few hundred
+
 
 def operate(operator: Operator, *operands: Expression) -> Expression:
     return Operation(operator, operands)
+
+
+def is_compilable(summary: Summary) -> bool:
+    """Python limits how deeply blocks and brackets nest, and each held count or term nests deeper."""
+    sizes = [len(part.terms) + 2 * part.degree() for part in summary.polynomials]
+    parabolas = [bound for bound in (*summary.bounds, *dict(summary.held).values()) if len(bound) == 3]
+    sizes += [len(b.terms) ** 2 + len(a.terms) * len(c.terms) for a, b, c in parabolas]  # their discriminants
+    return len(summary.held) <= _MOST_HELD and max(sizes) <= _MOST_TERMS and len(summary.inputs) <= _MOST_INPUTS
 
 
 def summary_code(summary: Summary, node: int) -> Statement:
@@ -45,8 +56,9 @@ def summary_code(summary: Summary, node: int) -> Statement:
     for bound in summary.bounds:
         if len(bound) == 3 and max(bound[2].terms.values()) > 0:
             inner.body.append(When(_tests([bound[2]]), [Leave(node)]))  # so is a parabola that opens upwards
-    turns = reduce(partial(operate, Operator.MINIMUM), map(_turns, summary.bounds))
-    inner.body.append(Assign(_name(TURNS), turns))
+    first, *others = map(_turns, summary.bounds)
+    inner.body.append(Assign(_name(TURNS), first))
+    inner.body.extend(Assign(_name(TURNS), operate(Operator.MINIMUM, _name(TURNS), other)) for other in others)
     inner.body.append(Assign("cost", _value(summary.cost)))
     commit: list[Statement] = [Assign(f"new{r}", _value(update)) for r, update in summary.updates.items()]
     commit += [Assign(register_name(register), f"new{register}") for register in summary.updates]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib.util import find_spec
 from time import perf_counter
 from typing import TYPE_CHECKING, Protocol
 
-from pglb.counters.graph import open_edge
+from pglb.counters.graph import Graph, open_edge
+from pglb.counters.learner import Learner
 from pglb.counters.moves import Arcs
 from pglb.counters.stepper import Stepper
 from pglb.counters.tuning import Tuning
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _WHOLE_GRAPH = 300  # a graph of fewer nodes is compiled whole, visited or not
 _LONGEST_COMPILE = 0.7  # seconds, since a compilation cannot be interrupted
+_PATIENCE = 30  # after a look that came to nothing, wait this many times as long as it took
 _MOST_TICKS = 2**28
 _WORTHWHILE_TICKS = 200  # a shorter batch does not pay for the call
 
@@ -52,7 +54,8 @@ class Tier:
         self.after = after  # seconds into the run
         self.price = price  # seconds to compile one unit of size
         self.entries: set[int] = set()
-        self.version = (-1, -1)
+        self.version: tuple[int, frozenset[int]] = (-1, frozenset())  # loops learnt, and nodes
+        self.hot: frozenset[int] | None = None
         self.ticks = 256
         self.setbacks = self.rest = 0
 
@@ -65,13 +68,20 @@ class Tiers:
         self._tuning = tuning
         self._began = perf_counter()
 
-    def run(self, machine: Stepper, limit: int | None, learnt: int) -> bool:
+    def knows(self, learnt: int) -> bool:
+        return learnt in (self.native.version[0], self.python.version[0])
+
+    def refresh(self, machine: Stepper, learner: Learner) -> None:
+        self._refresh(self.native, machine, learner)
+        if self.native.code is None or self.native.setbacks:
+            self._refresh(self.python, machine, learner)
+
+    def run(self, machine: Stepper, limit: int | None) -> bool:
         """Run a batch on the best tier that can take one. Says whether it was worth calling."""
         for tier in (self.native, self.python):
             if tier.rest:
                 tier.rest -= 1
                 continue
-            self._refresh(tier, machine, learnt)
             if tier.code is None:
                 continue
             if self._batch(tier, tier.code, machine, limit):
@@ -81,29 +91,48 @@ class Tiers:
             tier.rest = min(2**tier.setbacks // 4, 64) if tier is self.native else 0
         return False
 
-    def _refresh(self, tier: Tier, machine: Stepper, learnt: int) -> None:
+    def _refresh(self, tier: Tier, machine: Stepper, learner: Learner) -> None:
         """Compile anew if something was learnt or reached since, and the run has earned the time."""
         arcs, now = self._arcs, perf_counter()
-        is_whole = len(arcs.graph) < _WHOLE_GRAPH
-        version = (learnt, 0 if is_whole else len(arcs))
-        elapsed = now - self._began
-        if version == tier.version or elapsed < tier.after:
+        if (elapsed := now - self._began) < tier.after:
             return
         if tier is self.native and not has_native_tier():
             tier.after = float("inf")
             return
-        nodes = set(range(len(arcs.graph)) if is_whole else arcs)
-        size = sum(1 + sum(3 * site.price * site.depth for site in arc.sites) for n in nodes for arc in arcs[n])
-        if size * tier.price > min(elapsed * self._tuning.compile_share, _LONGEST_COMPILE):
+        nodes = self._region(tier, learner)
+        if (version := (learner.learnt, nodes)) == tier.version:
+            tier.after = elapsed + _PATIENCE * (perf_counter() - now)
+            return
+        if self._size(nodes) * tier.price > min(elapsed * self._tuning.compile_share, _LONGEST_COMPILE):
             tier.after = 1.1 * elapsed
             return
         from pglb.counters.region import describe
 
         routine = describe(arcs, nodes | {machine.node}, machine.node)
-        if tier is self.python or routine.fits_words(machine.registers):
-            tier.code, tier.version = tier.translate(routine), version
-            tier.entries = {block.node for block in routine.blocks}
+        if tier is self.native and not routine.fits_words(machine.registers):
+            tier.after = elapsed + _PATIENCE * (perf_counter() - now)
+            return
+        tier.code, tier.version = tier.translate(routine), version
+        tier.entries = {block.node for block in routine.blocks}
         tier.after = elapsed + (perf_counter() - now) / self._tuning.compile_share
+
+    def _region(self, tier: Tier, learner: Learner) -> frozenset[int]:
+        """All of a small graph, or what has been visited; if that is too much, what has been run of late."""
+        arcs = self._arcs
+        if tier.hot is None:
+            nodes = frozenset(range(len(arcs.graph)) if len(arcs.graph) < _WHOLE_GRAPH else arcs)
+            if self._size(nodes) * tier.price <= _LONGEST_COMPILE:
+                return nodes
+            tier.hot = frozenset()
+        recent = frozenset(move.order[0] for move in learner.history[-self._tuning.stint :])
+        if not recent <= tier.hot:
+            fresh = _around(arcs.graph, recent)
+            tier.hot = both if self._size(both := tier.hot | fresh) * tier.price <= _LONGEST_COMPILE else fresh
+        return tier.hot
+
+    def _size(self, nodes: Iterable[int]) -> int:
+        arcs = (arc for node in nodes for arc in self._arcs[node])
+        return sum(1 + sum(site.loop.size for site in arc.sites) // 2 for arc in arcs)
 
     def _batch(self, tier: Tier, code: Code, machine: Stepper, limit: int | None) -> bool:
         """Whether the code ran for long enough to be worth calling."""
@@ -125,6 +154,16 @@ class Tiers:
         elif ticks_left < 0 and 2 * seconds < min(self._tuning.batch, (began - self._began) / 4):
             tier.ticks = min(2 * tier.ticks, _MOST_TICKS)
         return ticks_left < 0 or ticks - ticks_left >= _WORTHWHILE_TICKS
+
+
+def _around(graph: Graph, nodes: frozenset[int]) -> frozenset[int]:
+    """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""
+    found, seen = list(nodes), set(nodes)
+    for node in found:  # which grows
+        if len(found) < _WHOLE_GRAPH:
+            found += (targets := {edge.target for edge in graph[node]} - seen)
+            seen |= targets
+    return frozenset(found)
 
 
 def _walk_to(entries: set[int], machine: Stepper, most_steps: int) -> bool:

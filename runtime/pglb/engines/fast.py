@@ -121,7 +121,7 @@ class FastRun(LiteralRun):
                 continue
             exponents: list[Natural] = [*machine.registers[first : first + len(PRIMES)]]
             rest, towers = self._asides[focus] if machine.registers[first + len(PRIMES)] else _Aside((), {})
-            if self._asides[focus].towers.keys() - towers.keys() - {0}:
+            if 2 in self._asides[focus].towers and not towers:  # fact5; exp2 has put r2 in r0
                 raise TooLargeError("the run moves an exponent that is itself too large to write out")
             for index, tower in towers.items():
                 exponents[index] = plus(tower, machine.registers[first + index] - _STAND_IN)

@@ -3,7 +3,7 @@
 from pglb import limits
 from pglb.errors import InputError, quoted
 from pglb.numbers.factored import Factored, Natural, fits, multiply_out, plus, powers_of, product, times
-from pglb.numbers.integers import from_decimal
+from pglb.numbers.integers import fitted, from_decimal
 from pglb.text.decoding import printable
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source
@@ -28,7 +28,7 @@ def natural(number: Natural | str) -> Natural:
     if isinstance(number, Factored):
         return number
     if hasattr(number, "__index__") and number >= 0:
-        return number.__index__()
+        return fitted(number.__index__())
     raise InputError("inputs, states and step limits must be integers that are not negative")
 
 
