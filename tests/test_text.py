@@ -28,6 +28,11 @@ def test_repetition_case_and_spaces():
     assert pglb.parse_sequence("F . G2 ^ 2; a^0;\n\\ # 2 // back\n! T;") == pglb.parse_sequence("f.g2;f.g2;#1;\\#2;!t")
 
 
+@pytest.mark.parametrize("focus", ["f", "r2"])
+def test_spaces_may_split_a_word_or_a_number(focus):
+    assert str(rmc.run(rmc.parse(f"#1 0; !f^9; {focus}.in cr; !t"))) == "T 1"
+
+
 @pytest.mark.parametrize(
     ("text", "error"),
     [

@@ -7,6 +7,7 @@ import typer
 
 from pglb.errors import InputError, Notice, quoted
 from pglb.sequences.sequence import InstructionSequence
+from pglb.text.decoding import printable
 from pglb.threads.thread import Thread
 from rmc.cli import options
 from rmc.cli.console import NO, deliver, finish, say, warn
@@ -82,7 +83,7 @@ def link(
 
     main = options.load_sequence(program)
     bodies: dict[str, InstructionSequence] = {}
-    files = [program]
+    actions, files = main.actions(), [program]
     for text in methods:
         name, path = options.named("--method", text, "NAME=FILE, like incr=incr.pglb")
         if name in bodies:
@@ -92,10 +93,14 @@ def link(
             warn(body.warnings)
             files += body.files
             body = compile(body, target).sequence
+        if body.inputs != 1:
+            raise InputError(f"a method works on one number, but {quoted(printable(path))} takes {body.inputs} inputs")
+        if not any(name in (action.method, str(action)) for action in actions):
+            warn([Notice(f"the program does not use the method {quoted(printable(name))}")])
         bodies[name] = body
         files.append(path)
     theirs = {action.method for body in bodies.values() for action in body.actions()}
-    for action, position in main.actions().items():
+    for action, position in actions.items():
         if action.focus and not {action.method, str(action)} & bodies.keys() and action.method not in theirs:
             warn([Notice(f"no --method is given for {action}, so it stays as it is", main.span_at(position))])
     linked, lengths = link_in_blocks(main, bodies)

@@ -9,10 +9,10 @@ from pglb.text.source import Source, Span
 from rmc.program import Notation
 
 _SAMPLE_LINES = 2000
-_COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9]+\s*(;|\^|$|//))).*")
+_COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9][0-9\s]*(;|\^|$|//))).*")
 _SEQUENCE = re.compile(
     r"""(^|[;{:]|\b(while|if)\b)\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*\#|!)
-      | (^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*" | ^\s*\#\s*\d+\s*[;^]""",
+      | (^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*["]""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )
 _STRUCTURE = re.compile(r"[{(\"]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
@@ -33,11 +33,11 @@ def detect(source: Source) -> Notation:
         return "pglb"
     lines = (" ".join(_COMMENT.sub("", line.lstrip()[:2000]).split()) for line in source.text.split("\n"))
     code = list(islice(filter(None, lines), _SAMPLE_LINES))
-    # `#3` alone on a line is a jump or a comment, so it says nothing.
-    sample = "\n".join(line for line in code if not re.fullmatch(r"# ?\d+", line))
+    # A line that starts with `#3` is a jump or a comment, so only what follows can tell.
+    sample = "\n".join(line for line in code if not line.startswith("#"))
     if _CUTLAND.match(sample):
         return "cutland"
-    if _SEQUENCE.search(sample) or (code and not sample):
+    if _SEQUENCE.search("\n".join(code)) or (code and not sample):
         return _sequence_notation("\n".join(code), source.name)
     if re.search(r"[\d)] ?(//?|%) ?[\d(]", sample) or re.fullmatch(r"\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?", sample):
         return "fractran"

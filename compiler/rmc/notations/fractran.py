@@ -23,8 +23,7 @@ def register_named(program: Program | None, name: str) -> str:
 
 
 def read(source: Source) -> Program:
-    # Haskell's 3%2 and Julia's 3//2 would otherwise lose their denominators to a comment.
-    source = Source(re.sub(r"(?<=[0-9])(%|//)(?=[0-9])", lambda bar: "/".ljust(len(bar[0])), source.text), source.name)
+    source = Source(_with_plain_fractions(source.text), source.name)
     fractions = _GRAMMAR.parse(source).children
     if not fractions:
         raise InputError("the file has no fractions", Span(source, 0, 0))
@@ -45,6 +44,12 @@ def read(source: Source) -> Program:
         edges.append(Edge(0, needs=tuple((r, -amount) for r, amount in shifts if amount < 0), shifts=shifts))
     spans = [span_of(source, fraction) for fraction in fractions]
     return Program("fractran", tuple(map(to_decimal, index)), None, None, (), Machine([tuple(edges)], 0, [spans], {}))
+
+
+def _with_plain_fractions(text: str) -> str:
+    """3%2, 3//2 and (3/2)  →  3/2, in the same columns. The first two would lose their ends to a comment."""
+    text = re.sub(r"(?<=[0-9])(%|//)(?=[0-9])", lambda bar: "/".ljust(len(bar[0])), text)
+    return re.sub(r"(?<![^\s,\[{(])\(([0-9]+ */ *[0-9]+)\)(?!\s*[*^/])", r" \1 ", text)
 
 
 def _exponents(source: Source, term: Node, factoriser: Factoriser) -> Counter[int]:

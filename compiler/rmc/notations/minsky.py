@@ -73,7 +73,7 @@ def _step(source: Source, node: Node) -> tuple[str, str, list[Token]] | None:
 
 def _loosely(label: str) -> str:
     """`L_01`, `l1` and `1` come out the same, and so do `Loop_end` and `loopend`."""
-    return re.sub(r"^l?0*(?=[0-9]+$)", "", re.sub(r"[_{}]", "", label.lower()))
+    return re.sub(r"^l?0*(?=[0-9]+$)", "", re.sub(r"[_{}\s]", "", label.lower()))
 
 
 class _Labels:

@@ -150,7 +150,7 @@ class Module:
             return self._basic(source, node)
         if node.data == "termination":
             return None if last is None else Termination(str(last).lower() == "t")
-        return Jump.written(from_decimal(str(last)), node.data == "backward")
+        return Jump.written(from_decimal(plain_name(last)), node.data == "backward")
 
     def _basic(self, source: Source, node: Node) -> Basic:
         sign, register, method = node.children

@@ -4,6 +4,7 @@ import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from pglb import limits
@@ -11,7 +12,7 @@ from pglb.errors import InputError, quoted
 from pglb.numbers.integers import from_decimal
 from pglb.sequences.instructions import FOCUS, SKIPS_ON, Action, Basic, Instruction, Jump, Termination
 from pglb.sequences.sequence import InstructionSequence
-from pglb.text.grammar import Grammar
+from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span
 
 _GRAMMAR = Grammar(__file__, "instruction.lark", "an instruction is f.m, +f.m, -f.m, #l, \\#l, !t or !f")
@@ -100,7 +101,7 @@ def _as_printed(piece: str) -> tuple[Instruction, int] | None:
 
 def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]:
     """u^n, where u^0 is #1."""
-    node, power = _GRAMMAR.parse(source, start, end).children
+    node, power = _parsed(source, start, end).children
     count = 1 if power is None else from_decimal(str(power))
     if count == 0:
         return Jump(1), 1
@@ -111,6 +112,18 @@ def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]
             return Termination(reply.lower() == "t"), count
         case direction, distance:
             return Jump.written(from_decimal(str(distance[0])), direction == "backward"), count
+
+
+def _parsed(source: Source, start: int, end: int) -> Node:
+    """Spaces may split even a word or a number, but `a b` is two bare actions that lack their `;`."""
+    try:
+        return _GRAMMAR.parse(source, start, end)
+    except InputError:
+        joined = "".join(source.text[start:end].split())
+        with suppress(InputError):
+            if "." in joined or "#" in joined:
+                return _GRAMMAR.parse(Source(joined))
+        raise
 
 
 def plain_name(name: str) -> str:
