@@ -49,4 +49,4 @@ def test_a_traced_run_ends_as_a_plain_one(block, unit, limit):
     with pytest.raises(StopIteration) as end:
         while True:
             next(stream)
-    assert end.value.value == rmc.run(program, 20, unit=unit, max_steps=limit)
+    assert end.value.value.to_json() == rmc.run(program, 20, unit=unit, max_steps=limit).to_json()
