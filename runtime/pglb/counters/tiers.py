@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from importlib.util import find_spec
 from time import perf_counter
 from typing import TYPE_CHECKING, Protocol
 
-from pglb.counters.graph import Graph, open_edge
+from pglb.counters.graph import open_edge
+from pglb.counters.hot_nodes import HotNodes
 from pglb.counters.learner import Learner
 from pglb.counters.moves import Arcs
 from pglb.counters.stepper import Stepper
@@ -16,7 +17,6 @@ from pglb.counters.tuning import Tuning
 if TYPE_CHECKING:
     from pglb.counters.routine import Routine
 
-_WHOLE_GRAPH = 300  # a graph of fewer nodes is compiled whole, visited or not
 _LONGEST_COMPILE = 0.7  # seconds, since a compilation cannot be interrupted
 _PATIENCE = 30  # after a look that came to nothing, wait this many times as long as it took
 _MOST_TICKS = 2**28
@@ -47,7 +47,7 @@ def _native(routine: Routine) -> Code:
 
 
 class Tier:
-    def __init__(self, translate: Callable[[Routine], Code], after: float, price: float) -> None:
+    def __init__(self, arcs: Arcs, translate: Callable[[Routine], Code], after: float, price: float) -> None:
         self.steps = 0
         self.code: Code | None = None
         self.translate = translate
@@ -55,15 +55,15 @@ class Tier:
         self.price = price  # seconds to compile one unit of size
         self.entries: set[int] = set()
         self.version: tuple[int, frozenset[int]] = (-1, frozenset())  # loops learnt, and nodes
-        self.hot: frozenset[int] | None = None
+        self.hot = HotNodes(arcs, _LONGEST_COMPILE / price)
         self.ticks = 256
         self.setbacks = self.rest = 0
 
 
 class Tiers:
     def __init__(self, arcs: Arcs, tuning: Tuning) -> None:
-        self.python = Tier(_python, tuning.python_after, 4e-5)
-        self.native = Tier(_native, tuning.native_after, 4e-4)
+        self.python = Tier(arcs, _python, tuning.python_after, 4e-5)
+        self.native = Tier(arcs, _native, tuning.native_after, 4e-4)
         self._arcs = arcs
         self._tuning = tuning
         self._began = perf_counter()
@@ -99,11 +99,11 @@ class Tiers:
         if tier is self.native and not has_native_tier():
             tier.after = float("inf")
             return
-        nodes = self._region(tier, learner)
+        nodes = tier.hot.choose(learner.history[-self._tuning.stint :])
         if (version := (learner.learnt, nodes)) == tier.version:
             tier.after = elapsed + _PATIENCE * (perf_counter() - now)
             return
-        if self._size(nodes) * tier.price > min(elapsed * self._tuning.compile_share, _LONGEST_COMPILE):
+        if tier.hot.size(nodes) * tier.price > min(elapsed * self._tuning.compile_share, _LONGEST_COMPILE):
             tier.after = 1.1 * elapsed
             return
         from pglb.counters.region import describe
@@ -115,24 +115,6 @@ class Tiers:
         tier.code, tier.version = tier.translate(routine), version
         tier.entries = {block.node for block in routine.blocks}
         tier.after = elapsed + (perf_counter() - now) / self._tuning.compile_share
-
-    def _region(self, tier: Tier, learner: Learner) -> frozenset[int]:
-        """All of a small graph, or what has been visited; if that is too much, what has been run of late."""
-        arcs = self._arcs
-        if tier.hot is None:
-            nodes = frozenset(range(len(arcs.graph)) if len(arcs.graph) < _WHOLE_GRAPH else arcs)
-            if self._size(nodes) * tier.price <= _LONGEST_COMPILE:
-                return nodes
-            tier.hot = frozenset()
-        recent = frozenset(move.order[0] for move in learner.history[-self._tuning.stint :])
-        if not recent <= tier.hot:
-            fresh = _around(arcs.graph, recent)
-            tier.hot = both if self._size(both := tier.hot | fresh) * tier.price <= _LONGEST_COMPILE else fresh
-        return tier.hot
-
-    def _size(self, nodes: Iterable[int]) -> int:
-        arcs = (arc for node in nodes for arc in self._arcs[node])
-        return sum(1 + sum(site.loop.size for site in arc.sites) // 2 for arc in arcs)
 
     def _batch(self, tier: Tier, code: Code, machine: Stepper, limit: int | None) -> bool:
         """Whether the code ran for long enough to be worth calling."""
@@ -154,16 +136,6 @@ class Tiers:
         elif ticks_left < 0 and 2 * seconds < min(self._tuning.batch, (began - self._began) / 4):
             tier.ticks = min(2 * tier.ticks, _MOST_TICKS)
         return ticks_left < 0 or ticks - ticks_left >= _WORTHWHILE_TICKS
-
-
-def _around(graph: Graph, nodes: frozenset[int]) -> frozenset[int]:
-    """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""
-    found, seen = list(nodes), set(nodes)
-    for node in found:  # which grows
-        if len(found) < _WHOLE_GRAPH:
-            found += (targets := {edge.target for edge in graph[node]} - seen)
-            seen |= targets
-    return frozenset(found)
 
 
 def _walk_to(entries: set[int], machine: Stepper, most_steps: int) -> bool:
