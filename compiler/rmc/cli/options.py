@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pglb.errors import InputError
+from pglb.errors import InputError, Notice
 from rmc.cli.console import warn
 from rmc.program import Notation, Program
 
@@ -54,9 +55,10 @@ def load_sequence(path: str) -> InstructionSequence:
     try:
         return read_sequence(source)
     except InputError as error:
-        if (notation := detect(source)) == "pglb":
-            raise
-        raise InputError(f"PGLB_bt is needed here, and this is a source in {notation}", error.span) from None
+        with suppress(InputError):
+            if (notation := detect(source)) != "pglb":
+                error.notes += (Notice(f"PGLB_bt is needed here, and this looks like a source in {notation}"),)
+        raise
 
 
 def number(text: str) -> Natural:
