@@ -7,8 +7,9 @@ from pglb.sequences.instructions import FOCUS, Action, Basic, Instruction, Jump,
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
 from pglb.threads.thread import Thread
+from pglb.units.universal import REGISTER_METHODS
 
-_UNIV_NAMES = {"incr": "succ", "decr": "pred", "iszero": "iszero"}
+_UNIV_NAMES = {in_rml: in_univ for in_univ, in_rml in REGISTER_METHODS.items()}
 _FACT5 = Basic(Action(FOCUS, "fact5"))
 _R1_ISZERO = Basic(Action("r1", "iszero"), skips_on=True)
 # How far past the source's last instruction ρ's epilogue delivers each reply.

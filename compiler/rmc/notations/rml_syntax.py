@@ -15,11 +15,12 @@ from pglb.sequences.instructions import SKIPS_ON, Action, Basic, Instruction, Ju
 from pglb.sequences.reader import plain_name
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span, read_source
+from pglb.units.universal import REGISTER_METHODS
 from rmc.notations.reading import check_length
 
 _GRAMMAR = Grammar(__file__, "rml.lark", "a statement is like r0.incr, -r0.decr, #3, !t, goto end or while +x.decr {}")
 _STANDARD_LIBRARY = os.path.join(os.path.dirname(__file__), "std.rm")
-_METHODS = {"incr": "incr", "decr": "decr", "iszero": "iszero", "succ": "incr", "pred": "decr"}
+_METHODS = {"incr": "incr", "decr": "decr", **REGISTER_METHODS}
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,1 +1,1 @@
-"""Ways to look at programs: compare, verify, trace and link them."""
+"""Ways to look at programs: compare, verify and trace them."""

@@ -5,8 +5,8 @@ from collections import defaultdict
 from pglb.sequences.instructions import Action
 from pglb.threads.thread import DEADLOCK, Thread, constant, unfold
 from pglb.units.derivations import group_at
+from pglb.units.universal import REGISTER_METHODS
 
-_RML_NAMES = {"succ": "incr", "pred": "decr", "iszero": "iszero"}
 _FOREIGN = Action("", "foreign")  # stands for code that is not register work; it matches nothing
 _MOST_PAIRS = 2_000_000
 
@@ -30,7 +30,7 @@ def lift(thread: Thread, unit: str) -> Thread | None:
         if group is None or group.method in ("exp2", "fact5"):
             return _FOREIGN, DEADLOCK, DEADLOCK, 0
         register, method = group.method.split(":")
-        return Action(register, _RML_NAMES[method]), thread.on_true[group.last], thread.on_false[group.last], 0
+        return Action(register, REGISTER_METHODS[method]), thread.on_true[group.last], thread.on_false[group.last], 0
 
     return unfold(thread.on_true[opening.last], expand)
 

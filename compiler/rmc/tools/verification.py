@@ -12,7 +12,7 @@ from typing import Literal
 
 from pglb.engines.interaction import execute
 from pglb.errors import InputError, TooLargeError
-from pglb.numbers.factored import fits, multiply_out, show
+from pglb.numbers.factored import show
 from pglb.numbers.integers import pair_all
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
@@ -98,17 +98,11 @@ def verify(
             found = None
         if found is None or found.reply is None:
             undecided += 1
-        elif _agree(expected, found):
+        elif (expected.reply, expected.value) == (found.reply, found.value):
             tested.append(inputs)
         else:
             return Verdict("differs", difference=(inputs, expected, found))
     return Verdict("tested", tested=tuple(tested), undecided=undecided)
-
-
-def _agree(expected: Result, found: Result) -> bool:
-    if expected.value is None or found.value is None:
-        return expected.reply == found.reply
-    return expected.reply == found.reply and fits(found.value) and multiply_out(found.value) == expected.value
 
 
 def _trial_inputs(arity: int, size: int) -> Iterator[tuple[int, ...]]:

@@ -39,7 +39,7 @@ class FastRun(LiteralRun):
         self._built_in = [focus for focus, unit in self.units.items() if is_built_in(unit)]
         self._universal = {focus for focus, unit in self.units.items() if is_universal(unit)}
         self._liftings: dict[tuple[str, ...], Lifting] = {}
-        self.accelerators: dict[tuple[Lifting, bool], Accelerator] = {}
+        self._accelerators: dict[tuple[Lifting, bool], Accelerator] = {}
         self._asides: dict[str, _Aside] = {}
 
     def _represent(self, unit: FunctionalUnit[Any], state: Natural) -> Natural:
@@ -97,9 +97,9 @@ class FastRun(LiteralRun):
             self._asides[focus] = _Aside(rest, {i: e for i, e in enumerate(exponents) if not fits(e)})
             registers += [*(fitted(multiply_out(e)) if fits(e) else _STAND_IN for e in exponents), 1]
         has_towers = any(aside.towers for aside in self._asides.values())
-        if (lifting, has_towers) not in self.accelerators:
-            self.accelerators[lifting, has_towers] = Accelerator(lifting.graph, node, registers, self._tuning)
-        machine = self.accelerators[lifting, has_towers]
+        if (lifting, has_towers) not in self._accelerators:
+            self._accelerators[lifting, has_towers] = Accelerator(lifting.graph, node, registers, self._tuning)
+        machine = self._accelerators[lifting, has_towers]
         machine.place(node, registers, self.steps)
         return lifting, machine
 

@@ -14,8 +14,8 @@ from pglb.sequences.instructions import TAU
 from pglb.threads.thread import Thread
 from pglb.units.derivations import Group, group_at
 from pglb.units.unit import FunctionalUnit
+from pglb.units.universal import REGISTER_METHODS
 
-_COUNTER_METHODS = {"succ": "incr", "pred": "decr", "iszero": "iszero"}
 _UNIVERSAL_WIDTH = 7
 
 
@@ -27,10 +27,10 @@ class Lifting:
         self.units = units
         self.universal = {focus for focus, unit in units.items() if is_universal(unit)}
         self.first_register: dict[str, int] = {}
-        self.width = 0
+        width = 0
         for focus in units:
-            self.first_register[focus] = self.width
-            self.width += _UNIVERSAL_WIDTH if focus in self.universal else 1
+            self.first_register[focus] = width
+            width += _UNIVERSAL_WIDTH if focus in self.universal else 1
         self.graph: list[tuple[Edge, ...]] = []
         self.states: list[int] = []  # of the thread, for each node of the graph
         self._nodes: dict[int, int] = {}
@@ -83,7 +83,7 @@ class Lifting:
             return ()
         yes, no = self.thread.on_true[group.last], self.thread.on_false[group.last]
         if group.method != "fact5":
-            method = _COUNTER_METHODS[group.method[3:]]
+            method = REGISTER_METHODS[group.method[3:]]
             return counter_edges(method, r0 + int(group.method[1]), yes, no, group.steps)
         # fact5; exp2 is r0 := r2 with all else cleared. Linked programs do it between any two calls.
         following = self._group(yes, focus)

@@ -25,7 +25,6 @@ _CODE = re.compile(r"^[ \t;]*[^\s/;]", re.MULTILINE)
 class Header(NamedTuple):
     unit: str | None = None
     inputs: int = 1
-    span: Span | None = None
 
 
 def parse_sequence(text: str, name: str = "<text>") -> InstructionSequence:
@@ -65,7 +64,7 @@ def read_header(source: Source) -> Header:
     line = _HEADER.search(source.text, 0, code.start() if code else len(source.text))
     if line is None:
         return Header()
-    header = Header(span=Span(source, *line.span()))
+    header = Header()
     for field in re.compile(r"(\w+)[ \t]*=[ \t]*(\w*)").finditer(source.text, *line.span(1)):
         key, value = field[1].lower(), field[2].lower()
         if key == "unit" and value:

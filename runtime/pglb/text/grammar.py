@@ -69,7 +69,7 @@ class Grammar:
         return "expected " + " or ".join(sorted({self._describe(name) for name in names}))
 
     def _describe(self, name: str) -> str:
-        if name in ("$END", "_END"):
+        if name == "$END":
             return "the end"
         pattern = self._parser.get_terminal(name).pattern
         if pattern.type == "str":

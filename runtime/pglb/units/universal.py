@@ -8,7 +8,7 @@ from pglb.numbers.integers import big, divexact, is_divisible, remove, trailing_
 from pglb.units.unit import FunctionalUnit, Operation
 
 PRIMES = (2, 3, 5, 7, 11, 13)
-REGISTER_METHODS = ("succ", "pred", "iszero")
+REGISTER_METHODS = {"succ": "incr", "pred": "decr", "iszero": "iszero"}  # each with its name in Counter
 METHODS = ("exp2", "fact5", *(f"r{i}:{method}" for i in range(6) for method in REGISTER_METHODS))
 
 
