@@ -39,13 +39,15 @@ class Result:
     def __str__(self) -> str:
         if self.reply == "D":
             return "D"
-        held = self.registers if self.services is None else self.services
-        state = [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
         if self.reply is None:
-            if self._whole_state and self._value is not None:
-                state = [(show_factored if self.registers and bits(self._value) > 64 else show)(self._value)]
-            return " ".join([f"stopped at step {show(self.steps)}:", *state])
-        return " ".join([self.reply, *(state if self._value is None else [show(self._value)])])
+            return " ".join([f"stopped at step {show(self.steps)}:", *self._state()])
+        return " ".join([self.reply, *(self._state() if self._value is None else [show(self._value)])])
+
+    def _state(self) -> list[str]:
+        if self._whole_state and self._value is not None:
+            return [(show_factored if self.registers and bits(self._value) > 64 else show)(self._value)]
+        held = self.registers if self.services is None else self.services
+        return [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
 
     def __repr__(self) -> str:
         return f"<Result: {self}>"

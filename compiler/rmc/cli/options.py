@@ -49,12 +49,13 @@ def load(
 def load_sequence(path: str) -> InstructionSequence:
     from pglb.sequences.reader import read_sequence
     from pglb.text.source import read_source
-    from rmc.notations.detection import detect
 
     source = read_source(path)
     try:
         return read_sequence(source)
     except InputError as error:
+        from rmc.notations.detection import detect
+
         with suppress(InputError):
             if (notation := detect(source)) != "pglb":
                 error.notes += (Notice(f"PGLB_bt is needed here, and this looks like a source in {notation}"),)

@@ -37,8 +37,8 @@ def detect(source: Source) -> Notation:
     sample = "\n".join(line for line in code if not line.startswith("#"))
     if _CUTLAND.match(sample):
         return "cutland"
-    if _SEQUENCE.search("\n".join(code)) or (code and not sample):
-        return _sequence_notation("\n".join(code), source.name)
+    if _SEQUENCE.search(whole := "\n".join(code)) or (code and not sample):
+        return _sequence_notation(whole, source.name)
     if re.search(r"[\d)] ?(//?|%) ?[\d(]", sample) or re.fullmatch(r"\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?", sample):
         return "fractran"
     if _BEAVER.match(sample):

@@ -10,6 +10,8 @@ from rmc.program import REGISTERS, Program
 def register_slips(program: Program) -> Iterator[Notice]:
     if (sequence := program.sequence) is None or program.output is None:
         return
+    if set(program.registers) <= set(REGISTERS):
+        return
     actions = sequence.actions()
     used = {action.focus: position for action, position in actions.items() if "." not in action.focus}
     named = [register for register in used if register not in REGISTERS]

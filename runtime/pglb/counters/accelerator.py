@@ -71,8 +71,9 @@ class Accelerator(Stepper):
             self.tiers.refresh(self, self.learner)
             began, steps = perf_counter(), self.steps
             went_well = self.tiers.run(self, limit)
-            self._allowance = self._allowance - (perf_counter() - began) if went_well else 0
-            self.learner.earn(perf_counter() - began)
+            seconds = perf_counter() - began
+            self._allowance = self._allowance - seconds if went_well else 0
+            self.learner.earn(seconds)
             if self.steps != steps:
                 self._break_trail()
             if went_well and watch(self.steps):
