@@ -112,3 +112,11 @@ fractran = st.lists(
 
 def fractran_text(fractions):
     return " ".join(f"{above}/{below}" for above, below in fractions)
+
+
+def kept_hot(block, wheels):
+    """The block, repeated while a binary counter turns. That has no summary, so compiled code gets the work."""
+    carry = ["!t"]
+    for wheel in wheels:
+        carry = [("if", f"+{wheel}.decr", carry, [f"{wheel}.incr"])]
+    return [("while", "+never.iszero", [*block, *carry])]

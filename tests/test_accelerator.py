@@ -2,6 +2,7 @@
 
 from collections import Counter
 from math import inf
+from unittest.mock import patch
 
 import pytest
 from hypothesis import assume, given
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 import interpreters
 import programs
 import rmc
+from pglb.counters import hot_nodes, native_code
 from pglb.counters.accelerator import Accelerator
 from pglb.counters.roots import first_negative
 from pglb.counters.stepper import Pause
@@ -57,6 +59,20 @@ def structured(block):
 def test_nested_loops(tier, block, inputs, limit):
     expected = interpreters.structured_rml(block, dict(zip(NAMES, inputs, strict=True)), limit)
     check(structured(block), inputs, limit, tier, expected)
+
+
+@pytest.mark.parametrize("tier", ["python", "native"])
+@given(programs.structured_rml(NAMES, depth=1), st.lists(values, min_size=5, max_size=5), st.integers(100, 600))
+def test_the_paths_that_only_large_programs_take(tier, block, inputs, limit):
+    """Only part of the graph is compiled, and in native code most registers stay in memory."""
+    block = programs.kept_hot(block, "uvwxyz")
+    expected = interpreters.structured_rml(block, dict(zip(NAMES, inputs, strict=True)), limit)
+    with (
+        patch.object(hot_nodes, "_SMALL_GRAPH", 4),
+        patch("pglb.counters.tiers.HotNodes", lambda arcs, most: hot_nodes.HotNodes(arcs, 0)),
+        patch.object(native_code, "_MOST_VARIABLES", 1),
+    ):
+        check(structured(block), inputs, limit, tier, expected)
 
 
 @tiers

@@ -1,7 +1,7 @@
 """The fast engine against the literal one, on any sequence and from any state."""
 
 from math import inf
-from unittest.mock import ANY
+from unittest.mock import ANY, patch
 
 import pytest
 from hypothesis import assume, given
@@ -12,6 +12,7 @@ import programs
 import rmc
 from pglb import COUNTER, UNIV, UNIV2, UNIV3, Family, limits
 from pglb.counters.tuning import Tuning
+from pglb.engines import fast
 from pglb.engines.fast import FastRun
 from pglb.engines.interaction import prepare
 from pglb.engines.outcome import Budget
@@ -61,6 +62,28 @@ def test_sequences_that_mostly_lift(name, text, state, limit, data):
         spoiler = data.draw(programs.sequences([f"f.{method}" for method in UNITS[name].operations], longest=1))
         instructions[data.draw(st.integers(0, len(instructions) - 1))] = spoiler[0]
     check_engines_agree("; ".join(instructions), Family(f=UNITS[name](state)), limit)
+
+
+@pytest.mark.parametrize("name", ["univ", "univ2"])
+@given(programs.structured_rml(["r0", "r2"], depth=1), st.integers(5, 30), st.integers(2000, 9000))
+def test_native_code_on_lifted_groups(name, block, state, limit):
+    sequence = rmc.compile(rmc.parse(programs.structured_text(programs.kept_hot(block, "wxyz"))), name).sequence
+    family, (thread, explain) = Family(f=UNITS[name](state)), prepare(sequence)
+    native = FastRun(thread, family, explain, EAGER._replace(python_after=inf, native_after=0)).finish(Budget(limit))
+    assert native == pglb.execute(sequence, family, engine="literal", max_steps=limit)
+
+
+@given(univ_sequences, st.sampled_from(["", "f.fact5; f.exp2; "]), st.sampled_from([2, 3, 5]), st.integers(0, 300))
+def test_a_stand_in_acts_as_the_exponent_that_it_stands_for(text, opening, prime, limit):
+    """No literal state has an exponent too large to write out, so 2^10 is treated as if it were one."""
+    text = pglb.parse_sequence(opening + text)
+    tower = pglb.Factored(((prime, pglb.Factored(((2, 10),))), (7, 2), (17, 1)))
+    try:
+        literal = pglb.execute(text, Family(f=UNIV(int(tower))), engine="literal", max_steps=limit)
+        with patch.object(fast, "fits", lambda number: not isinstance(number, pglb.Factored)):
+            assert pglb.execute(text, Family(f=UNIV(tower)), max_steps=limit) == literal
+    except pglb.TooLargeError:
+        assume(False)
 
 
 @given(st.data(), st.integers(0, 40), st.integers(0, 40), states, st.integers(0, 2000))
