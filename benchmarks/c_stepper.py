@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from measuring import once
-from pglb.counters.graph import Edge
-from rmc.launch import SourceLaunch
+from pglb.machine.graph import Edge
+from rmc.running.launch import SourceLaunch
 
 
 class Stepped(NamedTuple):
@@ -20,13 +20,13 @@ def step_in_c(ready: SourceLaunch, limit: int, folder: Path) -> Stepped:
     """Build with `cc -O2`, and run to the end or the limit. The time is the run's alone."""
     (folder / "stepper.c").write_text("\n".join(_program(ready)))
     subprocess.run(["cc", "-O2", "-o", folder / "stepper", folder / "stepper.c"], check=True)
-    measured = once(folder / "stepper", limit, *ready.registers)
+    measured = once(folder / "stepper", limit, *ready.registers.values())
     steps, *registers = map(int, measured.output.split())
-    return Stepped(measured.seconds, steps, dict(zip(ready.names, registers, strict=True)))
+    return Stepped(measured.seconds, steps, dict(zip(ready.registers, registers, strict=True)))
 
 
 def _program(ready: SourceLaunch) -> Iterator[str]:
-    registers = range(len(ready.names))
+    registers = range(len(ready.registers))
     yield "#include <stdio.h>\n#include <stdlib.h>\nint main(int count, char **given) {"
     yield "unsigned long long steps = 0, limit = strtoull(given[1], 0, 10);"
     yield from (f"unsigned long long r{r} = strtoull(given[{r + 2}], 0, 10);" for r in registers)

@@ -10,7 +10,7 @@ import generated
 import rmc
 from c_stepper import step_in_c
 from measuring import RMC, SAMPLES, check, median, once, rough, table
-from rmc.launch import SourceLaunch, launch
+from rmc.running.launch import SourceLaunch, launch
 
 _C_STEPS = 4 * 10**9
 _LITERAL_SECONDS = 1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from rmc.cli import dispatch
+from rmc.cli.main import dispatch
 
 # Seeded and quick by default. FUZZ=5000 draws that many fresh examples for each property instead.
 _FUZZ = os.environ.get("FUZZ")

@@ -14,7 +14,7 @@ import pytest
 import pglb
 import rmc
 from places import RMC, ROOT, SAMPLES
-from rmc.cli import COMMANDS
+from rmc.cli.main import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

@@ -3,26 +3,8 @@
 import pytest
 
 import rmc
+from examples import CASES, GOOGOL
 from places import SAMPLES
-
-GOOGOL = 10**100
-CASES = {
-    "add.rm": {(0, 0): "T 0", (3, 4): "T 7", (GOOGOL, 7): f"T {GOOGOL + 7}"},
-    "monus.rm": {(0, 1): "T 0", (9, 4): "T 5", (GOOGOL, 1): f"T {GOOGOL - 1}"},
-    "mul.rm": {(0, 1): "T 0", (3, 4): "T 12", (GOOGOL, GOOGOL + 1): f"T {GOOGOL * (GOOGOL + 1)}"},
-    "square.rm": {(0,): "T 0", (7,): "T 49", (GOOGOL,): f"T {GOOGOL**2}"},
-    "divide.rm": {(1, 0): "F 0", (17, 5): "T 3", (GOOGOL, 10**30 + 1): f"T {GOOGOL // (10**30 + 1)}"},
-    "gcd.rm": {(0, 0): "T 0", (12, 18): "T 6", (2**100 * 3**9, 6**50): f"T {2**50 * 3**9}"},
-    "even.rm": {(0,): "T 0", (7,): "F 3", (GOOGOL,): f"T {GOOGOL // 2}"},
-    "power.rm": {(0, 0): "T 1", (2, 5): "T 32", (10, 100): f"T {GOOGOL}"},
-    "factorial.rm": {(0,): "T 1", (4,): "T 24", (20,): "T 2432902008176640000"},
-    "is-prime.rm": {(1,): "F 0", (2,): "T 2", (9,): "F 3", (1009,): "T 1009"},
-    "collatz.rm": {(0,): "F 0", (6,): "T 8", (27,): "T 111", (2**100,): "T 100"},
-    "fibonacci.rm": {(0,): "T 0", (7,): "T 13", (100,): "T 354224848179261915075"},
-    "nth-prime.rm": {(0,): "F 0", (1,): "T 2", (4,): "T 7", (25,): "T 97"},
-    "ackermann.rm": {(0, 0): "T 1", (1, 1): "T 3", (2, 3): "T 9", (3, 3): "T 61"},
-    "champion.beaver": {(): "T 0"},
-}
 
 
 def test_every_rml_sample_has_cases():

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from rmc.backend.pipeline import Compiled, compile
     from rmc.notations.reading import load, parse
     from rmc.program import Program
-    from rmc.result import Result
-    from rmc.running import run
-    from rmc.tools.verification import Verdict, verify
+    from rmc.running.result import Result
+    from rmc.running.runner import run
+    from rmc.verification.verdict import Verdict, verify
 else:
     __getattr__ = on_demand(
         __name__,
@@ -34,8 +34,8 @@ else:
             "rmc.backend.pipeline": "Compiled compile",
             "rmc.notations.reading": "load parse",
             "rmc.program": "Program",
-            "rmc.result": "Result",
-            "rmc.running": "run",
-            "rmc.tools.verification": "Verdict verify",
+            "rmc.running.result": "Result",
+            "rmc.running.runner": "run",
+            "rmc.verification.verdict": "Verdict verify",
         },
     )

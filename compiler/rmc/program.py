@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
-from pglb.counters.graph import Graph
-from pglb.errors import Notice
+from pglb import limits
+from pglb.errors import InputError, Notice
+from pglb.machine.machine import Machine
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.source import Span
+from pglb.units.table import UNIVERSAL
 
-Notation = Literal["rml", "pglb", "minsky", "cutland", "beaver", "fractran"]
 REGISTERS = ("r0", "r1", "r2", "r3", "r4", "r5")
-
-# A reply; the name of a register, for T if it is zero and else F; or the cause of a deadlock.
-Ending = bool | str | Notice
-
-
-class Machine(NamedTuple):
-    graph: Graph
-    start: int
-    spans: Sequence[Sequence[Span]]  # for each node, of each of its edges
-    endings: Mapping[int, Ending]  # a run that ends elsewhere replies T
+RML = "rml"  # the one target that is not a unit
+TARGETS = (*UNIVERSAL, RML)
+DEFAULT_TARGET = "univ3"
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
     """A source program, made by `parse` or `load`. Its fields from `machine` on are internal."""
 
-    notation: Notation
+    notation: str
     registers: tuple[str, ...]
     inputs: tuple[str, ...] | None  # None: as the notation has it
     output: str | None  # None: FRACTRAN's whole number
@@ -39,3 +32,17 @@ class Program:
     sequence: InstructionSequence | None = field(default=None, repr=False)  # RML, with macros expanded
     beyond_paper: Notice | None = field(default=None, repr=False)  # the first thing that the paper's RML lacks
     paired: int = 1  # how many inputs arrive paired in the one input register
+    has_replies: bool = field(default=True, repr=False)  # whether its steps reply T or F
+    # Where `inputs` is None: the first so many input registers, or None if the input is FRACTRAN's whole number.
+    usual_inputs: Callable[[int], tuple[str, ...]] | None = field(default=None, repr=False)
+
+    def taking(self, count: int) -> Program:
+        """The program with its inputs named, if it is given this many."""
+        if self.inputs is not None or self.usual_inputs is None:
+            return self
+        inputs = self.usual_inputs(max(count, 1))
+        return replace(self, inputs=inputs, registers=tuple(dict.fromkeys([*self.registers, *inputs])))
+
+
+def too_long(span: Span | None) -> InputError:
+    return InputError(f"the program is longer than the limit of {limits.SOURCE_INSTRUCTIONS:,} instructions", span)

@@ -41,8 +41,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from pglb.engines.interaction import apply, execute, reply
-    from pglb.engines.outcome import Outcome
     from pglb.errors import InputError, TooLargeError
     from pglb.finite.degrees import Degrees, degrees
     from pglb.finite.game import below
@@ -51,37 +49,35 @@ if TYPE_CHECKING:
     from pglb.sequences.linking import link
     from pglb.sequences.reader import parse_sequence
     from pglb.sequences.sequence import InstructionSequence
+    from pglb.services.catalogue import COUNTER, UNIV, UNIV2, UNIV3, decr_unit
+    from pglb.services.family import Family
+    from pglb.services.interaction import Outcome, apply, execute, reply
+    from pglb.services.unit import EMPTY_SERVICE, FunctionalUnit, Service
     from pglb.threads.algebra import postconditional, project
     from pglb.threads.equivalence import distinguish
     from pglb.threads.extraction import extract
     from pglb.threads.minimal import minimise
     from pglb.threads.thread import S_MINUS, S_PLUS, D, Thread
-    from pglb.units.counter import COUNTER, decr_unit
-    from pglb.units.services import EMPTY_SERVICE, Family, Service
-    from pglb.units.unit import FunctionalUnit
-    from pglb.units.universal import UNIV, UNIV2, UNIV3
 else:
     __getattr__ = on_demand(
         __name__,
         {
-            "pglb.engines.interaction": "apply execute reply",
-            "pglb.engines.outcome": "Outcome",
             "pglb.errors": "InputError TooLargeError",
             "pglb.finite.degrees": "Degrees degrees",
             "pglb.finite.game": "below",
             "pglb.numbers.factored": "Factored",
-            "pglb.sequences.instructions": "Action TAU",
+            "pglb.sequences.instructions": "TAU Action",
             "pglb.sequences.linking": "link",
             "pglb.sequences.reader": "parse_sequence",
             "pglb.sequences.sequence": "InstructionSequence",
+            "pglb.services.catalogue": "COUNTER UNIV UNIV2 UNIV3 decr_unit",
+            "pglb.services.family": "Family",
+            "pglb.services.interaction": "Outcome apply execute reply",
+            "pglb.services.unit": "EMPTY_SERVICE FunctionalUnit Service",
             "pglb.threads.algebra": "postconditional project",
             "pglb.threads.equivalence": "distinguish",
             "pglb.threads.extraction": "extract",
             "pglb.threads.minimal": "minimise",
-            "pglb.threads.thread": "D S_MINUS S_PLUS Thread",
-            "pglb.units.counter": "COUNTER decr_unit",
-            "pglb.units.services": "EMPTY_SERVICE Family Service",
-            "pglb.units.unit": "FunctionalUnit",
-            "pglb.units.universal": "UNIV UNIV2 UNIV3",
+            "pglb.threads.thread": "S_MINUS S_PLUS D Thread",
         },
     )

@@ -1,19 +1,21 @@
 """The ways in which work can fail, and warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from types import UnionType
+from typing import NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from pglb.text.source import Span
+
+class Place(Protocol):
+    """Where in a file something is. `str` gives file:line:column."""
+
+    def excerpt(self) -> str: ...
 
 
 class Notice(NamedTuple):
     """A warning, or a note that goes with an error."""
 
     message: str
-    span: Span | None = None
+    span: Place | None = None
 
     def render(self, kind: str) -> str:
         if self.span is None:
@@ -27,7 +29,7 @@ class Notice(NamedTuple):
 class InputError(ValueError):
     """A file, number or option that cannot be used."""
 
-    def __init__(self, message: str, span: Span | None = None, notes: Iterable[Notice] = ()) -> None:
+    def __init__(self, message: str, span: Place | None = None, notes: Iterable[Notice] = ()) -> None:
         super().__init__(message)
         self.message = message
         self.span = span
@@ -52,3 +54,9 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"
+
+
+def expect(given: object, kinds: type | UnionType, wanted: str) -> None:
+    """Check an argument of a public function. `wanted` reads like "extract takes a sequence"."""
+    if not isinstance(given, kinds):
+        raise TypeError(f"{wanted}, not {type(given).__name__}")

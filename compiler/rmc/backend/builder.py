@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from pglb import limits
 from pglb.sequences.instructions import Action
-from pglb.threads.thread import DEADLOCK, Thread, unfold
-from rmc.notations.reading import too_long
+from pglb.threads.specification import DEADLOCK
+from pglb.threads.thread import Thread, unfold
+from rmc.program import too_long
 
 NO_ORIGIN = -1
 

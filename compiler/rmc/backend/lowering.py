@@ -1,12 +1,13 @@
 """From the register machine to a thread of incr, decr and iszero alone."""
 
 from pglb import limits
-from pglb.counters.graph import Edge
+from pglb.machine.graph import Edge
+from pglb.machine.machine import Ending, ZeroTest
 from pglb.text.source import Span
-from pglb.threads.thread import DEADLOCK, STOP_FALSE, STOP_TRUE, Thread
+from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import Thread
 from rmc.backend.builder import NO_ORIGIN, Builder
-from rmc.notations.reading import too_long
-from rmc.program import Ending, Program
+from rmc.program import Program, too_long
 
 _SCRATCH = ".scratch"  # no source can name it; it is zero between edges
 
@@ -18,7 +19,7 @@ def lower(program: Program) -> tuple[Thread, list[Span]]:
     spans: list[Span] = []
     for node, edges in enumerate(machine.graph):
         builder.origin = NO_ORIGIN
-        state = _ending(builder, program.registers, machine.endings.get(node, True))
+        state = _ending(builder, program.registers, machine.endings.get(node, "T"))
         for index, edge in reversed(list(enumerate(edges))):
             builder.origin = len(spans)
             spans.append(machine.spans[node][index])
@@ -28,9 +29,9 @@ def lower(program: Program) -> tuple[Thread, list[Span]]:
 
 
 def _ending(builder: Builder, names: tuple[str, ...], ending: Ending) -> int:
-    if isinstance(ending, str):
-        return builder.act(ending, "iszero", STOP_TRUE, STOP_FALSE) if ending in names else STOP_TRUE
-    return STOP_TRUE if ending is True else STOP_FALSE if ending is False else DEADLOCK
+    if isinstance(ending, ZeroTest):
+        return builder.act(ending.register, "iszero", STOP_TRUE, STOP_FALSE) if ending.register in names else STOP_TRUE
+    return STOP_TRUE if ending == "T" else STOP_FALSE if ending == "F" else DEADLOCK
 
 
 def _edge(builder: Builder, names: tuple[str, ...], edge: Edge, then: int, closed: int) -> int:

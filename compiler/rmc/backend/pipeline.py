@@ -5,19 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, get_args
 
-from pglb.errors import InputError, Notice
+from pglb.errors import InputError, Notice, expect
 from pglb.sequences.instructions import Termination
 from pglb.sequences.sequence import InstructionSequence, format_lines
-from pglb.sequences.substitution import substitute
 from pglb.text.source import Span
-from pglb.units.derivations import derivations
-from rmc.backend.plain import Plain, optimised, plain_form
-from rmc.backend.translation import mend, rho
-from rmc.program import Program
-
-Target = Literal["univ3", "univ", "univ2", "rml"]
+from pglb.units.table import UNIVERSAL
+from rmc.backend.plain import Plain, plain_form
+from rmc.backend.translation import mend, rho, spelt_on
+from rmc.program import DEFAULT_TARGET, RML, TARGETS, Program
 
 _EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and F", ""]
 
@@ -26,7 +22,7 @@ _EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and
 class Compiled:
     """What `compile` gives. `text` is the content of the file; `run` takes the object as it is."""
 
-    target: Target
+    target: str
     sequence: InstructionSequence = field(repr=False)
     warnings: tuple[Notice, ...]
     _lines: list[tuple[int, Span | str]] = field(repr=False)
@@ -35,7 +31,7 @@ class Compiled:
     @cached_property
     def text(self) -> str:
         lines = ((count, _comment(origin)) for count, origin in self._lines)
-        if self.target != "rml":
+        if self.target != RML:
             return self.sequence.listing(lines)
         header = f"// rmc: inputs={self.sequence.inputs}\n" if self.sequence.inputs > 1 else ""
         return f"{header}input {', '.join(self._inputs)}\n" + "".join(format_lines(self.sequence.instructions, lines))
@@ -45,27 +41,25 @@ class Compiled:
 
 
 def compile(
-    program: Program | InstructionSequence, target: Target = "univ3", *, optimise: bool = False, paper: bool = False
+    program: Program | InstructionSequence, target: str = DEFAULT_TARGET, *, optimise: bool = False, paper: bool = False
 ) -> Compiled:
     """Compile a source program. `optimise` is -O, and `paper` gives ρ as printed, slips included."""
-    if not isinstance(program, Program | InstructionSequence):
-        raise TypeError("compile takes what parse or load gives")
+    expect(program, Program | InstructionSequence, "compile takes what parse or load gives")
     if isinstance(program, InstructionSequence):
         raise InputError("this is PGLB_bt already, not a source program; if it is meant as RML, say --from rml")
-    if target not in get_args(Target):
-        raise InputError(f"the target must be one of {', '.join(get_args(Target))}")
-    if paper and (optimise or target == "rml"):
+    if target not in TARGETS:
+        raise InputError(f"the target must be one of {', '.join(TARGETS)}")
+    if paper and (optimise or target == RML):
         raise InputError("--paper gives ρ as printed, so it goes with neither -O nor --target rml")
-    plain = _as_written(program) if paper else plain_form(program, for_unit=target != "rml")
-    if optimise:
-        plain = optimised(plain, is_mended=target != "rml")
+    plain = _as_written(program) if paper else plain_form(program, for_unit=target != RML, optimise=optimise)
     warnings = (*program.warnings, *(_slips(plain) if paper else ()))
-    if target == "rml":
+    if target == RML:
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
         return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain.inputs)
-    on_univ = rho(plain.instructions)
-    blocks = [(step,) for step in on_univ] if target == "univ" else substitute(on_univ, derivations(target))
-    origins = ["the input goes to r0", *plain.origins, *_EPILOGUE]
+    body = plain.instructions if paper else mend(plain.instructions)
+    blocks = spelt_on(UNIVERSAL[target], rho(body))
+    ending = ["a skip past the end is deadlock"] * (len(body) - len(plain.instructions))
+    origins = ["the input goes to r0", *plain.origins, *ending, *_EPILOGUE]
     lines = [(len(block), origin) for block, origin in zip(blocks, origins, strict=True)]
     spans = [origin if isinstance(origin, Span) else None for count, origin in lines for _ in range(count)]
     instructions = tuple(instruction for block in blocks for instruction in block)

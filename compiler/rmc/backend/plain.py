@@ -10,16 +10,17 @@ from pglb.errors import InputError
 from pglb.sequences.instructions import Instruction, Jump, Termination
 from pglb.text.source import Span
 from pglb.threads.layout import lay_out
-from pglb.threads.thread import STOP_TRUE, Thread
-from rmc.backend.allocation import allocate
-from rmc.backend.arrangement import Arrangement, Tree
+from pglb.threads.specification import STOP_TRUE
+from pglb.threads.thread import Thread
+from rmc.backend.allocation.arrangement import Arrangement, Tree
+from rmc.backend.allocation.sharing import allocate
 from rmc.backend.builder import Builder
 from rmc.backend.lowering import lower
-from rmc.backend.optimiser import optimise
-from rmc.backend.translation import mend, register_thread
+from rmc.backend.passes.table import PASSES
+from rmc.backend.translation import without_stray_jumps
 from rmc.program import REGISTERS, Program
 
-_MOST_SEPARATE_INPUTS = 5  # unpairing needs a register to spare
+_MOST_SEPARATE_INPUTS = len(REGISTERS) - 1  # unpairing needs a register to spare
 
 
 class Plain(NamedTuple):
@@ -30,41 +31,44 @@ class Plain(NamedTuple):
     trusted: tuple[str, ...] = ()  # the rewriting that lies between the source and this
 
 
-def plain_form(program: Program, for_unit: bool) -> Plain:
-    """For a unit, the result is mended and takes all its inputs paired in r0."""
-    plain = _on_six_registers(program, for_unit)
-    if not for_unit:
-        return plain
-    prologue = _prologue(plain.inputs)
-    body = mend(plain.instructions)
-    origins = [*["unpair the inputs" if len(plain.inputs) > 1 else "move the input"] * len(prologue), *plain.origins]
-    origins += ["a skip past the end is deadlock"] * (len(body) - len(plain.instructions))
-    trusted = ("the prologue that puts the inputs in their registers",) if prologue else ()
-    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), plain.trusted + trusted)
+class _OnSix(NamedTuple):
+    thread: Thread
+    notes: list[Span | str]  # what the thread's origins refer to; the last is for what the compiler added
+    inputs: tuple[str, ...]
+    paired: int
+    trusted: tuple[str, ...] = ()
 
 
-def optimised(plain: Plain, is_mended: bool) -> Plain:
-    body = plain.instructions if is_mended else mend(plain.instructions)
-    instructions, positions = lay_out(optimise(register_thread(body), plain.inputs))
-    origins = [plain.origins[at] if at < len(plain.origins) else "reply by r1" for at in positions]
-    return plain._replace(instructions=mend(instructions) if is_mended else instructions, origins=origins)
+def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
+    """For a unit, the result takes all its inputs paired in r0."""
+    inputs, sequence = compiled_inputs(program), program.sequence
+    fits = program.output == "r2" and {*program.registers, *inputs} <= set(REGISTERS)
+    if sequence is None or not fits or (for_unit and len(inputs) > _MOST_SEPARATE_INPUTS):
+        code = _allocated(program, inputs)
+    elif optimise:
+        thread, spans = lower(program)
+        code = _OnSix(thread, [*spans, "reply by r1"], inputs, program.paired)
+    else:
+        places = [sequence.span_at(position) or "" for position in range(len(sequence))]
+        plain = Plain(sequence.instructions or [Jump(1)], places or ["nothing"], inputs, program.paired)
+        return _behind_prologue(plain) if for_unit else plain
+    if optimise:
+        code = _with_prologue(code) if for_unit else code
+        code = code._replace(thread=reduce(lambda thread, rewrite: rewrite(thread, code.inputs), PASSES, code.thread))
+    instructions, origins = lay_out(code.thread)
+    plain = Plain(instructions, [code.notes[origin] for origin in origins], *code[2:])
+    return _behind_prologue(plain) if for_unit else plain
 
 
 def compiled_inputs(program: Program) -> tuple[str, ...]:
-    if program.notation == "fractran" and (program.inputs is None or program.output is None):
+    inputs = program.taking(1).inputs
+    if inputs is None or program.output is None:
         raise InputError("to compile FRACTRAN, name its input and output primes with --args and --result")
-    if program.inputs is None:
-        return ("r0",) if program.notation == "rml" else ("R1",)
-    return program.inputs or (".ignored",)  # a method operation takes a number, needed or not
+    return inputs or (".ignored",)  # a method operation takes a number, needed or not
 
 
-def _on_six_registers(program: Program, for_unit: bool) -> Plain:
-    inputs, sequence = compiled_inputs(program), program.sequence
-    fits = program.output == "r2" and {*program.registers, *inputs} <= set(REGISTERS)
-    if sequence is not None and fits and (len(inputs) <= _MOST_SEPARATE_INPUTS or not for_unit):
-        spans = [sequence.span_at(position) or "" for position in range(len(sequence))]
-        return Plain(sequence.instructions or [Jump(1)], spans or ["nothing"], inputs, program.paired)
-    thread, sources = lower(program)
+def _allocated(program: Program, inputs: tuple[str, ...]) -> _OnSix:
+    thread, spans = lower(program)
     paired = program.paired
     trusted = ["the lowering of the source to increments and tests", "the sharing of registers"]
     if len(inputs) > _MOST_SEPARATE_INPUTS:
@@ -73,9 +77,7 @@ def _on_six_registers(program: Program, for_unit: bool) -> Plain:
     assert program.output is not None
     allocation = allocate(thread, inputs, program.output)
     trusted += ["the packing of registers"] if allocation.is_packed else []
-    instructions, indices = lay_out(allocation.thread)
-    origins = [sources[index] if 0 <= index < len(sources) else "added by the compiler" for index in indices]
-    return Plain(instructions, origins, allocation.inputs, paired, tuple(trusted))
+    return _OnSix(allocation.thread, [*spans, "added by the compiler"], allocation.inputs, paired, tuple(trusted))
 
 
 def _unpairing_first(thread: Thread, inputs: tuple[str, ...]) -> Thread:
@@ -87,13 +89,34 @@ def _unpairing_first(thread: Thread, inputs: tuple[str, ...]) -> Thread:
     return builder.thread(state)
 
 
-def _prologue(inputs: tuple[str, ...]) -> list[Instruction]:
-    """RML that takes π(a, π(b, c)) in r0 to a, b and c in their registers."""
-    if inputs == ("r0",):
-        return []
-    builder = Builder()
+def _prologue(builder: Builder, inputs: tuple[str, ...], then: int) -> int:
+    """Code that takes π(a, π(b, c)) in r0 to a, b and c in their registers."""
     last: Tree = inputs[-1]
     paired = reduce(lambda rest, name: (name, rest), inputs[-2::-1], last)
-    start = Arrangement(builder, {paired: "r0"}).become({name: name for name in inputs}, STOP_TRUE)
-    code, _ = lay_out(builder.thread(start))
-    return [Jump(len(code) - at) if isinstance(step, Termination) else step for at, step in enumerate(code)]
+    return Arrangement(builder, {paired: "r0"}).become({name: name for name in inputs}, then)
+
+
+def _purpose(inputs: tuple[str, ...]) -> str:
+    return "unpair the inputs" if len(inputs) > 1 else "move the input"
+
+
+def _with_prologue(code: _OnSix) -> _OnSix:
+    builder = Builder()
+    builder.origin = len(code.notes) - 1
+    thread = builder.thread(_prologue(builder, code.inputs, builder.splice(code.thread)))
+    notes = [*code.notes[:-1], _purpose(code.inputs), code.notes[-1]]
+    return _OnSix(thread, notes, ("r0",), code.paired * len(code.inputs))
+
+
+def _behind_prologue(plain: Plain) -> Plain:
+    """The instructions stay as they are, so the prologue is laid out on its own."""
+    if plain.inputs == ("r0",):
+        return plain
+    builder = Builder()
+    code, _ = lay_out(builder.thread(_prologue(builder, plain.inputs, STOP_TRUE)))
+    prologue = [Jump(len(code) - at) if isinstance(step, Termination) else step for at, step in enumerate(code)]
+    # A jump back out of the source must not land in the prologue.
+    body = without_stray_jumps(plain.instructions)
+    origins = [*[_purpose(plain.inputs)] * len(prologue), *plain.origins]
+    trusted = (*plain.trusted, "the prologue that puts the inputs in their registers")
+    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), trusted)

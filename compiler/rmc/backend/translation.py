@@ -4,14 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from pglb.sequences.instructions import FOCUS, Action, Basic, Instruction, Jump, Termination
-from pglb.sequences.sequence import InstructionSequence
-from pglb.threads.extraction import extract
-from pglb.threads.thread import Thread
-from pglb.units.universal import REGISTER_METHODS
+from pglb.sequences.substitution import substitute
+from pglb.units.definition import Universal
+from pglb.units.univ import METHODS, REGISTER_METHODS
 
 _UNIV_NAMES = {in_rml: in_univ for in_univ, in_rml in REGISTER_METHODS.items()}
 _FACT5 = Basic(Action(FOCUS, "fact5"))
-_R1_ISZERO = Basic(Action("r1", "iszero"), skips_on=True)
 # How far past the source's last instruction ρ's epilogue delivers each reply.
 _DELIVERY = {True: 3, False: 5}
 
@@ -31,7 +29,14 @@ def phi(instruction: Instruction) -> Instruction:
 
 def rho(source: Sequence[Instruction]) -> list[Instruction]:
     """ρ(u1; ...; uk) = f.exp2; φ(u1); ...; φ(uk); -f.r1:iszero; #3; f.fact5; !t; f.fact5; !f"""
-    epilogue = [phi(_R1_ISZERO), Jump(3), _FACT5, Termination(True), _FACT5, Termination(False)]
+    epilogue = [
+        phi(Basic(Action("r1", "iszero"), skips_on=True)),
+        Jump(3),
+        _FACT5,
+        Termination(True),
+        _FACT5,
+        Termination(False),
+    ]
     return [Basic(Action(FOCUS, "exp2")), *map(phi, source), *epilogue]
 
 
@@ -45,14 +50,19 @@ def mend(source: Sequence[Instruction]) -> list[Instruction]:
     reached = set(_reachable(source))
     tail = [Jump(2), Jump(0)] if -1 in reached else []
     last = len(source) + len(tail) - 1
-    mended = list(source)
+    mended = without_stray_jumps(source)
     for position in reached - {-1}:
-        match source[position]:
-            case Termination(reply):
-                mended[position] = Jump(last + _DELIVERY[reply] - position)
-            case Jump(offset) if not 0 <= position + offset <= len(source):
-                mended[position] = Jump(0)
+        if isinstance(instruction := source[position], Termination):
+            mended[position] = Jump(last + _DELIVERY[instruction.reply] - position)
     return mended + tail
+
+
+def without_stray_jumps(source: Sequence[Instruction]) -> list[Instruction]:
+    kept = list(source)
+    for position in set(_reachable(source)) - {-1}:
+        if isinstance(jump := source[position], Jump) and not 0 <= position + jump.offset <= len(source):
+            kept[position] = Jump(0)
+    return kept
 
 
 def _reachable(source: Sequence[Instruction]) -> Iterator[int]:
@@ -74,7 +84,18 @@ def _reachable(source: Sequence[Instruction]) -> Iterator[int]:
                     yield -1
 
 
-def register_thread(mended: Sequence[Instruction]) -> Thread:
-    """What a mended source does to the registers: ρ's layout without its exp2 and fact5."""
-    epilogue = (_R1_ISZERO, Jump(3), Jump(1), Termination(True), Jump(1), Termination(False))
-    return extract(InstructionSequence((*mended, *epilogue)))
+def derivations(unit: Universal) -> dict[Action, list[Instruction]]:
+    """Mi = |f.g1; f.g2^i; +f.g3; !t; !f| on Univ3, and likewise on Univ2."""
+    table: dict[Action, list[Instruction]] = {}
+    for index, method in enumerate(METHODS):
+        *steps, last = (Action(FOCUS, name) for name in unit.spelling(index))
+        ending: list[Instruction] = [Basic(last, skips_on=False), Termination(True), Termination(False)]
+        table[Action(FOCUS, method)] = [*map(Basic, steps), *ending]
+    return table
+
+
+def spelt_on(unit: Universal, on_univ: Sequence[Instruction]) -> list[tuple[Instruction, ...]]:
+    """What each instruction becomes. Where the unit's methods are Univ's own, even a stray jump stays as written."""
+    if all(unit.spelling(index) == (method,) for index, method in enumerate(METHODS)):
+        return [(instruction,) for instruction in on_univ]
+    return substitute(on_univ, derivations(unit))

@@ -2,32 +2,62 @@
 
 from __future__ import annotations
 
+import io
 import os
 import signal
 import sys
 from collections.abc import Iterable
+from select import select
 from time import monotonic
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import typer
 
+from pglb.accelerator.jit.tiers import has_native_tier
 from pglb.errors import InputError, Notice
+from pglb.numbers.magnitude import magnitude
+from pglb.text.files import replace_file
+from rmc import tuning
+from rmc.running.result import Result
 
 DONE, NO, BAD_INPUT, NO_ANSWER = range(4)
 
-_QUIET_SECONDS = 1.0
-_HINT_SECONDS = 3.0
+
+class _Outlet(io.FileIO):
+    """A standard stream whose reader may go away, as with `| head`. That is no reason to change the exit code."""
+
+    is_read = True
+
+    def write(self, data: Any) -> int:
+        try:
+            while self.is_read:
+                if (written := super().write(data)) is not None:
+                    return written
+                select([], [self], [])  # another process has made the stream non-blocking
+        except OSError as error:
+            self.is_read = False
+            if self.fileno() == 1 and not isinstance(error, BrokenPipeError):
+                raise InputError(f"cannot write the output: {error.strerror}") from None
+        return len(data)
+
+
+def guard_streams() -> None:
+    """Replace the streams themselves, since typer writes its help and its errors straight to them."""
+    for name in ("stdout", "stderr"):
+        old = getattr(sys, name)  # None if it was closed
+        if old is None or not old.isatty():
+            outlet = _Outlet(old.fileno(), "w", closefd=False) if old else _Outlet(os.devnull, "w")
+            setattr(sys, name, io.TextIOWrapper(io.BufferedWriter(outlet), old and old.encoding, line_buffering=True))
+        getattr(sys, name).reconfigure(errors="replace")
+
+
+def is_read() -> bool:
+    """Whether standard output still has a reader."""
+    return getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "is_read", True)
 
 
 def say(text: str, end: str = "\n") -> None:
-    try:
-        print(text, end=end, flush=True)
-    except OSError as error:
-        # Python flushes once more at exit, which must not fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):  # the reader has seen enough, as with `| head`
-            finish(DONE)
-        raise InputError(f"cannot write the output: {error.strerror}") from None
+    print(text, end=end, flush=True)
 
 
 def complain(text: str) -> None:
@@ -47,8 +77,6 @@ def deliver(text: str, path: str | None, sources: Iterable[str]) -> None:
     if path is None or path == "-":
         say(text, end="")
     else:
-        from pglb.text.files import replace_file
-
         replace_file(path, text.encode(), sources)
 
 
@@ -59,7 +87,7 @@ class Monitor:
         self._shows_progress = shows_progress and sys.stderr.isatty()
         self._hints = hints
         self._began = monotonic()
-        self._next_report = self._began + _QUIET_SECONDS
+        self._next_report = self._began + tuning.QUIET_SECONDS
         self._is_interrupted = False
         self._width = 0
 
@@ -78,15 +106,12 @@ class Monitor:
 
     def __call__(self, steps: int) -> bool:
         if (now := monotonic()) >= self._next_report:
-            self._next_report = now + 0.25
+            self._next_report = now + tuning.PROGRESS_SECONDS
             self._report(steps, now - self._began)
         return self._is_interrupted
 
     def _report(self, steps: int, seconds: float) -> None:
-        from pglb.counters.tiers import has_native_tier
-        from pglb.numbers.magnitude import magnitude
-
-        if self._hints and seconds > _HINT_SECONDS:
+        if self._hints and seconds > tuning.HINT_SECONDS:
             self._hints = False
             if not has_native_tier():
                 self._show("")
@@ -98,3 +123,10 @@ class Monitor:
         if line or self._width:
             print(f"\r{line:<{self._width}}\r{line}", end="", file=sys.stderr, flush=True)
         self._width = len(line)
+
+
+def conclude(result: Result, as_json: bool) -> NoReturn:
+    say(result.to_json() if as_json else str(result))
+    if result.reason and not as_json:
+        complain(result.reason.render("note"))
+    finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])

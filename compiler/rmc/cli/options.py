@@ -3,17 +3,29 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from pglb.errors import InputError, Notice
+from pglb.numbers.expression import read_number, within_total
+from pglb.numbers.factored import Natural
+from pglb.sequences.reader import read_sequence
+from pglb.sequences.sequence import InstructionSequence
+from pglb.text.files import read_source
+from pglb.units.table import DEFINITIONS, UNIVERSAL
 from rmc.cli.console import warn
-from rmc.program import Notation, Program
+from rmc.notations import reading
+from rmc.notations.detection import detect
+from rmc.notations.table import NOTATIONS
+from rmc.program import TARGETS, Program
 
 if TYPE_CHECKING:
-    from pglb.numbers.factored import Natural
-    from pglb.sequences.sequence import InstructionSequence
+    Notation = str
+    Target = str
+    UniversalUnit = str
+else:  # typer offers a Literal's values as the choices
+    Notation, Target, UniversalUnit = Literal[NOTATIONS], Literal[TARGETS], Literal[tuple(UNIVERSAL)]
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The program, or - for standard input.")]
 Inputs = Annotated[
@@ -28,7 +40,7 @@ Output = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Unit = Annotated[
     str | None,
-    typer.Option("--unit", metavar="UNIT", help="univ3, univ, univ2, counter or decrN. A source is compiled first."),
+    typer.Option("--unit", metavar="UNIT", help=f"{', '.join(DEFINITIONS)} or decrN. A source is compiled first."),
 ]
 State = Annotated[str | None, typer.Option("--state", metavar="N", help="The unit's start state, with no pairing.")]
 MaxSteps = Annotated[str | None, typer.Option("--max-steps", metavar="N", help="Stop after exactly N steps.")]
@@ -38,8 +50,6 @@ Timeout = Annotated[float | None, typer.Option("--timeout", metavar="S", min=0, 
 def load(
     path: str, notation: Notation | None = None, args: str | None = None, result: str | None = None, warns: bool = True
 ) -> Program | InstructionSequence:
-    from rmc.notations import reading
-
     program = reading.load(path, notation=notation, args=args, result=result)
     if warns and isinstance(program, Program):
         warn(program.warnings)
@@ -47,15 +57,10 @@ def load(
 
 
 def load_sequence(path: str) -> InstructionSequence:
-    from pglb.sequences.reader import read_sequence
-    from pglb.text.source import read_source
-
     source = read_source(path)
     try:
         return read_sequence(source)
     except InputError as error:
-        from rmc.notations.detection import detect
-
         with suppress(InputError):
             if (notation := detect(source)) != "pglb":
                 error.notes += (Notice(f"PGLB_bt is needed here, and this looks like a source in {notation}"),)
@@ -64,10 +69,11 @@ def load_sequence(path: str) -> InstructionSequence:
 
 def number(text: str) -> Natural:
     """`@file` reads it from a file, since a command line cannot hold a million digits."""
-    from pglb.numbers.expression import read_number
-    from pglb.text.source import read_source
-
     return read_number("".join(read_source(text[1:]).text.split()) if text.startswith("@") else text)
+
+
+def numbers(texts: list[str] | None) -> list[Natural]:
+    return within_total(map(number, texts or ()))
 
 
 def optional_number(text: str | None) -> Natural | None:

@@ -1,13 +1,14 @@
 """The one-line notation of busy-beaver hunters: `0+B_0-B*`, or `+0B_-0B*`."""
 
-from pglb.counters.graph import counter_edges
 from pglb.errors import InputError
+from pglb.machine.graph import counter_edges
+from pglb.machine.machine import Machine
 from pglb.text.grammar import Grammar, span_of
 from pglb.text.source import Source
-from rmc.notations.reading import in_order, numbered_register
-from rmc.program import Machine, Program
+from rmc.notations.common import in_order, numbered_register
+from rmc.program import Program
 
-_GRAMMAR = Grammar(__file__, "beaver.lark", "a machine is like 0+B_0-B*")
+_GRAMMAR = Grammar(__file__, "grammars/beaver.lark", "a machine is like 0+B_0-B*")
 _LETTERS = 26
 
 

@@ -2,15 +2,16 @@
 
 import re
 
-from pglb.counters.graph import Edge
 from pglb.errors import InputError, Notice
+from pglb.machine.graph import Edge
+from pglb.machine.machine import Machine
 from pglb.numbers.integers import from_decimal
 from pglb.text.grammar import Grammar, span_of
 from pglb.text.source import Source, Span
-from rmc.notations.reading import in_order, numbered_register
-from rmc.program import Machine, Program
+from rmc.notations.common import from_r1, in_order, numbered_register
+from rmc.program import Program
 
-_GRAMMAR = Grammar(__file__, "cutland.lark", "an instruction is Z(n), S(n), T(m,n) or J(m,n,q)")
+_GRAMMAR = Grammar(__file__, "grammars/cutland.lark", "an instruction is Z(n), S(n), T(m,n) or J(m,n,q)")
 _OPERANDS = {"z": "n", "s": "n", "t": "m,n", "c": "m,n", "j": "m,n,q"}
 
 
@@ -49,4 +50,6 @@ def read(source: Source) -> Program:
             graph.append((Edge(following, shifts=((n, 1),)),))
         else:
             graph.append((Edge(following, copies=((n, None if kind == "z" else m),)),))
-    return Program("cutland", tuple(index), None, "R1", tuple(warnings), Machine([*graph, ()], 0, spans, {}))
+    return Program(
+        "cutland", tuple(index), None, "R1", tuple(warnings), Machine([*graph, ()], 0, spans, {}), usual_inputs=from_r1
+    )

@@ -6,47 +6,27 @@ from itertools import islice
 from pglb.errors import InputError
 from pglb.sequences.reader import read_header
 from pglb.text.source import Source, Span
-from rmc.program import Notation
+from rmc import tuning
+from rmc.notations.table import SIGNS
 
-_SAMPLE_LINES = 2000
 _COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9][0-9\s]*(;|\^|$|//))).*")
-_SEQUENCE = re.compile(
-    r"""(^|[;{:]|\b(while|if)\b)\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*\#|!)
-      | (^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$) | ^\s*include\s*["]""",
-    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
-)
 _STRUCTURE = re.compile(r"[{(\"]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
 _ACTION = re.compile(r"(\w+(?: \d+)?) ?\. ?(\w+)")
 _UNIT_METHOD = re.compile(r"[gh]\d?|r\d?|exp2?|fact5?|set(zero)?|decr\d+")
-_CUTLAND = re.compile(
-    r"^\s*(prog\s+\w|(i?_?\s*\d+\s*[:.)]?)?\s*[zstcj]\s*([(\[]\s*r?\d|\d[\d\s,]*;?$))", re.IGNORECASE | re.MULTILINE
-)
-_BEAVER_STATE = r"(\d+\s*[+-]|[+-]\s*\d+)\s*[a-z*](\s*[a-z*])?"
-_BEAVER = re.compile(rf"\s*{_BEAVER_STATE}\s*(_|;?\s*\Z)|\s*[+-]\s*\d+\s*[a-z*]", re.IGNORECASE)
-_MINSKY = re.compile(
-    r"\d\s*\^?\s*[+-]|>|\b(h|halt|arr[eê]t|inc|dec|add|sub|r_?\d+)\b|^\s*\w+\s*:\s*\d", re.IGNORECASE | re.MULTILINE
-)
 
 
-def detect(source: Source) -> Notation:
+def detect(source: Source) -> str:
     if read_header(source).unit:
         return "pglb"
     lines = (" ".join(_COMMENT.sub("", line.lstrip()[:2000]).split()) for line in source.text.split("\n"))
-    code = list(islice(filter(None, lines), _SAMPLE_LINES))
-    # A line that starts with `#3` is a jump or a comment, so only what follows can tell.
-    sample = "\n".join(line for line in code if not line.startswith("#"))
-    if _CUTLAND.match(sample):
-        return "cutland"
-    if _SEQUENCE.search(whole := "\n".join(code)) or (code and not sample):
+    code = list(islice(filter(None, lines), tuning.SAMPLE_LINES))
+    # A line that starts with `#3` is a jump or a comment, so it can show a sequence and nothing else.
+    whole, sample = "\n".join(code), "\n".join(line for line in code if not line.startswith("#"))
+    if code and not sample:
         return _sequence_notation(whole, source.name)
-    if re.search(r"[\d)] ?(//?|%) ?[\d(]", sample) or re.fullmatch(r"\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?", sample):
-        return "fractran"
-    if _BEAVER.match(sample):
-        return "beaver"
-    if _CUTLAND.search(sample) and not re.search(r"[+>-]", sample):
-        return "cutland"
-    if _MINSKY.search(sample):
-        return "minsky"
+    for notation, sign in SIGNS:
+        if re.search(sign, whole if notation == "rml" else sample, re.IGNORECASE | re.MULTILINE):
+            return _sequence_notation(whole, source.name) if notation == "rml" else notation
     if not sample:
         raise InputError("the file has no instructions", Span(source, 0, 0))
     if source.name.lower().endswith(".pglb") or re.fullmatch(r"[\w\s;+#^-]*[;+][\w\s;+#^-]*", sample):
@@ -57,7 +37,7 @@ def detect(source: Source) -> Notation:
     raise InputError(f"{cause}; name the notation with --from", Span(source, start, start))
 
 
-def _sequence_notation(code: str, name: str) -> Notation:
+def _sequence_notation(code: str, name: str) -> str:
     """RML is PGLB_bt over registers, so the methods decide; where they cannot, the file's name does."""
     actions = set(_ACTION.findall(code.lower()))
     foci = {focus for focus, _ in actions}

@@ -4,15 +4,16 @@ import re
 from collections import Counter
 
 from pglb import limits
-from pglb.counters.graph import Edge
 from pglb.errors import InputError, quoted
+from pglb.machine.graph import Edge
+from pglb.machine.machine import Machine
 from pglb.numbers.integers import from_decimal, to_decimal
 from pglb.numbers.primes import Factoriser, is_prime
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
-from rmc.program import Machine, Program
+from rmc.program import Program
 
-_GRAMMAR = Grammar(__file__, "fractran.lark", "a program is like 17/91, 78/85, 55")
+_GRAMMAR = Grammar(__file__, "grammars/fractran.lark", "a program is like 17/91, 78/85, 55")
 _BAR_OR_COMMENT = re.compile(r"[ \t]*(%|//)[ \t]*[0-9]")
 
 
@@ -43,7 +44,8 @@ def read(source: Source) -> Program:
         shifts = tuple((index[prime], int(amount)) for prime, amount in amounts.items())
         edges.append(Edge(0, needs=tuple((r, -amount) for r, amount in shifts if amount < 0), shifts=shifts))
     spans = [span_of(source, fraction) for fraction in fractions]
-    return Program("fractran", tuple(map(to_decimal, index)), None, None, (), Machine([tuple(edges)], 0, [spans], {}))
+    machine = Machine([tuple(edges)], 0, [spans], {})
+    return Program("fractran", tuple(map(to_decimal, index)), None, None, (), machine, has_replies=False)
 
 
 def _with_plain_fractions(text: str) -> str:

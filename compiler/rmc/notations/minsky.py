@@ -4,14 +4,17 @@ import re
 
 from lark import Token, Tree
 
-from pglb.counters.graph import Edge, counter_edges
 from pglb.errors import InputError, Notice, quoted
+from pglb.machine.graph import Edge, counter_edges
+from pglb.machine.machine import Machine
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
-from rmc.notations.reading import in_order, numbered_register
-from rmc.program import Machine, Program
+from rmc.notations.common import from_r1, in_order, numbered_register
+from rmc.program import Program
 
-_GRAMMAR = Grammar(__file__, "minsky.lark", "a line is like 'L0: R1- -> L1, L2', 'L1: R0+ -> L0' or 'L2: HALT'")
+_GRAMMAR = Grammar(
+    __file__, "grammars/minsky.lark", "a line is like 'L0: R1- -> L1, L2', 'L1: R0+ -> L0' or 'L2: HALT'"
+)
 _HALTS = ("halt", "h", "arrêt", "arret", "stop")
 _BARE_HALT = re.compile(rf"[0-9]+ ({'|'.join(_HALTS)}|end)", re.IGNORECASE)
 
@@ -38,7 +41,7 @@ def read(source: Source) -> Program:
         graph.append(counter_edges(method, index[register], nodes[0], nodes[-1]))
     spans = [(span_of(source, line.children[1]),) * 2 for line in lines]
     machine = Machine([*graph, ()], 0, spans, {})
-    return Program("minsky", tuple(index), None, "R0", tuple(labels.warnings), machine)
+    return Program("minsky", tuple(index), None, "R0", tuple(labels.warnings), machine, usual_inputs=from_r1)
 
 
 def _settle_bare_halts(source: Source, lines: list[Node]) -> None:

@@ -1,1 +1,1 @@
-"""Applying a thread to a family of services, literally or fast."""
+"""Running a machine or a thread, literally or fast."""

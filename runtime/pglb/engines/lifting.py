@@ -4,33 +4,53 @@ A counter is one register. A positive state of a universal unit is six, the expo
 seventh that is 1 for as long as the rest of the number has not been dropped.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
-from pglb.counters.graph import Edge, counter_edges
-from pglb.engines.factored_units import is_universal
-from pglb.numbers.integers import from_decimal
+from pglb.machine.graph import Edge, counter_edges
 from pglb.sequences.instructions import TAU
 from pglb.threads.thread import Thread
-from pglb.units.derivations import Group, group_at
-from pglb.units.unit import FunctionalUnit
-from pglb.units.universal import REGISTER_METHODS
+from pglb.tuning import TUNING
+from pglb.units.definition import Definition, Spellings
+from pglb.units.univ import METHODS, PRIMES, REGISTER_METHODS
 
-_UNIVERSAL_WIDTH = 7
+_UNIVERSAL_WIDTH = len(PRIMES) + 1
+
+
+class Group(NamedTuple):
+    """Steps that together perform the Univ method `method`, and the node of the last of them."""
+
+    method: str
+    steps: int
+    last: int
+
+
+def group_at(thread: Thread, node: int, spellings: Spellings, methods: Collection[str]) -> Group | None:
+    """The Univ method that the thread performs from this node on, whatever the state is."""
+    first = node
+    for steps in range(1, TUNING.longest_group + 1):
+        if node < 0 or thread.actions[node].focus != thread.actions[first].focus:
+            break
+        if (method := thread.actions[node].method) not in methods or method not in spellings:
+            break
+        if isinstance(following := spellings[method], int):
+            return Group(METHODS[following], steps, node)
+        node, spellings = thread.on_true[node], following
+    return None
 
 
 class Lifting:
     """The graph, built as it is reached. A node that does not lift has no edges."""
 
-    def __init__(self, thread: Thread, units: Mapping[str, FunctionalUnit[Any]]) -> None:
+    def __init__(self, thread: Thread, units: Mapping[str, tuple[Definition, Collection[str]]]) -> None:
+        """Each unit comes with the methods that it has been restricted to."""
         self.thread = thread
         self.units = units
-        self.universal = {focus for focus, unit in units.items() if is_universal(unit)}
         self.first_register: dict[str, int] = {}
         width = 0
-        for focus in units:
+        for focus, (definition, _) in units.items():
             self.first_register[focus] = width
-            width += _UNIVERSAL_WIDTH if focus in self.universal else 1
+            width += _UNIVERSAL_WIDTH if definition.universal else 1
         self.graph: list[tuple[Edge, ...]] = []
         self.states: list[int] = []  # of the thread, for each node of the graph
         self._nodes: dict[int, int] = {}
@@ -57,25 +77,17 @@ class Lifting:
         yes, no = self.thread.on_true[state], self.thread.on_false[state]
         if action == TAU:
             return (Edge(yes),)
-        if focus not in self.units or method not in self.units[focus].operations:
+        if focus not in self.units or method not in self.units[focus][1]:
             return ()
-        register = self.first_register[focus]
-        if focus in self.universal:
-            return self._universal_edges(state, focus, register)
-        if method.startswith("decr") and method != "decr":
-            amount = int(from_decimal(method.removeprefix("decr")))
-            taken = Edge(yes, needs=((register, amount),), shifts=((register, -amount),))
-            return taken, Edge(no, copies=((register, None),))
-        return counter_edges(method, register, yes, no)
+        if edges := self.units[focus][0].edges:
+            return edges(method, self.first_register[focus], yes, no)
+        return self._universal_edges(state, focus, self.first_register[focus])
 
     def _group(self, state: int, focus: str) -> Group | None:
-        unit = self.units[focus]
-        if state < 0 or self.thread.actions[state].focus != focus:
+        definition, methods = self.units[focus]
+        if state < 0 or self.thread.actions[state].focus != focus or not definition.universal:
             return None
-        group = group_at(self.thread, state, unit.name)
-        # On a restricted unit, a method within the group might be missing.
-        is_whole = unit.name == "univ" or len(unit.operations) == int(unit.name[-1])
-        return group if group and is_whole and self.thread.actions[state].method in unit.operations else None
+        return group_at(self.thread, state, definition.universal.spellings, methods)
 
     def _universal_edges(self, state: int, focus: str, r0: int) -> tuple[Edge, ...]:
         group = self._group(state, focus)

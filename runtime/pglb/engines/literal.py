@@ -2,61 +2,72 @@
 
 from collections.abc import Callable, Mapping
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
-from pglb.counters.stepper import Pause
-from pglb.engines.factored_units import is_built_in
-from pglb.engines.outcome import Budget, Outcome
+from pglb.engines.budget import Budget
 from pglb.errors import Notice
-from pglb.numbers.factored import Natural, bits, multiply_out, settled
+from pglb.machine.machine import Reply
+from pglb.machine.stepper import Pause
+from pglb.numbers.expression import within_total
+from pglb.numbers.factored import bits, multiply_out
 from pglb.numbers.integers import big
 from pglb.sequences.instructions import TAU
-from pglb.threads.thread import STOP_FALSE, STOP_TRUE, Thread
-from pglb.units.services import Family, Service
-from pglb.units.unit import FunctionalUnit, Operation
-from pglb.units.universal import check_state
+from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import Thread
+from pglb.tuning import TUNING
+from pglb.units.definition import Definition, Operation
+from pglb.units.univ import check_state
 
-_SECONDS_BETWEEN_LOOKS = 0.02
+
+class Server(NamedTuple):
+    """A service, as an engine sees it. One with a `definition` has some of that built-in unit's operations."""
+
+    operations: Mapping[str, Operation[Any]]
+    state: Any
+    definition: Definition | None
+
+
+class Conclusion(NamedTuple):
+    reply: Reply | None  # None: the run was stopped
+    reason: Notice | None = None
 
 
 class LiteralRun:
-    """A thread at work on a family. `explain` gives the reason for a deadlock state."""
+    """A thread at work on services. `explain` gives the reason for a deadlock state."""
 
-    def __init__(self, thread: Thread, family: Family, explain: Callable[[int], Notice]) -> None:
+    def __init__(self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> None:
         self.thread = thread
         self.node = thread.start
         self.steps = 0
-        self.units = {focus: service.unit for focus, service in family.items()}
-        self.states = {
-            focus: self._represent(unit, state) if is_built_in(unit) else state
-            for focus, (unit, state) in family.items()
-        }
-        self._operations = {focus: self._operations_of(unit) for focus, unit in self.units.items()}
+        self.built_in = {focus: service.definition for focus, service in services.items() if service.definition}
+        services = {focus: self._prepared(service) for focus, service in services.items()}
+        self.states = {focus: service.state for focus, service in services.items()}
+        self.operations = {focus: service.operations for focus, service in services.items()}
         self._explain = explain
         self._saved: tuple[int, dict[str, Any], int] | None = None
         self._rounds = 0
 
-    def _represent(self, unit: FunctionalUnit[Any], state: Natural) -> Natural:
-        check_state(int(min(bits(state), 2**62)))
-        return big(multiply_out(state, "the state"))
+    def _prepared(self, service: Server) -> Server:
+        if service.definition is None:
+            return service
+        check_state(int(min(bits(service.state), 2**62)))
+        return service._replace(state=big(multiply_out(service.state, "the state")))
 
-    def _operations_of(self, unit: FunctionalUnit[Any]) -> Mapping[str, Operation[Any]]:
-        return unit.operations
-
-    def finish(self, budget: Budget) -> Outcome:
+    def finish(self, budget: Budget) -> Conclusion:
         next_look = 0.0
-        while (outcome := self.ending(budget)) is None:
+        while (conclusion := self._ending(budget)) is None:
             if (now := monotonic()) >= next_look:
-                next_look = now + _SECONDS_BETWEEN_LOOKS
+                next_look = now + TUNING.seconds_between_looks
+                within_total(self.states[focus] for focus in self.built_in)
                 if budget.is_spent(self.steps):
-                    return self.stopped(budget)
-            if outcome := self._advance(budget):
+                    return Conclusion(None, budget.reason)
+            if conclusion := self._advance(budget):
                 break
-        return outcome
+        return conclusion
 
-    def _advance(self, budget: Budget) -> Outcome | None:
+    def _advance(self, budget: Budget) -> Conclusion | None:
         if budget.max_steps is None and self.cycle_steps():
-            return self.diverged(Notice(Pause.REPEATS.value))
+            return Conclusion("D", Notice(Pause.REPEATS.value))
         self.step()
         return None
 
@@ -65,7 +76,7 @@ class LiteralRun:
         focus, method = action = self.thread.actions[self.node]
         reply = True
         if action != TAU:
-            reply, self.states[focus] = self._operations[focus][method](self.states[focus])
+            reply, self.states[focus] = self.operations[focus][method](self.states[focus])
         self.node = self.thread.after(self.node, reply)
         self.steps += 1
         return reply
@@ -79,29 +90,15 @@ class LiteralRun:
             self._saved = self.node, self.states.copy(), self.steps
         return 0
 
-    def ending(self, budget: Budget) -> Outcome | None:
-        """The outcome, if no further step can or may be taken."""
+    def _ending(self, budget: Budget) -> Conclusion | None:
+        """How the run has come out, if no further step can or may be taken."""
         if self.node in (STOP_TRUE, STOP_FALSE):
-            return Outcome("T" if self.node == STOP_TRUE else "F", self._family(), int(self.steps))
+            return Conclusion("T" if self.node == STOP_TRUE else "F")
         if self.node < 0:
-            return self.diverged(self._explain(self.node))
+            return Conclusion("D", self._explain(self.node))
         focus, method = action = self.thread.actions[self.node]
-        if action != TAU and focus not in self.units:
-            return self.diverged(Notice(f"no service has the focus of {action}"))
-        if action != TAU and method not in self._operations[focus]:
-            return self.diverged(Notice(f"the service {focus} has no method {method}"))
-        return self.stopped(budget) if self.steps == budget.max_steps else None
-
-    def diverged(self, reason: Notice) -> Outcome:
-        return Outcome("D", Family(), int(self.steps), reason)
-
-    def stopped(self, budget: Budget) -> Outcome:
-        return Outcome(None, self._family(), int(self.steps), budget.reason)
-
-    def _family(self) -> Family:
-        return Family(
-            {
-                focus: Service(unit, settled(self.states[focus]) if is_built_in(unit) else self.states[focus])
-                for focus, unit in self.units.items()
-            }
-        )
+        if action != TAU and focus not in self.operations:
+            return Conclusion("D", Notice(f"no service has the focus of {action}"))
+        if action != TAU and method not in self.operations[focus]:
+            return Conclusion("D", Notice(f"the service {focus} has no method {method}"))
+        return Conclusion(None, budget.reason) if self.steps == budget.max_steps else None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from pglb.errors import InputError
 from pglb.finite.game import Table, final_reply, outcomes
+from pglb.numbers.expression import whole_number
 
 _MOST_STATES = 3
 
@@ -71,7 +72,7 @@ class _Game:
 
 def degrees(states: int) -> Degrees:
     """All the functional unit degrees for a state space of this size."""
-    if states < 1:
+    if (states := whole_number(states, "the number of states")) < 1:
         raise InputError("a state space has at least one state")
     if states > _MOST_STATES:
         raise InputError(

@@ -10,13 +10,14 @@ from collections.abc import Hashable, Iterable
 from typing import TypeVar
 
 from pglb import limits
-from pglb.errors import InputError, TooLargeError
+from pglb.errors import InputError, TooLargeError, expect
 from pglb.sequences.instructions import FOCUS, Action
 from pglb.sequences.sequence import InstructionSequence
+from pglb.services.unit import FunctionalUnit
 from pglb.threads.layout import lay_out
 from pglb.threads.minimal import minimise
-from pglb.threads.thread import STOP_FALSE, STOP_TRUE, unfold
-from pglb.units.unit import FunctionalUnit
+from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import unfold
 
 State = TypeVar("State", bound=Hashable)
 Table = tuple[tuple[bool, int], ...]  # a method operation on the states 0, 1, ...
@@ -43,6 +44,8 @@ def below(
     lower: FunctionalUnit[State], upper: FunctionalUnit[State], states: Iterable[State]
 ) -> dict[str, InstructionSequence] | None:
     """If lower ≤ upper on these states, a sequence over `upper` for each method of `lower`; else None."""
+    for unit in (lower, upper):
+        expect(unit, FunctionalUnit, "below takes two functional units")
     index = {state: number for number, state in enumerate(dict.fromkeys(states))}
     methods = _tables(upper, index)
     witnesses = {}

@@ -1,9 +1,12 @@
 """Numbers as users write them: `42`, `10^100`, `2^3*3^4`, `2^61-1`."""
 
+from collections.abc import Iterable
+from typing import SupportsIndex, cast
+
 from pglb import limits
 from pglb.errors import InputError, quoted
-from pglb.numbers.factored import Factored, Natural, fits, multiply_out, plus, powers_of, product, times
-from pglb.numbers.integers import fitted, from_decimal
+from pglb.numbers.factored import Factored, Natural, bits, fits, multiply_out, plus, powers_of, product, times
+from pglb.numbers.integers import check_total_bits, fitted, from_decimal
 from pglb.text.decoding import printable
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source
@@ -21,15 +24,30 @@ def read_number(text: str) -> Natural:
         raise InputError(f"{quoted(printable(text))} is not a natural number: {error.message}") from None
 
 
-def natural(number: Natural | str) -> Natural:
+def natural(number: object, what: str = "an input or a state") -> Natural:
     """Check a number that a caller gives, reading it first if it is text."""
     if isinstance(number, str):
         return read_number(number)
     if isinstance(number, Factored):
         return number
-    if hasattr(number, "__index__") and number >= 0:
+    if isinstance(number, SupportsIndex) and number.__index__() >= 0:
         return fitted(number.__index__())
-    raise InputError("inputs, states and step limits must be integers that are not negative")
+    raise InputError(f"{what} must be an integer that is not negative")
+
+
+def whole_number(number: object, what: str) -> int:
+    """A count that a caller gives. A float such as 1e6 stands for its exact value."""
+    is_whole_float = isinstance(number, float) and number.is_integer()
+    return multiply_out(natural(int(cast(float, number)) if is_whole_float else number, what), what)
+
+
+def within_total(numbers: Iterable[Natural]) -> list[Natural]:
+    """The numbers, refused as soon as those that could be written out would be too large together."""
+    kept, total = [], 0.0
+    for number in numbers:
+        check_total_bits(total := total + (bits(number) if fits(number) else 0))
+        kept.append(number)
+    return kept
 
 
 def _evaluate(node: Node | str, depth: int) -> Natural:
@@ -37,7 +55,7 @@ def _evaluate(node: Node | str, depth: int) -> Natural:
         return from_decimal(node.replace("_", ""))
     if depth > limits.NESTING_DEPTH:
         raise InputError(f"it is nested deeper than the limit of {limits.NESTING_DEPTH}")
-    values = [_evaluate(child, depth + 1) for child in node.children]
+    values = within_total(_evaluate(child, depth + 1) for child in node.children)
     left, right = values[0], values[-1]
     match node.data:
         case "product":

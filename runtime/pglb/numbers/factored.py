@@ -9,8 +9,8 @@ from math import inf, log2
 from pglb import limits
 from pglb.errors import TooLargeError
 from pglb.numbers.integers import big, check_bits, fitted, remove, to_decimal
+from pglb.tuning import TUNING
 
-_PLAIN_BITS = 64
 _SHOWN_PRIMES = (2, 3, 5, 7, 11, 13)
 
 
@@ -46,7 +46,7 @@ def product(powers: Iterable[Power]) -> Natural:
     if height > limits.TOWER_HEIGHT:
         raise TooLargeError(f"a tower of powers would be higher than the limit of {limits.TOWER_HEIGHT}")
     number = Factored(kept, 0, height)
-    return multiply_out(number) if bits(number) <= _PLAIN_BITS else number
+    return multiply_out(number) if bits(number) <= TUNING.plain_bits else number
 
 
 def plus(number: Natural, amount: int) -> Natural:
@@ -81,7 +81,7 @@ def multiply_out(number: Natural, what: str = "a number") -> int:
     return fitted(total + number.addend)
 
 
-def settled(number: Natural) -> Natural:
+def written_out(number: Natural) -> Natural:
     """The form that users get: a Python integer, unless it is too large to write out."""
     if isinstance(number, Factored):
         return int(number) if fits(number) else number

@@ -36,6 +36,20 @@ def check_bits(bits: float, what: str) -> None:
         raise TooLargeError(f"{what} would be longer than the limit of {limits.NUMBER_BITS:,} bits")
 
 
+def check_total_bits(bits: float) -> None:
+    if bits > limits.TOTAL_BITS:
+        raise TooLargeError(f"the numbers of the run would together pass the limit of {limits.TOTAL_BITS:,} bits")
+
+
+def safe_moves(registers: Sequence[int], wanted: int) -> int:
+    """Check the registers' total size, and give how many of the moves may come before the next check."""
+    longest = max(registers, default=0).bit_length()
+    if longest * len(registers) <= limits.TOTAL_BITS:
+        return wanted
+    check_total_bits(sum(register.bit_length() for register in registers))
+    return min(wanted, limits.TOTAL_BITS // (4 * longest) + 1)  # each may copy the longest
+
+
 def pair_all(numbers: Sequence[int]) -> int:
     """Cantor's pair, nested to the right: π(a, π(b, c))."""
     paired = big(numbers[-1])

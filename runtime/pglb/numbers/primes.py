@@ -6,9 +6,7 @@ import gmpy2
 
 from pglb import limits
 from pglb.numbers.integers import big, remove
-
-_TRIAL_LIMIT = 10_000
-_BATCH = 128
+from pglb.tuning import TUNING
 
 
 def is_prime(n: int) -> bool:
@@ -31,7 +29,7 @@ class Factoriser:
     def _factor(self, n: int) -> Counter[int] | None:
         found: Counter[int] = Counter()
         prime = 2
-        while prime < _TRIAL_LIMIT and prime * prime <= n:
+        while prime < TUNING.trial_divisors and prime * prime <= n:
             if n % prime == 0:
                 n, found[prime] = remove(n, prime)
             prime = int(gmpy2.next_prime(prime))
@@ -50,7 +48,7 @@ class Factoriser:
         if gmpy2.is_power(n):
             roots = (gmpy2.iroot(n, degree) for degree in range(2, n.bit_length()))
             return next(int(root) for root, is_exact in roots if is_exact)
-        offset, batch = 1, _BATCH
+        offset, batch = 1, TUNING.rho_batch
         slow = fast = big(2)
         while self._rounds > 0:
             self._rounds -= batch * (1 + n.bit_length() // 128) ** 2

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from pglb.errors import expect
 from pglb.sequences.instructions import Action, Basic, Instruction
 from pglb.sequences.sequence import InstructionSequence
 from pglb.sequences.substitution import substitute
@@ -10,6 +11,9 @@ from pglb.sequences.substitution import substitute
 
 def link(program: InstructionSequence, methods: Mapping[str, InstructionSequence]) -> InstructionSequence:
     """The program with each named method replaced by the sequence that derives it. Others stay."""
+    expect(methods, Mapping, "link takes a mapping from method names to sequences")
+    for sequence in (program, *methods.values()):
+        expect(sequence, InstructionSequence, "link takes sequences, such as parse_sequence(text) or compiled.sequence")
     return link_in_blocks(program, methods)[0]
 
 

@@ -1,12 +1,38 @@
-"""Writing a file whole, or not at all."""
+"""Reading a file within the limits, and writing one whole or not at all."""
 
 import os
 import shutil
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
+from pglb import limits
 from pglb.errors import InputError
-from pglb.text.decoding import printable
+from pglb.text.decoding import decode, printable
+from pglb.text.source import Source
+
+
+def read_source(path: str | os.PathLike[str]) -> Source:
+    """Read a file, or standard input for `-`."""
+    name = os.fspath(path)
+    try:
+        if name == "-":
+            name, data = "<stdin>", sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+        else:
+            with open(name, "rb") as file:
+                data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {printable(name)}: {cause}") from None
+    if len(data) > limits.FILE_BYTES:
+        raise InputError(f"{printable(name)} is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
+    text = decode(data)
+    if "\0" in text:
+        raise InputError(f"{printable(name)} is not a text file")
+    source = Source(text, name)
+    if source.text.count("\n") > limits.FILE_LINES:
+        raise InputError(f"{printable(name)} is longer than the limit of {limits.FILE_LINES:,} lines")
+    return source
 
 
 def replace_file(path: str, content: bytes, sources: Iterable[str] = ()) -> None:

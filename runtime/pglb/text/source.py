@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from pglb import limits
-from pglb.errors import InputError
-from pglb.text.decoding import decode, printable, tidy
+from pglb.errors import expect
+from pglb.text.decoding import printable, tidy
 
 _EXCERPT_WIDTH = 100
 
@@ -20,6 +17,7 @@ class Source:
     """A program's text with its typography undone, and the name that messages give it."""
 
     def __init__(self, text: str, name: str = "<text>") -> None:
+        expect(text, str, "a program is given as text")
         self.text = tidy(text)
         self.name = name
 
@@ -56,26 +54,3 @@ class Span(NamedTuple):
 
     def __str__(self) -> str:
         return f"{printable(self.source.name)}:{self.line}:{self.column}"
-
-
-def read_source(path: str | os.PathLike[str]) -> Source:
-    """Read a file, or standard input for `-`."""
-    name = os.fspath(path)
-    try:
-        if name == "-":
-            name, data = "<stdin>", sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
-        else:
-            with open(name, "rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read {printable(name)}: {cause}") from None
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(f"{printable(name)} is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    text = decode(data)
-    if "\0" in text:
-        raise InputError(f"{printable(name)} is not a text file")
-    source = Source(text, name)
-    if source.text.count("\n") > limits.FILE_LINES:
-        raise InputError(f"{printable(name)} is longer than the limit of {limits.FILE_LINES:,} lines")
-    return source

@@ -1,14 +1,18 @@
 """The operators of BTA_bt: postconditional composition and projection."""
 
 from pglb import limits
-from pglb.errors import InputError
+from pglb.errors import InputError, expect
+from pglb.numbers.expression import whole_number
 from pglb.sequences.instructions import Action
-from pglb.threads.thread import DEADLOCK, Thread, unfold
+from pglb.threads.specification import DEADLOCK
+from pglb.threads.thread import Thread, unfold
 
 
 def postconditional(on_true: Thread, action: Action, on_false: Thread) -> Thread:
     """on_true ⊴ action ⊵ on_false"""
     parts = (on_true, on_false)
+    for given, kind in ((on_true, Thread), (action, Action), (on_false, Thread)):
+        expect(given, kind, "postconditional takes a thread, an Action and a thread")
 
     def expand(key: tuple[int, int] | None) -> int | tuple[Action, tuple[int, int], tuple[int, int], int]:
         if key is None:
@@ -24,8 +28,7 @@ def postconditional(on_true: Thread, action: Action, on_false: Thread) -> Thread
 
 def project(thread: Thread, depth: int) -> Thread:
     """π_depth: the thread cut off, with deadlock, after `depth` actions."""
-    if depth < 0:
-        raise InputError("a depth cannot be negative")
+    expect(thread, Thread, "project takes a thread, as extract gives it")
     size = 0
 
     def expand(key: tuple[int, int]) -> int | tuple[Action, tuple[int, int], tuple[int, int], int]:
@@ -41,4 +44,4 @@ def project(thread: Thread, depth: int) -> Thread:
         after = (thread.on_true[state], left - 1), (thread.on_false[state], left - 1)
         return thread.actions[state], *after, thread.origins[state]  # P3
 
-    return unfold((thread.start, depth), expand)
+    return unfold((thread.start, whole_number(depth, "a depth")), expand)

@@ -3,9 +3,10 @@
 from collections import deque
 from typing import NamedTuple
 
+from pglb.errors import expect
 from pglb.sequences.instructions import Action
 from pglb.threads.rendering import CONSTANTS
-from pglb.threads.thread import Thread, constant
+from pglb.threads.specification import Specification, without_cause
 
 
 class Difference(NamedTuple):
@@ -16,12 +17,14 @@ class Difference(NamedTuple):
     right: str
 
 
-def distinguish(left: Thread, right: Thread) -> Difference | None:
+def distinguish(left: Specification, right: Specification) -> Difference | None:
     """A shortest run that tells the threads apart, or None if they are equal.
 
     Hopcroft and Karp's union-find test. Searching breadth first keeps the run shortest: a pair that is
     passed over is joined by pairs that are no deeper, and one of those differs at least as soon.
     """
+    for thread in (left, right):
+        expect(thread, Specification, "distinguish takes threads, as extract gives them")
     parent = list(range(len(left) + len(right)))
 
     def root(node: int) -> int:
@@ -48,5 +51,5 @@ def distinguish(left: Thread, right: Thread) -> Difference | None:
     return None
 
 
-def _next(thread: Thread, state: int) -> Action | str:
-    return thread.actions[state] if state >= 0 else CONSTANTS[constant(state)]
+def _next(thread: Specification, state: int) -> Action | str:
+    return thread.actions[state] if state >= 0 else CONSTANTS[without_cause(state)]

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
-from pglb.errors import Notice
+from pglb.errors import Notice, expect
 from pglb.sequences.instructions import TAU, Basic, Instruction, Jump, Termination
 from pglb.sequences.sequence import InstructionSequence
-from pglb.threads.thread import DEADLOCK, STOP_FALSE, STOP_TRUE, Thread
+from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import Thread
 
 
 def extract(sequence: InstructionSequence) -> Thread:
     """|u1; ...; uk|, with a node for each basic instruction, in their order."""
+    expect(sequence, InstructionSequence, "extract takes a sequence, such as parse_sequence(text) or compiled.sequence")
     instructions = sequence.instructions
     states = _states(instructions)
     actions, on_true, on_false, origins = [], [], [], []

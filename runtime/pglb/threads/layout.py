@@ -1,7 +1,8 @@
 """From a thread back to instructions, with few jumps."""
 
 from pglb.sequences.instructions import Basic, Instruction, Jump, Termination
-from pglb.threads.thread import STOP_FALSE, STOP_TRUE, Thread
+from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import Thread
 
 _CONSTANTS = {STOP_TRUE: Termination(True), STOP_FALSE: Termination(False)}
 

@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 
-from pglb.threads.thread import Thread, constant, redirect
+from pglb.errors import expect
+from pglb.threads.specification import without_cause
+from pglb.threads.thread import Thread, redirect
 
 
 def minimise(thread: Thread) -> Thread:
     """An equal thread in which no two nodes behave alike, and each is reachable."""
+    expect(thread, Thread, "minimise takes a thread, as extract gives it")
     thread = redirect(thread, lambda node: node)
     block_of = _equal_behaviours(thread)
     first_of: dict[int, int] = {}
@@ -18,7 +21,7 @@ def minimise(thread: Thread) -> Thread:
 def _equal_behaviours(thread: Thread) -> list[int]:
     kinds: dict[object, int] = {}
     block_of = [
-        kinds.setdefault((action, min(constant(yes), 0), min(constant(no), 0)), len(kinds))
+        kinds.setdefault((action, min(without_cause(yes), 0), min(without_cause(no), 0)), len(kinds))
         for action, yes, no in thread.nodes()
     ]
     blocks: list[set[int]] = [set() for _ in kinds]

@@ -2,31 +2,31 @@
 
 import json
 
-from pglb.threads.thread import DEADLOCK, STOP_FALSE, STOP_TRUE, Thread, constant
+from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE, Specification, without_cause
 
 CONSTANTS = {STOP_TRUE: "S+", STOP_FALSE: "S-", DEADLOCK: "D"}
 
 
-def _specification(thread: Thread) -> dict[str, str | tuple[str, str, str]]:
+def _equations(thread: Specification) -> dict[str, str | tuple[str, str, str]]:
     """Each variable's right-hand side, the start first. In a linear one, constants have variables too."""
-    states = dict.fromkeys([constant(thread.start), *range(len(thread))])
-    states |= dict.fromkeys(sorted({constant(s) for s in (*thread.on_true, *thread.on_false) if s < 0})[::-1])
+    states = dict.fromkeys([without_cause(thread.start), *range(len(thread))])
+    states |= dict.fromkeys(sorted({without_cause(s) for s in (*thread.on_true, *thread.on_false) if s < 0})[::-1])
     names = {state: f"X{index}" for index, state in enumerate(states)}
     return {
         name: CONSTANTS[state]
         if state < 0
         else (
-            names[constant(thread.on_true[state])],
+            names[without_cause(thread.on_true[state])],
             str(thread.actions[state]),
-            names[constant(thread.on_false[state])],
+            names[without_cause(thread.on_false[state])],
         )
         for state, name in names.items()
     }
 
 
-def as_equations(thread: Thread) -> str:
+def as_equations(thread: Specification) -> str:
     lines = []
-    for name, side in _specification(thread).items():
+    for name, side in _equations(thread).items():
         if isinstance(side, tuple):
             yes, action, no = side
             side = f"{action} o {yes}" if yes == no else f"{yes} <| {action} |> {no}"
@@ -34,17 +34,17 @@ def as_equations(thread: Thread) -> str:
     return "\n".join(lines)
 
 
-def as_json(thread: Thread) -> str:
+def as_json(thread: Specification) -> str:
     equations = {
         name: {"constant": side} if isinstance(side, str) else {"action": side[1], "T": side[0], "F": side[2]}
-        for name, side in _specification(thread).items()
+        for name, side in _equations(thread).items()
     }
     return json.dumps({"start": "X0", "equations": equations})
 
 
-def as_dot(thread: Thread) -> str:
+def as_dot(thread: Specification) -> str:
     lines = ["digraph thread {", "  start [shape=point];", "  start -> X0;"]
-    for name, side in _specification(thread).items():
+    for name, side in _equations(thread).items():
         if isinstance(side, str):
             lines.append(f"  {name} [shape=box, label={_dot_string(side)}];")
             continue

@@ -1,58 +1,29 @@
-"""Regular threads, as finite linear recursive specifications."""
+"""Regular threads, and ways to build them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 from pglb.sequences.instructions import TAU, Action
-
-# A state is a node's index, or one of these. Numbers below DEADLOCK are deadlock with a known cause.
-STOP_TRUE, STOP_FALSE, DEADLOCK = -1, -2, -3
+from pglb.threads.equivalence import distinguish
+from pglb.threads.rendering import as_equations
+from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE, Specification
 
 Key = TypeVar("Key", bound=Hashable)
 
 
-@dataclass(frozen=True, eq=False)
-class Thread:
-    """Node i performs `actions[i]`, and goes on as `on_true[i]` or `on_false[i]`.
-
-    `==` is equality of behaviour. `origins[i]` is the position of the instruction that node i came from.
-    """
-
-    start: int
-    actions: Sequence[Action] = ()
-    on_true: Sequence[int] = ()
-    on_false: Sequence[int] = ()
-    origins: Sequence[int] = ()
-
-    def __len__(self) -> int:
-        return len(self.actions)
+class Thread(Specification):
+    """A specification taken for its behaviour, which is what `==` compares."""
 
     def __eq__(self, other: object) -> bool:
-        from pglb.threads.equivalence import distinguish
-
         return isinstance(other, Thread) and distinguish(self, other) is None
 
     def __str__(self) -> str:
-        from pglb.threads.rendering import as_equations
-
         return as_equations(self)
-
-    def after(self, node: int, reply: bool) -> int:
-        return self.on_true[node] if reply else self.on_false[node]
-
-    def nodes(self) -> Iterator[tuple[Action, int, int]]:
-        return zip(self.actions, self.on_true, self.on_false, strict=True)
 
 
 S_PLUS, S_MINUS, D = Thread(STOP_TRUE), Thread(STOP_FALSE), Thread(DEADLOCK)
-
-
-def constant(state: int) -> int:
-    """Forget the cause of a deadlock."""
-    return max(state, DEADLOCK)
 
 
 def unfold(start: Key, expand: Callable[[Key], int | tuple[Action, Key, Key, int]]) -> Thread:

@@ -1,1 +1,1 @@
-"""Services and functional units (sections 4 to 6 of the paper)."""
+"""The built-in units' definitions, a file for each (section 6 of the paper)."""

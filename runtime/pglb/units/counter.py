@@ -1,10 +1,7 @@
-"""Counter, and the units of Proposition 1."""
+"""Counter."""
 
-from functools import cache
-
-from pglb.errors import InputError
-from pglb.numbers.integers import to_decimal
-from pglb.units.unit import FunctionalUnit
+from pglb.machine.graph import counter_edges
+from pglb.units.definition import Definition
 
 
 def _setzero(x: int) -> tuple[bool, int]:
@@ -23,13 +20,6 @@ def _iszero(x: int) -> tuple[bool, int]:
     return x == 0, x
 
 
-COUNTER = FunctionalUnit({"setzero": _setzero, "incr": _incr, "decr": _decr, "iszero": _iszero}, "counter")
-
-
-@cache
-def decr_unit(n: int) -> FunctionalUnit[int]:
-    """H_n, with `iszero` and a method such as `decr3`, which subtracts n or else clears."""
-    if n < 0:
-        raise InputError("Decr_n needs a natural number n")
-    name = f"decr{to_decimal(n)}"
-    return FunctionalUnit({name: lambda x: (True, x - n) if x >= n else (False, 0), "iszero": _iszero}, name)
+DEFINITION = Definition(
+    "counter", {"setzero": _setzero, "incr": _incr, "decr": _decr, "iszero": _iszero}, counter_edges
+)

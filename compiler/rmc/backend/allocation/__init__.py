@@ -1,0 +1,1 @@
+"""Any number of registers onto the six."""

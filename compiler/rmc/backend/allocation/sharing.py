@@ -1,0 +1,74 @@
+"""Fitting any number of registers onto the six: sharing first, then packing."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pglb.threads.specification import STOP_FALSE
+from pglb.threads.thread import Thread
+from rmc.backend.allocation.packing import pack
+from rmc.backend.analysis.facts import Facts
+from rmc.backend.analysis.reachable import pruned
+from rmc.backend.analysis.webs import Colouring, Webs, occupied
+from rmc.backend.builder import Builder
+from rmc.program import REGISTERS
+
+
+class Allocation(NamedTuple):
+    """A thread over r0 to r5 that leaves its value in r2."""
+
+    thread: Thread
+    inputs: tuple[str, ...]
+    is_packed: bool = False
+
+
+def allocate(thread: Thread, inputs: Sequence[str], output: str) -> Allocation:
+    facts = pruned(thread, inputs, output)
+    if shared := _share(facts, inputs):
+        return shared
+    cleared = pruned(_clear_dead_registers(facts), inputs, output)
+    return _share(cleared, inputs) or Allocation(pack(cleared, inputs), REGISTERS[: len(inputs)], is_packed=True)
+
+
+def _share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
+    """Colour the webs, the most constrained first."""
+    if any(occupied(facts, state).bit_count() > len(REGISTERS) for state in facts.signs):
+        return None
+    if facts.thread.start < STOP_FALSE:
+        return Allocation(facts.thread, REGISTERS[: len(inputs)])
+    webs = Webs(facts)
+    arrivals = [webs.at(facts.thread.start, name) for name in inputs]
+    colouring: Colouring = dict.fromkeys(webs.outputs, 2)
+    by_clashes = sorted(webs.clashes, key=lambda web: -min(len(webs.clashes[web]), len(REGISTERS)))
+    for web in (*arrivals, *by_clashes):
+        if web not in colouring:
+            free = set(range(len(REGISTERS))) - {colouring.get(other) for other in webs.clashes[web]}
+            if not free:
+                return None
+            colouring[web] = min(free)
+    return Allocation(webs.rename(colouring), tuple(REGISTERS[colouring[web]] for web in arrivals))
+
+
+def _clear_dead_registers(facts: Facts) -> Thread:
+    """Empty each register where its value stops mattering, so that its place comes free."""
+    thread, live, builder = facts.thread, facts.live(), Builder()
+    nodes = [builder.hole() for _ in range(len(thread))]
+
+    def arriving(state: int, positive: int) -> int:
+        if state < 0:
+            return state
+        then = nodes[state]
+        for name in facts.members(positive & ~live[state]):
+            then = builder.drain(name, [], then)
+        return then
+
+    for node, (register, method) in enumerate(thread.actions):
+        builder.origin = thread.origins[node]
+        held = live[node] | facts.bit[register]
+        after = {reply: (to, signs.positive & held) for reply, to, signs in facts.exits(node)}
+        (yes, positive), otherwise = after.get(True) or after[False], after.get(False)
+        if method == "incr" and not live[yes] & facts.bit[register]:
+            builder.fill(nodes[node], arriving(yes, positive & ~facts.bit[register]))
+        else:
+            no = arriving(*otherwise) if otherwise else None
+            builder.fill(nodes[node], builder.act(register, method, arriving(yes, positive), no))
+    return builder.thread(arriving(thread.start, facts.at_start.positive))

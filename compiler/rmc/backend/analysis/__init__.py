@@ -1,0 +1,1 @@
+"""What can be known about a thread over registers without running it."""

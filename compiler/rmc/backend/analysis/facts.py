@@ -1,0 +1,80 @@
+"""What is known about the registers at each state of a thread. Sets of registers are bit masks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import Thread
+
+
+class Signs(NamedTuple):
+    """The registers that may be positive, and those that may be zero."""
+
+    positive: int
+    zero: int
+
+
+class Facts:
+    """`signs` has the states that can be reached, when the registers other than `inputs` start at zero."""
+
+    def __init__(self, thread: Thread, inputs: Iterable[str], output: str) -> None:
+        self.thread = thread
+        inputs = list(inputs)
+        self.names = list(dict.fromkeys([*inputs, output, *(action.focus for action in thread.actions)]))
+        self.bit = {name: 1 << index for index, name in enumerate(self.names)}
+        self.output = output
+        self.at_start = Signs(sum(self.bit[name] for name in inputs), (1 << len(self.names)) - 1)
+        self.signs = {thread.start: self.at_start}
+        pending = [thread.start]
+        while pending:
+            for _, target, after in self.exits(heappop(pending)):
+                known = self.signs.get(target, Signs(0, 0))
+                if (joined := Signs(known.positive | after.positive, known.zero | after.zero)) != known:
+                    self.signs[target] = joined
+                    heappush(pending, target)
+
+    def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
+        """Each reply that a node can get, with the next state and what is known there."""
+        if state < 0:
+            return
+        positive, zero = signs or self.signs[state]
+        register, method = self.thread.actions[state]
+        bit = self.bit[register]
+        if method == "incr":
+            yield True, self.thread.on_true[state], Signs(positive | bit, zero & ~bit)
+            return
+        if positive & bit:
+            reply = method == "decr"
+            yield reply, self.thread.after(state, reply), Signs(positive, zero | bit if reply else zero & ~bit)
+        if zero & bit:
+            reply = method == "iszero"
+            yield reply, self.thread.after(state, reply), Signs(positive & ~bit, zero)
+
+    def members(self, mask: int) -> list[str]:
+        names = []
+        while mask:
+            names.append(self.names[(mask & -mask).bit_length() - 1])
+            mask &= mask - 1
+        return names
+
+    def live(self) -> dict[int, int]:
+        """The registers whose value can still matter."""
+        sources = defaultdict(list)
+        live = dict.fromkeys(self.signs, 0)
+        for state in self.signs:
+            for _, target, after in self.exits(state):
+                sources[target].append((state, after.positive))
+            if state in (STOP_TRUE, STOP_FALSE):
+                live[state] = self.bit[self.output]
+            elif state >= 0 and self.thread.actions[state].method != "incr":
+                live[state] = self.bit[self.thread.actions[state].focus]
+        pending = sorted(-state for state in live)
+        while pending:
+            state = -heappop(pending)
+            for source, carried in sources[state]:
+                if live[state] & carried & ~live[source]:
+                    live[source] |= live[state] & carried
+                    heappush(pending, -source)
+        return live

@@ -1,0 +1,51 @@
+"""The busiest values get the cheapest registers."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from pglb.threads.thread import Thread
+from rmc import tuning
+from rmc.backend.analysis.loops import loop_nest
+from rmc.backend.analysis.reachable import pruned
+from rmc.backend.analysis.webs import Colouring, Web, Webs
+from rmc.program import REGISTERS
+
+
+def assign_registers(thread: Thread, inputs: Sequence[str]) -> Thread:
+    """while +r5.decr { r4.incr }  →  while +r0.decr { r1.incr }, where those two are free.
+
+    On Univ3 and Univ2 a step on r(i+1) costs three more than one on ri.
+    """
+    facts = pruned(thread, inputs, "r2")
+    thread = facts.thread
+    if thread.start < 0:
+        return thread
+    webs = Webs(facts)
+    depths = Counter(node for loop in loop_nest(thread) for node in loop)
+    weights: Counter[Web] = Counter()
+    for node, action in enumerate(thread.actions):
+        weights[webs.at(node, action.focus)] += tuning.TURNS_PER_LOOP ** depths[node]
+    colouring = {web: REGISTERS.index(web[1]) for web in webs.clashes}
+    pinned = {*webs.outputs, *(webs.at(thread.start, name) for name in inputs)}
+    for _ in range(tuning.ASSIGNMENT_ROUNDS):
+        for web, _ in weights.most_common():
+            for colour in range(colouring[web]):
+                swap = _swap(webs, colouring, web, colour)
+                gain = sum(weights[other] * (colouring[other] - new) for other, new in swap.items())
+                if gain > 0 and pinned.isdisjoint(swap):
+                    colouring.update(swap)
+                    break
+    return webs.rename(colouring)
+
+
+def _swap(webs: Webs, colouring: Colouring, web: Web, colour: int) -> Colouring:
+    """A Kempe chain: all that has to trade the two colours, if this web is to have the other."""
+    both = colour + colouring[web]
+    swap, pending = {web: colour}, [web]
+    while pending:
+        moved = pending.pop()
+        for other in webs.clashes[moved]:
+            if other not in swap and colouring[other] == swap[moved]:
+                swap[other] = both - colouring[other]
+                pending.append(other)
+    return swap

@@ -1,0 +1,18 @@
+"""A zero test and the decrement after it become one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pglb.threads.thread import Thread
+from rmc.backend.analysis.reachable import pruned
+
+
+def fuse_test_with_decrement(thread: Thread, inputs: Sequence[str]) -> Thread:
+    """+r0.iszero; #A; r0.decr; B  →  -r0.decr; #A; B"""
+    thread = pruned(thread, inputs, "r2").thread
+    actions, on_true, on_false = list(thread.actions), list(thread.on_true), list(thread.on_false)
+    for node, ((register, method), if_zero, following) in enumerate(thread.nodes()):
+        if method == "iszero" and following >= 0 and thread.actions[following] == (register, "decr"):
+            actions[node] = thread.actions[following]
+            on_true[node], on_false[node] = thread.on_true[following], if_zero
+    return replace(thread, actions=actions, on_true=on_true, on_false=on_false)

@@ -1,0 +1,1 @@
+"""Comparing the encodings of one source."""

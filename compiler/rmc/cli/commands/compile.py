@@ -1,0 +1,33 @@
+"""rmc compile."""
+
+from typing import Annotated
+
+import typer
+
+from rmc.backend.pipeline import compile
+from rmc.cli import options
+from rmc.cli.console import deliver, warn
+from rmc.program import DEFAULT_TARGET, Program
+
+
+def command(
+    source: options.File,
+    output: options.Output = None,
+    target: Annotated[options.Target, typer.Option(help="What to compile to.")] = DEFAULT_TARGET,
+    optimise: Annotated[bool, typer.Option("-O", "--optimise", help="Take fewer steps and instructions.")] = False,
+    paper: Annotated[bool, typer.Option("--paper", help="Emit the paper's translation as printed.")] = False,
+    notation: options.From = None,
+    args: options.Args = None,
+    result: options.ResultRegister = None,
+) -> None:
+    """Compile a register program to PGLB_bt.
+
+    \b
+    Examples:
+      rmc compile add.rm -o add.pglb
+      rmc compile multiply.frac --args 2,3 --result 5 --target univ -O
+    """
+    program = options.load(source, notation, args, result, warns=False)
+    compiled = compile(program, target, optimise=optimise, paper=paper)
+    warn(compiled.warnings)
+    deliver(compiled.text, output, program.files if isinstance(program, Program) else ())

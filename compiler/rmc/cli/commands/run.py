@@ -1,0 +1,85 @@
+"""rmc run."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from pglb.engines.budget import Engine
+from pglb.errors import InputError, TooLargeError
+from pglb.numbers.expression import within_total
+from pglb.services.catalogue import unit_named
+from pglb.services.family import Family
+from pglb.services.interaction import execute
+from pglb.services.unit import EMPTY_SERVICE, Service
+from rmc.cli import options
+from rmc.cli.console import Monitor, conclude, say
+from rmc.running.runner import family_result, run
+
+
+def command(
+    file: options.File,
+    inputs: options.Inputs = None,
+    unit: options.Unit = None,
+    state: options.State = None,
+    services: Annotated[
+        list[str] | None,
+        typer.Option("--service", metavar="FOCUS=UNIT:N", help="Run on a family of services. Repeatable."),
+    ] = None,
+    engine: Annotated[Engine, typer.Option(help="The literal engine takes each step on one integer.")] = "fast",
+    max_steps: options.MaxSteps = None,
+    timeout: options.Timeout = None,
+    as_json: options.Json = False,
+    notation: options.From = None,
+    args: options.Args = None,
+    result: options.ResultRegister = None,
+) -> None:
+    """Run a source or a compiled program, and print its reply and value.
+
+    \b
+    Examples:
+      rmc run add.pglb 10^100 10^99
+      rmc run add.rm 3 4 --unit univ3 --json
+      rmc run primegame.frac --max-steps 213945763
+      rmc run move.pglb --service f=counter:10^40 --service g=counter:0
+    """
+    try:
+        limit = options.optional_number(max_steps)
+        if services:
+            if inputs or unit or state or args or result or notation not in (None, "pglb"):
+                raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
+            family, sequence = _family(services), options.load_sequence(file)
+            with Monitor(hints=engine == "fast") as watch:
+                ending = execute(sequence, family, engine=engine, max_steps=limit, timeout=timeout, watch=watch)
+            outcome = family_result(ending)
+        else:
+            program = options.load(file, notation, args, result)
+            numbers, start = options.numbers(inputs), options.optional_number(state)
+            with Monitor(hints=engine == "fast") as watch:
+                outcome = run(
+                    program,
+                    *numbers,
+                    unit=unit,
+                    state=start,
+                    engine=engine,
+                    max_steps=limit,
+                    timeout=timeout,
+                    watch=watch,
+                )
+    except TooLargeError as error:
+        if as_json:
+            unknown = dict.fromkeys(["reply", "value", "steps"])
+            say(json.dumps({"status": "stopped", **unknown, "registers": {}, "reason": str(error)}))
+        raise
+    conclude(outcome, as_json)
+
+
+def _family(services: list[str]) -> Family:
+    family = Family()
+    for text in services:
+        focus, service = options.named("--service", text, "FOCUS=UNIT:STATE, like f=counter:5")
+        unit, _, state = service.partition(":")
+        given = EMPTY_SERVICE if service.lower() == "empty" else Service(unit_named(unit), options.number(state or "0"))
+        family += Family({focus: given})
+        within_total(service.state or 0 for service in family.values())
+    return family

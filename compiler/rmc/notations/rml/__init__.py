@@ -1,0 +1,1 @@
+"""RML, plain or structured."""

@@ -1,0 +1,188 @@
+"""From structured RML to one flat sequence over named registers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from pglb import limits
+from pglb.errors import InputError, Notice, quoted, suggestion
+from pglb.sequences.instructions import Action, Basic, Instruction, Jump
+from pglb.text.source import Span
+from rmc.notations.rml.syntax import Call, Goto, If, Label, Macro, Module, Primitive, Statement, While, too_deep
+from rmc.program import too_long
+
+RESET = "reset"  # the method that zeroes a local. It is not written in the source, so it is not a step.
+
+
+@dataclass
+class _Scope:
+    """The top level, or one expansion of a macro."""
+
+    registers: dict[str, str] = field(default_factory=dict)
+    calls: tuple[Notice, ...] = ()  # innermost first
+    labels: dict[str, int] = field(default_factory=dict)
+
+
+class Expansion:
+    def __init__(self, module: Module) -> None:
+        self.instructions: list[Instruction] = []
+        self.spans: list[Span] = []
+        self.calls: list[tuple[Notice, ...]] = []
+        self._macros = module.macros
+        self._gotos: list[tuple[int, Goto, _Scope]] = []
+        self._to_end: list[int] = []
+        _Measure(module.macros).block(module.body, ())
+        top = _Scope()
+        self._block(module.body, top, 0)
+        for position in self._to_end:
+            self._aim(position, len(self.instructions))
+        for position, goto, scope in self._gotos:
+            target = scope.labels.get(goto.label, top.labels.get(goto.label))
+            if target is None:
+                hint = suggestion(goto.label, [*scope.labels, *top.labels])
+                raise InputError(f"there is no label {quoted(goto.label)}{hint}", goto.span, scope.calls)
+            self._aim(position, target)
+
+    def _emit(self, instruction: Instruction, span: Span, scope: _Scope) -> int:
+        if isinstance(instruction, Basic) and instruction.action.focus in scope.registers:
+            register, method = instruction.action
+            instruction = Basic(Action(scope.registers[register], method), instruction.skips_on)
+        self.instructions.append(instruction)
+        self.spans.append(span)
+        self.calls.append(scope.calls)
+        return len(self.instructions) - 1
+
+    def _aim(self, position: int, target: int) -> None:
+        self.instructions[position] = Jump(target - position)
+
+    def _block(self, block: list[Statement], scope: _Scope, depth: int) -> None:
+        """Jumps and skips count the statements of their own block, whatever those expand to."""
+        starts: list[int] = []
+        jumps: list[tuple[int, int]] = []  # a position, and the index of the statement that it aims at
+        statements = list(_unrolled(block))
+        counted = [statement for statement in statements if not isinstance(statement, Label)]
+        for statement in statements:
+            if depth >= limits.NESTING_DEPTH:
+                raise too_deep(statement.span)
+            if isinstance(statement, Label):
+                if statement.name in scope.labels:
+                    message = f"the label {quoted(statement.name)} is defined twice"
+                    raise InputError(message, statement.span, scope.calls)
+                scope.labels[statement.name] = len(self.instructions)
+                continue
+            index = len(starts)
+            starts.append(len(self.instructions))
+            self._statement(statement, scope, depth)
+            match statement:
+                case Primitive(_, Jump(offset)) if offset:
+                    jumps.append((starts[-1], index + offset))
+                case Primitive(span, Basic(_, bool())):
+                    following = counted[index + 1] if index + 1 < len(counted) else None
+                    if not isinstance(following, Primitive | Goto) and (following or depth):
+                        jumps += [(self._emit(Jump(0), span, scope), index + ahead) for ahead in (1, 2)]
+        starts.append(len(self.instructions))
+        for position, index in jumps:
+            if 0 <= index < len(starts):
+                self._aim(position, starts[index])
+            elif depth:
+                raise InputError("this leaves its block; use a label and goto", self.spans[position], scope.calls)
+            else:
+                self._aim(position, index if index < 0 else starts[-1] + index - len(counted))
+
+    def _statement(self, statement: Statement, scope: _Scope, depth: int) -> None:
+        span = statement.span
+        match statement:
+            case Primitive(_, None):
+                self._to_end.append(self._emit(Jump(0), span, scope))
+            case Primitive(_, instruction) if instruction is not None:
+                self._emit(instruction, span, scope)
+            case Goto():
+                self._gotos.append((self._emit(Jump(0), span, scope), statement, scope))
+            case While(_, condition, body):
+                # while +a { B }  →  -a; #(past the end); B; \#(to the test)
+                leaving = self._unless(condition, span, scope)
+                self._block(body, scope, depth + 1)
+                self._aim(self._emit(Jump(0), span, scope), leaving - 1)
+                self._aim(leaving, len(self.instructions))
+            case If(_, condition, body, otherwise):
+                # if +a { B } else { C }  →  -a; #(to C); B; #(past the end); C
+                leaving = self._unless(condition, span, scope)
+                self._block(body, scope, depth + 1)
+                if otherwise:
+                    to_otherwise, leaving = leaving, self._emit(Jump(0), span, scope)
+                    self._aim(to_otherwise, len(self.instructions))
+                    self._block(otherwise, scope, depth + 1)
+                self._aim(leaving, len(self.instructions))
+            case Call(_, name, arguments):
+                macro = self._macros[name]
+                given = [scope.registers.get(argument, argument) for argument in arguments]
+                # No macro is active twice at once, so its expansions can share their locals.
+                registers = {local: f"{name}.{local}" for local in macro.locals}
+                registers.update(zip(macro.parameters, given, strict=True))
+                inner = _Scope(registers, (_called_here(statement), *scope.calls))
+                for names, rule in macro.distinct:
+                    if len({registers.get(name, name) for name in names}) < len(names):
+                        raise InputError(
+                            "these must be different registers, and a call makes two one", rule, inner.calls
+                        )
+                for local in macro.locals:
+                    self._emit(Basic(Action(local, RESET)), span, inner)
+                self._block(macro.body, inner, depth + 1)
+
+    def _unless(self, condition: Basic, span: Span, scope: _Scope) -> int:
+        """Emit the test, and a jump for when it fails. Gives the position of that jump."""
+        self._emit(Basic(condition.action, not condition.skips_on), span, scope)
+        return self._emit(Jump(0), span, scope)
+
+
+def _unrolled(block: list[Statement]) -> Iterator[Statement]:
+    for statement in block:
+        yield from [statement] * (statement.count if isinstance(statement, Primitive) else 1)
+
+
+def _called_here(call: Call) -> Notice:
+    return Notice(f"in this call of {quoted(call.macro)}", call.span)
+
+
+class _Measure:
+    """Checks the calls and adds up the size, before anything is expanded."""
+
+    def __init__(self, macros: dict[str, Macro]) -> None:
+        self._macros = macros
+        self._sizes: dict[str, int] = {}
+
+    def block(self, block: list[Statement], calls: tuple[Call, ...], depth: int = 0) -> int:
+        size = 0
+        for statement in block:
+            if depth >= limits.NESTING_DEPTH:
+                raise too_deep(statement.span)
+            match statement:
+                case Primitive(_, _, count):
+                    size += count
+                case While(_, _, body):
+                    size += 3 + self.block(body, calls, depth + 1)
+                case If(_, _, body, otherwise):
+                    size += 3 + self.block(body, calls, depth + 1) + self.block(otherwise, calls, depth + 1)
+                case Call():
+                    size += 1 + self._call(statement, calls, depth)
+                case _:
+                    size += 1
+            if size > limits.SOURCE_INSTRUCTIONS:
+                raise too_long(statement.span)
+        return size
+
+    def _call(self, call: Call, calls: tuple[Call, ...], depth: int) -> int:
+        name, macro = quoted(call.macro), self._macros.get(call.macro)
+        if macro is None:
+            hint = suggestion(call.macro, self._macros) or '; is an include missing, such as "std"?'
+            problem = f"there is no macro {name}{hint}"
+        elif len(call.arguments) != len(macro.parameters):
+            problem = f"{name} takes {len(macro.parameters)} register(s), not {len(call.arguments)}"
+        elif any(outer.macro == call.macro for outer in calls):
+            problem = f"the macro {name} is recursive, so its expansion would never end"
+        else:
+            if call.macro not in self._sizes:
+                self._sizes[call.macro] = len(macro.locals) + self.block(macro.body, (call, *calls), depth + 1)
+            return self._sizes[call.macro]
+        raise InputError(problem, call.span, map(_called_here, calls))

@@ -1,0 +1,130 @@
+"""RML, plain or structured, as a register machine."""
+
+import re
+
+from pglb.errors import InputError, Notice, quoted, suggestion
+from pglb.machine.graph import Edge, counter_edges
+from pglb.machine.machine import Ending, Machine, ZeroTest
+from pglb.sequences.instructions import Action, Basic
+from pglb.sequences.reader import plain_name, read_header
+from pglb.sequences.sequence import InstructionSequence
+from pglb.text.source import Source, Span
+from pglb.threads.extraction import deadlock_position, explain_deadlock, extract
+from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.thread import Thread
+from rmc import tuning
+from rmc.notations.rml.expansion import RESET, Expansion
+from rmc.notations.rml.syntax import Module, Primitive
+from rmc.program import REGISTERS, Program
+
+END = Action("", "end")  # stands at the position just past the last instruction
+
+
+def read(source: Source) -> Program:
+    module = Module(source)
+    expansion = Expansion(module)
+    if not expansion.instructions and not module.declared and not module.macros:
+        raise InputError("the file has no instructions", Span(source, 0, 0))
+    sequence = InstructionSequence(tuple(expansion.instructions), span_at=expansion.spans.__getitem__)
+    inputs, outputs = (module.declared.get(keyword, ([], None))[0] for keyword in ("input", "output"))
+    used = dict.fromkeys([*(inputs or ["r0"]), *(outputs or ["r2"]), *(a.focus for a in sequence.actions())])
+    names = sorted(used, key=lambda name: (name not in REGISTERS, name in REGISTERS and name))
+
+    def shown(name: str) -> str:
+        return name if re.fullmatch(r"r\d+", name) else module.spellings.get(name, name)
+
+    thread = open_ended(sequence)
+    deadlocks = sorted((state for state in reachable(thread) if state < STOP_FALSE), reverse=True)
+    warnings = []
+    for state in deadlocks[: tuning.MOST_WARNINGS]:
+        cause, span = explain_deadlock(sequence, state)
+        callers = "".join(f", in the call at {call.span}" for call in expansion.calls[deadlock_position(state)])
+        warnings.append(Notice(f"this can end in {cause}{callers}", span))
+    return Program(
+        "rml",
+        registers=tuple(map(shown, names)),
+        inputs=tuple(map(shown, inputs)) or None,
+        output=shown((outputs or ["r2"])[0]),
+        warnings=tuple(warnings),
+        machine=_machine(thread, sequence, expansion.spans, names),
+        files=tuple(module.files.values()),
+        sequence=sequence,
+        beyond_paper=_beyond_paper(module),
+        usual_inputs=lambda count: ("r0",),
+        paired=read_header(source).inputs if len(inputs) <= 1 else 1,
+    )
+
+
+def register_named(program: Program, name: str) -> str:
+    known = {register.lower(): register for register in (*REGISTERS, *program.registers)}
+    if plain_name(name) not in known:
+        raise InputError(f"the program has no register {quoted(name)}{suggestion(name, known)}")
+    return known[plain_name(name)]
+
+
+def open_ended(sequence: InstructionSequence) -> Thread:
+    """The thread of RML, in which the position past the end is the action END."""
+    return extract(InstructionSequence((*sequence.instructions, Basic(END))))
+
+
+def reachable(thread: Thread) -> set[int]:
+    """The states that the flow of control allows, given that only tests can reply F."""
+    states, pending = set(), [thread.start]
+    while pending:
+        if (state := pending.pop()) in states:
+            continue
+        states.add(state)
+        if state >= 0 and thread.actions[state] != END:
+            pending.append(thread.on_true[state])
+            if thread.actions[state].method in ("decr", "iszero"):
+                pending.append(thread.on_false[state])
+    return states
+
+
+def _machine(thread: Thread, sequence: InstructionSequence, spans: list[Span], names: list[str]) -> Machine:
+    index = {name: register for register, name in enumerate(names)}
+    endings: dict[int, Ending] = {len(thread) - 1: ZeroTest("r1")}
+    exits: dict[int, int] = {}
+
+    def arriving(edge: Edge) -> Edge:
+        """The edge with the resets that follow it folded in, and an ending made a node."""
+        state, resets = edge.target, {}
+        while state >= 0 and thread.actions[state].method == RESET and state not in resets:
+            resets[state] = (index[thread.actions[state].focus], None)
+            state = thread.on_true[state]
+        if state < 0 or state in resets:
+            if state not in exits:
+                exits[state] = len(thread) + len(exits)
+                endings[exits[state]] = ending(state)
+            state = exits[state]
+        return edge if state == edge.target else edge._replace(target=state, copies=tuple(resets.values()))
+
+    def ending(state: int) -> Ending:
+        if state >= 0:
+            return Notice("deadlock: a cycle of jumps", spans[thread.origins[state]])
+        return explain_deadlock(sequence, state) if state < STOP_FALSE else "T" if state == STOP_TRUE else "F"
+
+    graph = [
+        tuple(map(arriving, counter_edges(method, index[focus], yes, no))) if focus and method != RESET else ()
+        for (focus, method), yes, no in thread.nodes()
+    ]
+    start = arriving(Edge(thread.start)).target
+    places = [(spans[origin],) * 2 for origin in thread.origins[:-1]]
+    return Machine([*graph, *[()] * len(exits)], start, places, endings)
+
+
+def _beyond_paper(module: Module) -> Notice | None:
+    for keyword, default in (("input", ["r0"]), ("output", ["r2"])):
+        if keyword in module.declared and module.declared[keyword][0] != default:
+            return Notice(f"its {keyword} is always {default[0]}", module.declared[keyword][1])
+    for statement in module.body:
+        match statement:
+            case Primitive(span, Basic(Action(register, _))) if register not in REGISTERS:
+                return Notice("its registers are r0 to r5", span)
+            case Primitive(span, None):
+                return Notice("it has no bare '!'", span)
+            case Primitive():
+                pass
+            case _:
+                return Notice("it has no labels, blocks or macros", statement.span)
+    return None

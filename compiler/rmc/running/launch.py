@@ -1,0 +1,109 @@
+"""Getting a program and its inputs ready for an engine, and reading the state back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from pglb.errors import InputError, expect
+from pglb.numbers.expression import natural, within_total
+from pglb.numbers.factored import Natural, Power, join, multiply_out, split
+from pglb.numbers.integers import fitted, from_decimal, pair_all
+from pglb.sequences.sequence import InstructionSequence
+from pglb.services.catalogue import unit_for, unit_named
+from pglb.services.unit import Service
+from pglb.units.table import UNIVERSAL
+from rmc.program import RML, Program
+
+if TYPE_CHECKING:
+    from rmc.backend.pipeline import Compiled
+
+
+class SourceLaunch(NamedTuple):
+    """A source on its own registers. `rest` is the part of FRACTRAN's number that no fraction touches."""
+
+    program: Program
+    registers: dict[str, int]
+    rest: tuple[Power, ...] = ()
+
+    def value(self, registers: Mapping[str, int]) -> Natural:
+        if self.program.output is None:
+            return join([from_decimal(name) for name in registers], list(registers.values()), self.rest)
+        return registers[self.program.output]
+
+
+class UnitLaunch(NamedTuple):
+    sequence: InstructionSequence
+    focus: str
+    service: Service
+
+
+def launch(
+    program: Program | InstructionSequence | Compiled,
+    inputs: Sequence[Natural | str],
+    unit: str | None,
+    state: Natural | str | None,
+) -> SourceLaunch | UnitLaunch:
+    expect(unit, str | None, "run takes a unit by its name")
+    numbers = within_total(map(natural, inputs))
+    if state is not None and numbers:
+        raise InputError("give either inputs or --state, not both")
+    if not isinstance(program, Program | InstructionSequence):
+        from rmc.backend.pipeline import Compiled
+        from rmc.notations.reading import parse
+
+        expect(program, Compiled, "run takes what parse, load or compile gives")
+        program = parse(program.text, notation="rml") if program.target == RML else program.sequence
+    if isinstance(program, Program):
+        if unit is None:
+            if state is not None:
+                raise InputError("--state is the state of a unit, so a source needs --unit with it")
+            return _on_registers(program, numbers)
+        program = _compiled(program, unit_named(unit).name, None if state is not None else len(numbers))
+    focus, chosen = unit_for(program, unit)
+    start = _paired(numbers, program.inputs) if state is None else natural(state)
+    return UnitLaunch(program, focus, Service(chosen, start))
+
+
+def _compiled(program: Program, unit: str, count: int | None) -> InstructionSequence:
+    from rmc.backend.pipeline import compile
+
+    if unit not in UNIVERSAL:
+        raise InputError(f"a source can be compiled for {', '.join(UNIVERSAL)}, but not for {unit}")
+    if program.inputs == () and count:
+        _check_count(count, 0)
+    return compile(program.taking(count or 1), unit).sequence
+
+
+def _check_count(given: int, wanted: int) -> None:
+    """A single input may be left out, and is then 0."""
+    if given != wanted and (given, wanted) != (0, 1):
+        hint = "; its source's 'input' line, or --args, says which" if given > wanted else ""
+        raise InputError(f"the program takes {wanted} input{'s' * (wanted != 1)}, but got {given}{hint}")
+
+
+def _paired(numbers: list[Natural], wanted: int) -> Natural:
+    _check_count(len(numbers), wanted)
+    if len(numbers) <= 1:
+        return numbers[0] if numbers else 0
+    return pair_all([multiply_out(number, "an input") for number in numbers])
+
+
+def _on_registers(program: Program, numbers: list[Natural]) -> SourceLaunch:
+    program = program.taking(len(numbers))
+    names = list(program.registers)
+    rest: tuple[Power, ...] = ()
+    if program.inputs is None:
+        _check_count(len(numbers), 1)
+        if numbers == [0]:
+            raise InputError("FRACTRAN's start number must be positive")
+        numbers, rest = split(numbers[0] if numbers else 2, [from_decimal(name) for name in names])
+        inputs: Sequence[str] = names
+    else:
+        inputs = program.inputs
+        if program.paired > 1:
+            numbers = [_paired(numbers, program.paired)]
+        _check_count(len(numbers), len(inputs))
+    given = dict(zip(inputs, within_total(numbers), strict=False))
+    registers = {name: fitted(multiply_out(given.get(name, 0), "a register")) for name in names}
+    return SourceLaunch(program, registers, rest)

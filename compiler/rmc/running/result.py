@@ -1,0 +1,71 @@
+"""The result of running a program."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pglb.errors import Notice
+from pglb.machine.machine import Reply
+from pglb.numbers.factored import Natural, bits, show, show_factored, written_out
+from pglb.services.interaction import Status, status_of
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """`str` gives `T 7`. A stopped run has no reply, and its value and registers are those reached.
+
+    Numbers are Python integers, or `Factored` where they are too large to write out.
+    """
+
+    reply: Reply | None
+    _value: Natural | None
+    steps: int
+    registers: dict[str, Natural] = field(default_factory=dict)
+    reason: Notice | None = None
+    services: dict[str, Natural | None] | None = None
+    _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
+
+    @cached_property
+    def value(self) -> Natural | None:
+        # On demand, since multiplying out FRACTRAN's number can take far longer than the run.
+        return None if self._value is None else written_out(self._value)
+
+    @property
+    def status(self) -> Status:
+        return status_of(self.reply)
+
+    def __str__(self) -> str:
+        if self.reply == "D":
+            return "D"
+        if self.reply is None:
+            return " ".join([f"stopped at step {show(self.steps)}:", *self._state()])
+        return " ".join([self.reply, *(self._state() if self._value is None else [show(self._value)])])
+
+    def _state(self) -> list[str]:
+        if self._whole_state and self._value is not None:
+            return [(show_factored if self.registers and bits(self._value) > 64 else show)(self._value)]
+        held = self.registers if self.services is None else self.services
+        return [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
+
+    def __repr__(self) -> str:
+        return f"<Result: {self}>"
+
+    def to_json(self) -> str:
+        report: dict[str, object] = {
+            "status": self.status,
+            "reply": self.reply,
+            "value": _shown(self._value),
+            "steps": show(self.steps),
+            "registers": {name: show(number) for name, number in self.registers.items()},
+        }
+        if self.services is not None:
+            report["services"] = {focus: _shown(state) for focus, state in self.services.items()}
+        if self.reason:
+            report["reason"] = self.reason.message + (f" at {self.reason.span}" if self.reason.span else "")
+        return json.dumps(report)
+
+
+def _shown(number: Natural | None) -> str | None:
+    return None if number is None else show(number)

@@ -1,0 +1,81 @@
+"""Running sources and compiled programs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Protocol
+
+from pglb.accelerator.interpreter import Tracing
+from pglb.engines.budget import Budget, Engine, check_engine
+from pglb.engines.fast import Observer
+from pglb.engines.registers import run_machine
+from pglb.engines.threads import run_thread
+from pglb.numbers.factored import Factored, Natural, split, written_out
+from pglb.sequences.sequence import InstructionSequence
+from pglb.services.interaction import Outcome
+from pglb.units.univ import PRIMES
+from rmc.program import REGISTERS, Program
+from rmc.running.launch import SourceLaunch, UnitLaunch, launch
+from rmc.running.result import Result
+
+if TYPE_CHECKING:
+    from rmc.backend.pipeline import Compiled
+
+
+class Viewer(Protocol):
+    """Gives the engine what it should tell of each move."""
+
+    def of_source(self, ready: SourceLaunch) -> Tracing: ...
+
+    def of_unit(self, ready: UnitLaunch) -> Observer: ...
+
+
+def run(
+    program: Program | InstructionSequence | Compiled,
+    *inputs: Natural | str,
+    unit: str | None = None,
+    state: Natural | str | None = None,
+    engine: Engine = "fast",
+    max_steps: Natural | str | None = None,
+    timeout: float | None = None,
+    watch: Callable[[int], bool | None] | None = None,
+) -> Result:
+    """Run a program as `rmc run` does. Numbers may be text, such as "10^100".
+
+    `watch` is called with the steps so far many times a second, and stops the run by returning True.
+    """
+    check_engine(engine)
+    budget = Budget(max_steps, timeout, watch)
+    return run_launched(launch(program, inputs, unit, state), budget, engine)
+
+
+def run_launched(
+    ready: SourceLaunch | UnitLaunch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None
+) -> Result:
+    budget.start_clock()
+    if isinstance(ready, UnitLaunch):
+        services = {ready.focus: ready.service.server()}
+        ended = run_thread(ready.sequence, services, engine, budget, viewer.of_unit(ready) if viewer else None)
+        state = ended.states.get(ready.focus)
+        definition = ready.service.unit.definition
+        exponents = _exponents(state) if ended.reply is None and definition and definition.universal else {}
+        return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True)
+    tracing = viewer.of_source(ready) if viewer else None
+    reply, registers, steps, reason = run_machine(ready.program.machine, ready.registers, engine, budget, tracing)
+    if reply == "D":
+        return Result(reply, None, steps, reason=reason)
+    # The locals of macros are part of the state only while a run is under way.
+    shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}
+    return Result(reply, ready.value(registers), steps, shown, reason, _whole_state=ready.program.output is None)
+
+
+def _exponents(state: Any) -> dict[str, Natural]:
+    """Those of 2 to 13, in the state of a universal unit."""
+    if state == 0 or (isinstance(state, Factored) and state.addend):
+        return {}
+    return dict(zip(REGISTERS, map(written_out, split(state, PRIMES)[0]), strict=True))
+
+
+def family_result(outcome: Outcome) -> Result:
+    states = {focus: service.state for focus, service in outcome.family.items()}
+    return Result(outcome.reply, None, outcome.steps, reason=outcome.reason, services=states)

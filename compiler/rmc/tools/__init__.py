@@ -1,1 +1,0 @@
-"""Ways to look at programs: compare, verify and trace them."""

@@ -1,0 +1,31 @@
+"""Every threshold of the compiler and its tools. The runtime's are in pglb/tuning.py."""
+
+# Reading
+SAMPLE_LINES = 2000  # of a file, from which its notation is told
+MOST_WARNINGS = 20  # of one kind, for one file
+
+# Compiling
+DEEPEST_LOOPS = 24  # levels of nesting that are told apart
+TURNS_PER_LOOP = 10  # a guess, which only has to rank inner loops above outer ones
+ASSIGNMENT_ROUNDS = 4  # of swapping registers for cheaper ones
+LOOK_AHEAD = 64  # nodes that a rewrite, or the choice of what to unpack, looks along
+
+# Verifying
+SMALL_INPUTS = 200  # that are tried in order, before any large ones
+SECONDS_PER_TEST = 0.25  # for a source; the compiled program gets four times that
+MOST_PAIRS = 2_000_000  # of states, in the search for a bisimulation
+
+# Benchmarking
+BENCH_SIZES = (3, 10, 30, 100, 300, 1000)  # the default inputs
+QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends
+LITERAL_STEPS = 1_000_000  # the literal engine is not tried on a longer run
+LITERAL_SECONDS = 1.0  # and is given this long
+EXACT_PEAK_STEPS = 10_000  # up to here, every state is looked at for the peak
+WATCHED_MOVES = 30_000  # beyond that, this many of a folded trace
+WATCHED_SECONDS = 2.0  # or as many as this time allows
+
+# The terminal
+QUIET_SECONDS = 1.0  # before progress is shown
+PROGRESS_SECONDS = 0.25  # between its updates
+HINT_SECONDS = 3.0  # before a run says that the extra `native` would help
+UNREAD_SECONDS = 1.0  # that a trace whose reader has gone may run on, to find its exit code

@@ -1,0 +1,1 @@
+"""Running a counter graph fast. docs/soundness.md says why it is exact."""

@@ -1,0 +1,205 @@
+"""Running a counter graph fast: interpret, learn loops from the path taken, and compile what stays hot."""
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import NamedTuple
+
+from pglb.accelerator.jit.tiers import Tiers
+from pglb.accelerator.search.learner import Learner
+from pglb.accelerator.search.moves import Arc, Arcs
+from pglb.machine.graph import Graph
+from pglb.machine.stepper import Pause, Stepper, Watch
+from pglb.numbers.integers import check_bits, fitted, safe_moves
+from pglb.tuning import TUNING, Tuning
+
+
+class Observed(NamedTuple):
+    """A move from `node` that began with its edge number `edge`: that edge alone, or some turns of a loop."""
+
+    node: int
+    edge: int
+    turns: int
+
+
+class Tracing(NamedTuple):
+    """`observe` is called after each move. Without `folds`, no loop is learnt."""
+
+    observe: Callable[[Stepper, Observed], None]
+    folds: bool
+
+
+class Accelerator(Stepper):
+    """Reaches the same states, at the same step counts, as the stepper."""
+
+    def __init__(
+        self, graph: Graph, node: int, registers: list[int], tuning: Tuning = TUNING, tracing: Tracing | None = None
+    ) -> None:
+        super().__init__(graph, node, registers)
+        if tracing:
+            tuning = tuning._replace(
+                window=tuning.observed_window,
+                longest_window=tuning.observed_window,
+                fewest_turns=tuning.fewest_observed_turns,
+                moves_before_nesting=0,
+            )
+        self.moves = 0  # interpreted: a measure of work that has no clock in it
+        self._tuning = tuning
+        self._tracing = tracing
+        self._arcs = Arcs(graph)
+        self.learner = Learner(registers, tuning)
+        self.tiers = Tiers(self._arcs, tuning)
+        self._last_turns = 0
+        self._phases = self._quiet_phases = 0
+        self._compiled_seconds = 0.0  # that compiled code may still run for
+        self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
+        self._saved_since = self._renew_at = 0
+
+    def place(self, node: int, registers: list[int], steps: int) -> None:
+        """Go on from another state, with all that has been learnt."""
+        if (node, registers, steps) != (self.node, self.registers, self.steps):
+            self._forget_path()
+        self.node, self.registers, self.steps = node, registers, steps
+
+    def run(self, limit: int | None, watch: Watch) -> Pause:
+        """Phases of interpreting, which profile the run, take turns with compiled code."""
+        tuning = self._tuning
+        while True:
+            self._phases += 1
+            # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
+            length = tuning.profiling_moves << ((self._phases & -self._phases).bit_length() - 1) * 3 // 4
+            began = perf_counter()
+            if pause := self._profile(length, limit, watch):
+                return pause
+            self.learner.forget(keep=4 * len(self._arcs) + length + tuning.longest_window)
+            # Compiled code gets more of the time, the longer it has known every loop that the interpreter knows.
+            self._quiet_phases = self._quiet_phases + 1 if self.tiers.knows(self.learner.learnt) else 1
+            share = min(self._quiet_phases, tuning.most_compiled_share)
+            self._compiled_seconds += share * min(perf_counter() - began, tuning.batch)
+            if not self._tracing and self._run_compiled(limit, watch):
+                return Pause.ASKED
+
+    def _profile(self, length: int, limit: int | None, watch: Watch) -> Pause | None:
+        """Interpret until `length` moves in a row have taught nothing."""
+        window, last_lesson = self._tuning.window, self.moves
+        while self.moves - last_lesson < length:
+            self._fit_numbers()
+            if pause := self._interpret(safe_moves(self.registers, window), limit):
+                return pause
+            if watch(self.steps):
+                return Pause.ASKED
+            if (not self._tracing or self._tracing.folds) and self.learner.study(self.registers, self.moves):
+                window, last_lesson = self._tuning.window, self.moves
+            else:
+                window = min(window + window // 4 + 1, self._tuning.longest_window)
+            self._renew_saved_state()
+        return None
+
+    def _run_compiled(self, limit: int | None, watch: Watch) -> bool:
+        """Run batches while they go well, and there is time and room. Says whether the watcher asked to stop."""
+        while self._compiled_seconds > 0 and safe_moves(self.registers, len(self.registers)) == len(self.registers):
+            self._fit_numbers()
+            self.tiers.refresh(self, self.learner)
+            began, steps = perf_counter(), self.steps
+            went_well = self.tiers.run(self, limit)
+            seconds = perf_counter() - began
+            self._compiled_seconds = self._compiled_seconds - seconds if went_well else 0
+            self.learner.earn(seconds)
+            if self.steps != steps:
+                self._forget_path()
+            if went_well and watch(self.steps):
+                return True
+        return False
+
+    def _forget_path(self) -> None:
+        self.learner.forget()
+        self._saved = (-1, [], 0)
+
+    def _renew_saved_state(self) -> None:
+        """Brent's cycle test, with the saved state kept for ever longer."""
+        if self._saved[0] < 0:
+            self._saved_since = self.moves
+        elif self.moves < self._renew_at:
+            return
+        self._saved = self.node, self.registers.copy(), self.steps
+        self._renew_at = 2 * self.moves - self._saved_since + 1
+
+    def _fit_numbers(self) -> None:
+        if self.steps.bit_length() >= 64:
+            check_bits(self.steps.bit_length(), "the step count")
+            self.registers[:] = map(fitted, self.registers)
+
+    def _interpret(self, count: int, limit: int | None) -> Pause | None:
+        """Make up to `count` moves. This is the hot loop of short runs, so the edge's methods are inlined."""
+        arcs, registers, record = self._arcs, self.registers, self.learner.history.append
+        node, steps = self.node, self.steps
+        saved_node, saved_registers, saved_steps = self._saved
+        tracing, large_leap = self._tracing, self._tuning.large_leap
+        pause, made = None, 0
+        while made < count:
+            if node == saved_node and registers == saved_registers and steps > saved_steps:
+                if limit is None:
+                    pause = Pause.REPEATS
+                    break
+                if not tracing:
+                    steps = limit - (limit - steps) % (steps - saved_steps)
+                self._saved, saved_node = (-1, [], 0), -1
+            for arc in arcs[node]:
+                target, cost, needs, shifts, equal, copies = arc.edge
+                for register, amount in needs:
+                    if registers[register] < amount:
+                        break
+                else:
+                    if equal is None or registers[equal[0]] == registers[equal[1]]:
+                        break
+            else:
+                pause = Pause.ENDED
+                break
+            made += 1
+            if arc.sites and (leap := self._leap(arc, None if limit is None else limit - steps)) != 0:
+                if leap is None:
+                    pause = Pause.ENDLESS
+                    break
+                steps += leap
+                if tracing:
+                    self._report(tracing, Observed(node, arc.index, self._last_turns), node, steps)
+                if leap > large_leap and leap.bit_length() > min(2 * self.steps.bit_length(), self._tuning.slow_bits):
+                    break  # the numbers are large or growing fast: let their size and the clock be looked at
+                continue
+            if limit is not None and steps + cost > limit:
+                pause = Pause.LIMIT
+                break
+            for register, amount in shifts:
+                registers[register] += amount
+            if copies:
+                for register, source in copies:
+                    registers[register] = 0 if source is None else registers[source]
+            record(arc)
+            node = target
+            steps += cost
+            if tracing:
+                self._report(tracing, Observed(arc.node, arc.index, 0), node, steps)
+        self.node, self.steps = node, steps
+        self.moves += made
+        return pause
+
+    def _report(self, tracing: Tracing, move: Observed, node: int, steps: int) -> None:
+        self.node, self.steps = node, steps
+        tracing.observe(self, move)
+
+    def _leap(self, arc: Arc, fuel: int | None) -> int | None:
+        """Apply the first loop at the arc that fits. Gives its steps, or None if it never ends."""
+        for site in arc.sites:
+            turns = site.loop.plan(self.registers)
+            if turns is None and fuel is None:
+                return None
+            if turns is None or turns >= (self._tuning.fewest_turns if site.depth == 1 else 2):
+                turns, steps = site.loop.apply(self.registers, turns, fuel)
+                if turns:
+                    site.credit = min(site.credit + turns * site.length, self._tuning.most_credit)
+                    self.learner.history.append(site)
+                    self._last_turns = turns
+                    return steps
+            site.credit -= site.price
+            if site.credit < 0:
+                arc.sites = [other for other in arc.sites if other is not site]
+        return 0

@@ -1,0 +1,1 @@
+"""Hot code as a routine, translated to Python or to machine code."""

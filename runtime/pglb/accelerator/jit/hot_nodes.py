@@ -1,0 +1,40 @@
+"""Choosing the nodes to compile, within a limit on the size of their code."""
+
+from collections.abc import Iterable
+
+from pglb.accelerator.search.moves import Arcs, Move
+
+
+class HotNodes:
+    def __init__(self, arcs: Arcs, most: float, small_graph: int) -> None:
+        self._small_graph = small_graph
+        self._arcs = arcs
+        self._most = most
+        self._of_late: frozenset[int] | None = None
+
+    def choose(self, history: Iterable[Move]) -> frozenset[int]:
+        """All of a small graph, or what has been visited; if that is too much, what has been run of late."""
+        arcs = self._arcs
+        if self._of_late is None:
+            nodes = frozenset(range(len(arcs.graph)) if len(arcs.graph) < self._small_graph else arcs)
+            if self.size(nodes) <= self._most:
+                return nodes
+            self._of_late = frozenset()
+        recent = {move.order[0] for move in history}
+        if not recent <= self._of_late:
+            fresh = self._around(recent)
+            self._of_late = both if self.size(both := self._of_late | fresh) <= self._most else fresh
+        return self._of_late
+
+    def size(self, nodes: Iterable[int]) -> int:
+        arcs = (arc for node in nodes for arc in self._arcs[node])
+        return sum(1 + sum(site.loop.size for site in arc.sites) // 2 for arc in arcs)
+
+    def _around(self, nodes: set[int]) -> frozenset[int]:
+        """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""
+        found, seen = list(nodes), set(nodes)
+        for node in found:  # which grows
+            if len(found) < self._small_graph:
+                found += (targets := {edge.target for edge in self._arcs.graph[node]} - seen)
+                seen |= targets
+        return frozenset(found)

@@ -1,0 +1,86 @@
+"""A routine as generated Python. Only numbers and the engine's own names reach the source text."""
+
+from collections.abc import Iterator
+
+from pglb.accelerator.jit.routine import (
+    FUEL,
+    MOST_TICKS,
+    TICKS,
+    Assign,
+    Block,
+    Expression,
+    Goto,
+    Leave,
+    Routine,
+    Shift,
+    Statement,
+    When,
+    register_name,
+)
+from pglb.numbers.integers import isqrt
+
+
+class PythonCode:
+    most_fuel: int | None = None
+    most_ticks = MOST_TICKS
+
+    def __init__(self, routine: Routine) -> None:
+        self.routine = routine
+        scope = {"isqrt": isqrt}
+        exec("\n".join(_function(routine)), scope)
+        self._function = scope["routine"]
+
+    def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]:
+        """The node reached, and the fuel and ticks that are left."""
+        return self._function(node, registers, fuel, ticks)  # type: ignore[call-arg, return-value]
+
+
+def _function(routine: Routine) -> Iterator[str]:
+    yield f"def routine(node, registers, {FUEL}, {TICKS}):"
+    yield from (f" {register_name(register)} = registers[{register}]" for register in routine.registers)
+    yield " try:"
+    yield "  while True:"
+    yield from _dispatch(routine.blocks, "   ")
+    yield " finally:"
+    yield from (f"  registers[{register}] = {register_name(register)}" for register in routine.registers)
+    yield "  pass"
+
+
+def _dispatch(blocks: list[Block], indent: str) -> Iterator[str]:
+    """Python has no goto, so a block is found by binary search. A jump to itself needs none."""
+    if len(blocks) > 1:
+        middle = len(blocks) // 2
+        yield f"{indent}if node < {blocks[middle].node}:"
+        yield from _dispatch(blocks[:middle], indent + " ")
+        yield f"{indent}else:"
+        yield from _dispatch(blocks[middle:], indent + " ")
+        return
+    yield f"{indent}while True:"
+    yield f"{indent} {TICKS} -= 1"
+    yield f"{indent} if {TICKS} < 0 or {FUEL} < 0: return node, {FUEL}, {TICKS}"
+    yield from _statements(blocks[0].body, blocks[0].node, indent + " ")
+
+
+def _statements(body: list[Statement], head: int, indent: str) -> Iterator[str]:
+    for statement in body:
+        match statement:
+            case Assign(name, value):
+                yield f"{indent}{name} = {_expression(value)}"
+            case Shift(name, amount):
+                yield f"{indent}{name} += {amount:#x}"
+            case When(tests, inner):
+                yield f"{indent}if {' and '.join(map(_expression, tests)) or True}:"
+                yield from _statements(inner, head, indent + " ")
+            case Block(_, inner):
+                yield from _statements(inner, head, indent)
+            case Goto(node):
+                yield f"{indent}continue" if node == head else f"{indent}node = {node}; break"
+            case Leave(node):
+                yield f"{indent}return {node}, {FUEL}, {TICKS}"
+
+
+def _expression(expression: Expression) -> str:
+    if isinstance(expression, tuple):
+        return expression.operator.value.format(*map(_expression, expression.operands))
+    # Hexadecimal literals have no limit on their length.
+    return expression if isinstance(expression, str) else hex(expression)

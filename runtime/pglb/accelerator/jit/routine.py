@@ -1,0 +1,98 @@
+"""The one description of compiled work, which both back ends translate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+FUEL = "fuel"  # the steps that may still be taken
+TICKS = "ticks"  # the blocks that may still be entered
+CEILING = 2**62  # of a register in a machine word
+MOST_TICKS = 2**28  # in one batch
+_LARGEST_SHIFT = 2**24  # with these two, no batch can shift a word from below the ceiling to overflow
+
+
+class Operator(Enum):
+    """Each with its form in Python. Divisors are positive; what is divided or rooted is not negative."""
+
+    ADD = "({} + {})"
+    SUBTRACT = "({} - {})"
+    MULTIPLY = "({} * {})"
+    DIVIDE = "({} // {})"
+    MINIMUM = "min({}, {})"
+    ROOT = "isqrt({})"
+    AT_LEAST = "{} >= {}"
+    EQUAL = "{} == {}"
+    DIVISIBLE = "not {} % {}"
+
+
+class Operation(NamedTuple):
+    operator: Operator
+    operands: tuple[Expression, ...]
+
+
+Expression = int | str | Operation  # a string names a variable
+
+
+@dataclass(frozen=True, slots=True)
+class Assign:
+    name: str
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """Add a small constant. A batch is too short for these to overflow."""
+
+    name: str
+    amount: int
+
+
+@dataclass(frozen=True, slots=True)
+class When:
+    """Run the body if all the tests hold. Unless the body jumps, go on with the next statement."""
+
+    tests: list[Expression]
+    body: list[Statement]
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """The code of a node. An operation that overflows leaves at this node, before any register is set."""
+
+    node: int
+    body: list[Statement]
+
+
+@dataclass(frozen=True, slots=True)
+class Goto:
+    node: int
+
+
+@dataclass(frozen=True, slots=True)
+class Leave:
+    """Hand the run back to the interpreter at this node."""
+
+    node: int
+
+
+Statement = Assign | Shift | When | Block | Goto | Leave
+
+
+class Routine(NamedTuple):
+    """Entering one of the `blocks` takes a tick, and leaves instead if ticks or fuel have run out."""
+
+    blocks: list[Block]
+    registers: list[int]
+    reserve: int  # the most steps that edges take between two looks at the fuel
+    largest_shift: int
+    operands: list[int]  # the registers that are more than shifted and compared with constants
+
+    def fits_words(self, registers: Sequence[int]) -> bool:
+        return self.largest_shift < _LARGEST_SHIFT and all(registers[register] < CEILING for register in self.operands)
+
+
+def register_name(register: int) -> str:
+    return f"r{register}"

@@ -1,0 +1,122 @@
+"""A loop summary as statements of a routine."""
+
+from collections import Counter
+
+from pglb.accelerator.jit.routine import (
+    FUEL,
+    Assign,
+    Expression,
+    Goto,
+    Leave,
+    Operation,
+    Operator,
+    Statement,
+    When,
+    register_name,
+)
+from pglb.accelerator.proof.conditions import strongest
+from pglb.accelerator.proof.summary import TURNS, Bound, Summary, staged
+from pglb.numbers.polynomial import Monomial, Polynomial
+from pglb.tuning import TUNING
+
+
+def operate(operator: Operator, *operands: Expression) -> Expression:
+    return Operation(operator, operands)
+
+
+def is_compilable(summary: Summary) -> bool:
+    """Python limits how deeply blocks and brackets nest, and each count or term nests deeper."""
+    sizes = [len(part.terms) + 2 * part.degree() for part in summary.polynomials]
+    parabolas = [bound for bound in (*summary.bounds, *dict(summary.counts).values()) if len(bound) == 3]
+    sizes += [len(b.terms) ** 2 + len(a.terms) * len(c.terms) for a, b, c in parabolas]  # their discriminants
+    return (
+        len(summary.counts) <= TUNING.most_compiled_counts
+        and max(sizes) <= TUNING.most_compiled_terms
+        and len(summary.inputs) <= TUNING.most_compiled_inputs
+    )
+
+
+def summary_code(summary: Summary, node: int) -> Statement:
+    """Apply the summary and start again at its node, or else fall through."""
+    early, late = staged(strongest([*summary.guards, *(bound[0] for bound in summary.bounds)]))
+    outermost = inner = When(_tests(early), [])
+
+    def require(tests: list[Expression]) -> None:
+        nonlocal inner
+        if tests:
+            inner.body.append(deeper := When(tests, []))
+            inner = deeper
+
+    if not summary.bounds or any(len(bound) > 3 for bound in (*summary.bounds, *dict(summary.counts).values())):
+        inner.body.append(Leave(node))  # rare, and the interpreter has what it takes
+        return outermost
+    for name, bound in summary.counts:
+        require(_tests([bound[0].numerator(), -bound[-1].numerator() - 1]))
+        inner.body.append(Assign(_name(name), _turns(bound)))
+    wholes = [operate(Operator.DIVISIBLE, _sum(whole.terms), whole.denominator) for whole in summary.wholes]
+    require([*_tests(late), *wholes])
+    for bound in summary.bounds:
+        if len(bound) == 3 and max(bound[2].terms.values()) > 0:
+            inner.body.append(When(_tests([bound[2]]), [Leave(node)]))  # so is a parabola that opens upwards
+    first, *others = map(_turns, summary.bounds)
+    inner.body.append(Assign(_name(TURNS), first))
+    inner.body.extend(Assign(_name(TURNS), operate(Operator.MINIMUM, _name(TURNS), other)) for other in others)
+    inner.body.append(Assign("cost", _value(summary.cost)))
+    commit: list[Statement] = [Assign(f"new{r}", _value(update)) for r, update in summary.updates.items()]
+    commit += [Assign(register_name(register), f"new{register}") for register in summary.updates]
+    commit += [Assign(FUEL, operate(Operator.SUBTRACT, FUEL, "cost")), Goto(node)]
+    inner.body.extend([When([operate(Operator.AT_LEAST, FUEL, "cost")], commit), Leave(node)])
+    return outermost
+
+
+def _name(variable: int) -> str:
+    return register_name(variable) if variable >= 0 else f"n{-variable}"
+
+
+def _turns(bound: Bound) -> Expression:
+    """`allowed_turns`, for a line or a parabola that opens downwards."""
+    if len(bound) == 2:
+        start, slope = bound
+        if (-slope).terms == {(): 1}:
+            return _value(start + 1)
+        return operate(Operator.DIVIDE, _value(start - slope), _value(-slope))
+    start, slope, curve = bound
+    root = operate(Operator.ROOT, _value(slope * slope - curve * start * 4))
+    return operate(Operator.DIVIDE, operate(Operator.ADD, root, _value(slope - curve * 2)), _value(curve * -2))
+
+
+def _tests(guards: list[Polynomial]) -> list[Expression]:
+    tests: list[Expression] = []
+    for index, guard in enumerate(guards):
+        if min(guard.terms.values(), default=0) >= 0 or -guard in guards[:index]:
+            continue
+        gains = {monomial: factor for monomial, factor in guard.terms.items() if factor > 0}
+        losses = {monomial: -factor for monomial, factor in guard.terms.items() if factor < 0}
+        operator = Operator.EQUAL if -guard in guards else Operator.AT_LEAST
+        tests.append(operate(operator, _sum(gains), _sum(losses)))
+    return tests
+
+
+def _value(polynomial: Polynomial) -> Expression:
+    numerator = _sum(polynomial.terms)
+    return numerator if polynomial.denominator == 1 else operate(Operator.DIVIDE, numerator, polynomial.denominator)
+
+
+def _sum(terms: dict[Monomial, int]) -> Expression:
+    """Horner's rule, taking out the commonest variable first."""
+    uses = Counter(name for monomial in terms for name in set(monomial))
+    if not uses:
+        return terms.get((), 0)
+    name = uses.most_common(1)[0][0]
+    inside, outside = {}, {}
+    for monomial, factor in terms.items():
+        if name in monomial:
+            at = monomial.index(name)
+            inside[monomial[:at] + monomial[at + 1 :]] = factor
+        else:
+            outside[monomial] = factor
+    multiplier = _sum(inside)
+    if multiplier == -1:
+        return operate(Operator.SUBTRACT, _sum(outside), _name(name))
+    term = _name(name) if multiplier == 1 else operate(Operator.MULTIPLY, _name(name), multiplier)
+    return operate(Operator.ADD, term, _sum(outside)) if outside else term

@@ -1,0 +1,1 @@
+"""What a loop summary is, and why it holds. It has no clocks, and is right whatever it is advised."""

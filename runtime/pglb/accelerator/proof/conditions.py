@@ -1,0 +1,70 @@
+"""From conditions on every turn of a loop to conditions on entry and bounds on the number of turns."""
+
+from collections.abc import Iterable
+from math import gcd
+
+from pglb.accelerator.proof.summary import TURNS, Bound
+from pglb.numbers.polynomial import Monomial, Polynomial, variable
+
+NEXT_TURN = {TURNS: variable(TURNS) + 1}
+
+
+def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
+    """The guards in integers, less those that always hold or that another implies."""
+    slack: dict[frozenset[tuple[Monomial, int]], int] = {}
+    for guard in guards:
+        if min(guard.terms.values(), default=0) >= 0:  # no variable is negative
+            continue
+        terms = dict(guard.terms)
+        spare = terms.pop((), 0)
+        if (common := gcd(*terms.values())) > 1:
+            terms, spare = {monomial: factor // common for monomial, factor in terms.items()}, spare // common
+        key = frozenset(terms.items())
+        slack[key] = min(spare, slack.get(key, spare))
+    return [Polynomial({**dict(key), (): spare}) for key, spare in slack.items()]
+
+
+def split_guards(guards: Iterable[Polynomial], sample: dict[int, int]) -> tuple[list[Polynomial], list[Bound]]:
+    """Entry guards and bounds that keep each guard g(k) at least 0 in every turn k.
+
+    A guard that rises in the state `sample` holds for as long as it keeps rising. One that falls is a
+    bound for as long as it keeps falling. Either way, what is left is a guard of lower degree.
+    """
+    entry: list[Polynomial] = []
+    bounds: list[Bound] = []
+    pending = strongest(guards)
+    while pending:
+        slopes = []
+        for guard in pending:
+            coefficients = guard.coefficients(TURNS)
+            if len(coefficients) == 1:
+                entry.append(guard)
+                continue
+            leading = coefficients[-1]
+            slope = leading if len(coefficients) == 2 else guard.substitute(NEXT_TURN) - guard
+            if slope.at(sample | {TURNS: 0}) >= 0:
+                entry.append(coefficients[0])
+                slopes.append(slope)
+            elif (sign := leading.at(sample)) == 0:
+                entry += [leading, -leading]
+                slopes.append(guard - leading * Polynomial({(TURNS,) * (len(coefficients) - 1): 1}))
+            else:
+                entry.append((leading if sign > 0 else -leading) - 1)
+                slopes.append(-slope)
+                bounds.append(tuple(coefficients))
+        pending = strongest(slopes)
+    return strongest(entry), sorted(bounds, key=len)
+
+
+def split_wholes(wholes: Iterable[Polynomial]) -> list[Polynomial]:
+    """A polynomial of degree d is an integer in every turn if it is in the first d + 1."""
+    entry: dict[Polynomial, None] = {}
+    for whole in wholes:
+        while whole.denominator != 1:
+            first, *rest = whole.coefficients(TURNS)
+            modulus = first.denominator
+            entry[Polynomial({monomial: f % modulus for monomial, f in first.terms.items()}, modulus)] = None
+            if not rest:
+                break
+            whole = whole.substitute(NEXT_TURN) - whole
+    return [whole for whole in entry if whole.denominator != 1]

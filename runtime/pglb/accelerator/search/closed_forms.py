@@ -1,0 +1,32 @@
+"""Guessing what a turn's variables are after any number of turns."""
+
+from collections.abc import Mapping
+
+from pglb.accelerator.proof.summary import TURNS
+from pglb.numbers.polynomial import Polynomial, variable
+
+_TURNS = variable(TURNS)
+
+
+def closed_forms(following: Mapping[int, Polynomial], sample: Mapping[int, int]) -> dict[int, Polynomial]:
+    pending = dict(following)
+    forms: dict[int, Polynomial] = {}
+    while pending:
+        count = len(pending)
+        for name in list(pending):
+            old, new = variable(name), pending[name].substitute(forms)
+            if pending.keys().isdisjoint(new.variables()):
+                # x' = g(k)  →  x(k) = g(k - 1)
+                forms[name] = new.substitute({TURNS: _TURNS - 1})
+            elif pending.keys().isdisjoint((gain := new - old).variables()):
+                # x' = x + g(k)  →  x(k) = x + g(0) + ... + g(k - 1)
+                forms[name] = old + gain.summed(TURNS)
+            else:
+                continue
+            del pending[name]
+        if len(pending) == count:
+            # The updates depend on each other. Suppose that they go on as they did.
+            for name, new in pending.items():
+                forms[name] = variable(name) + _TURNS * int(new.at(sample) - sample[name])
+            break
+    return forms

@@ -1,0 +1,132 @@
+"""Finding loops in the path that a run has just taken, within a budget."""
+
+from collections.abc import Iterator, Sequence
+
+from pglb.accelerator.search.moves import Loop, Move, Site
+from pglb.accelerator.search.rehearsal import is_steady, looks_polynomial, rehearse
+from pglb.accelerator.search.replay import stride_of, summary_of
+from pglb.numbers.polynomial import TooComplexError
+from pglb.tuning import Tuning
+
+
+class Learner:
+    def __init__(self, registers: Sequence[int], tuning: Tuning) -> None:
+        self.history: list[Move] = []
+        self.learnt = 0
+        self._tuning = tuning
+        self._peaks = list(registers)
+        self._text = ""
+        self._loops: dict[tuple[object, ...], list[Loop]] = {}
+        self._waits: dict[tuple[Move, ...], tuple[int, int]] = {}  # for a path: sightings, and the next try
+        self._spent = 0  # in moves, on summaries that came to nothing
+        self._next_long_look = 0
+
+    def forget(self, keep: int = 0) -> None:
+        """Drop all but the newest moves of the history."""
+        dropped = max(len(self.history) - keep, 0)
+        del self.history[:dropped]
+        self._text = self._text[dropped:]
+
+    def earn(self, seconds: float) -> None:
+        """Time in compiled code adds to the budget, as interpreted moves do."""
+        self._spent = max(self._spent - int(seconds * self._tuning.budget_per_second), 0)
+
+    def study(self, registers: list[int], moves: int) -> bool:
+        """Try to learn the loop that the run is in, after `moves` moves in all."""
+        self._peaks = list(map(max, self._peaks, registers))
+        self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
+        next_long_look = self._next_long_look
+        for _, period in zip(range(self._tuning.most_periods), self._periods(), strict=False):
+            if period > self._tuning.long_path:
+                # A look costs as much as a turn, so a long path is not looked at again for a turn or two.
+                if moves < next_long_look:
+                    break
+                self._next_long_look = moves + 2 * period
+            recent = self.history[-period:]
+            # The earliest node is most often the loop's own head, and one rotation keeps paths comparable.
+            orders = [move.order for move in recent]
+            first = min(orders)
+            heads = [at for at, order in enumerate(orders) if order == first][: self._tuning.most_rotations]
+            head = min(heads, key=lambda at: orders[at:] + orders[:at])
+            path = (*recent[head:], *recent[:head])
+            sightings, next_try = self._waits.get(path, (0, 0))
+            self._waits[path] = sightings + 1, next_try
+            if sightings >= next_try and self._learn(path, recent[:head], registers, moves):
+                return True
+        if len(self._waits) > self._tuning.most_paths:
+            self._waits.clear()
+        return False
+
+    def _periods(self) -> Iterator[int]:
+        """Lengths of paths that have just run twice, shortest first."""
+        text, size, period = self._text, len(self._text), 0
+        # A longer period repeats a longer ending, which lets the search skip ahead.
+        while (found := text.rfind(text[-period - 1 :], 0, size - period - 1)) >= 0:
+            period = size - found - period - 1
+            if not 0 < 2 * period <= size:
+                return
+            if self.history[-period:] == self.history[-2 * period : -period]:
+                yield period
+
+    def _learn(self, path: tuple[Move, ...], lead_in: list[Move], registers: list[int], moves: int) -> bool:
+        at_head = registers.copy()
+        if not rehearse(lead_in, at_head):
+            return False
+        shape = tuple([move.shape() for move in path])
+        loop = next((old for old in self._loops.get(shape, ()) if old.plan(at_head) not in (0, 1)), None)
+        if loop is None:
+            loop = self._new_loop(path, at_head, moves)
+            if loop is None:
+                return False
+            self._loops[shape] = [loop, *self._loops.get(shape, ())[: self._tuning.most_sites]]
+        site = Site(loop, path)
+        sites = site.arc.sites
+        if any(other.loop is loop for other in sites):
+            return False
+        if len(sites) >= self._tuning.most_sites:
+            sites.remove(min(sites, key=lambda other: other.credit))
+        sites.append(site)
+        sites.sort(key=lambda other: (-other.depth, -other.length))
+        sightings, next_try = self._waits[path]
+        self._waits[path] = sightings, next_try + 1 + next_try // 2  # in case it is dropped as useless
+        self.learnt += 1
+        return True
+
+    def _new_loop(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> Loop | None:
+        states = [at_head]
+        if (stride := stride_of(path, at_head, self._peaks)) is not None:
+            turns = stride.plan(at_head)
+            return stride if turns is None or turns >= self._tuning.fewest_turns else None
+        if (
+            moves < self._tuning.moves_before_nesting
+            or self._spent > self._tuning.first_budget + moves // self._tuning.moves_per_budget
+        ):
+            return None
+        while len(states) <= self._tuning.rehearsed_turns and rehearse(path, after := states[-1].copy()):
+            states.append(after)
+            if max(after).bit_length() > 4 * max(at_head).bit_length() + self._tuning.growth_bits:
+                return self._put_off(path)  # no polynomial grows like this
+        self._spent += len(path) * len(states)
+        # Early in a run, only a loop with some way to go is worth a proof.
+        if len(states) <= (2 if moves > self._tuning.moves_before_short_loops else self._tuning.rehearsed_turns):
+            return None
+        # Remainders and swaps can come round only after a few turns of the same path.
+        for repeats in (1, 2, 3):
+            if repeats == 1 and len(states) > self._tuning.rehearsed_turns and not looks_polynomial(states):
+                continue
+            if repeats > 1 and not is_steady(path * repeats, at_head, self._tuning):
+                continue
+            try:
+                summary = summary_of(path * repeats, at_head, self._peaks)
+            except TooComplexError:
+                self._spent += self._tuning.first_budget
+                break
+            if summary.plan(at_head) not in (0, 1):
+                return summary
+            self._spent += self._tuning.moves_per_term * (len(path) + summary.size)
+        return self._put_off(path)
+
+    def _put_off(self, path: tuple[Move, ...]) -> Loop | None:
+        sightings, _ = self._waits[path]
+        self._waits[path] = sightings, 2 * sightings + 2
+        return None

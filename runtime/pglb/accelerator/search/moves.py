@@ -1,0 +1,79 @@
+"""The moves that a run is made of: an edge taken, or a learnt loop applied."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+from pglb.accelerator.proof.stride import Stride
+from pglb.accelerator.proof.summary import Summary
+from pglb.machine.graph import Edge, Graph
+from pglb.tuning import TUNING
+
+Loop = Stride | Summary
+
+_SYMBOLS = count()
+_CODE_POINTS = 0x110000
+
+
+def _symbol() -> str:
+    """Histories are searched as strings. A match is checked on the moves, so symbols may collide."""
+    return chr(next(_SYMBOLS) % _CODE_POINTS)
+
+
+class Arc:
+    """An edge at its place in the graph, with the loops that start by taking it."""
+
+    __slots__ = ("edge", "edges", "index", "node", "order", "sites", "symbol")
+
+    def __init__(self, node: int, edges: tuple[Edge, ...], index: int) -> None:
+        self.node = node
+        self.edges = edges
+        self.index = index
+        self.edge = edges[index]
+        self.sites: list[Site] = []
+        self.order = (node, index, 0)
+        self.symbol = _symbol()
+
+    @property
+    def passed_over(self) -> tuple[Edge, ...]:
+        return self.edges[: self.index]
+
+    def shape(self) -> object:
+        """All that matters to a summary, so that equal code in two places is learnt once."""
+        return self.edge[1:], tuple([(edge.needs, edge.equal) for edge in self.passed_over])
+
+
+class Site:
+    """A loop at the arc that it starts with. `credit` is the moves it saved, less what trying it cost."""
+
+    __slots__ = ("arc", "credit", "depth", "length", "loop", "order", "price", "symbol")
+
+    def __init__(self, loop: Loop, path: Sequence[Move]) -> None:
+        first = path[0]
+        self.arc: Arc = first.arc if isinstance(first, Site) else first
+        self.loop = loop
+        self.depth: int = 1 + max((move.depth for move in path if isinstance(move, Site)), default=0)
+        self.length: int = sum(move.price if isinstance(move, Site) else 1 for move in path)
+        self.price: int = 1 if isinstance(loop, Stride) else TUNING.summary_price
+        self.credit = TUNING.first_credit * self.price
+        self.order: tuple[int, int, int] = (self.arc.node, self.arc.index, -self.depth)
+        self.symbol = _symbol()
+
+    def shape(self) -> object:
+        return self.loop
+
+
+Move = Arc | Site
+
+
+class Arcs(dict[int, list[Arc]]):
+    """The arcs of each node that the run has reached."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    def __missing__(self, node: int) -> list[Arc]:
+        edges = self.graph[node]
+        self[node] = [Arc(node, edges, index) for index in range(len(edges))]
+        return self[node]

@@ -1,1 +1,0 @@
-"""Counter graphs, and the accelerator that runs them."""

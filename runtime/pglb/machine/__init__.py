@@ -1,0 +1,1 @@
+"""The counter graph, and its one plain stepper."""

@@ -1,0 +1,65 @@
+"""The counter graph: what every notation and every lifted sequence becomes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Amounts = tuple[tuple[int, int], ...]  # (register, amount)
+
+
+class Edge(NamedTuple):
+    """Open when each register holds what it `needs`, and the two registers of `equal` agree.
+
+    Taking it adds the `shifts`, then makes the `copies` (to, from; from None is zero), and costs steps.
+    """
+
+    target: int
+    cost: int = 1
+    needs: Amounts = ()
+    shifts: Amounts = ()
+    equal: tuple[int, int] | None = None
+    copies: tuple[tuple[int, int | None], ...] = ()
+
+    def is_open(self, registers: Sequence[int]) -> bool:
+        for register, amount in self.needs:
+            if registers[register] < amount:
+                return False
+        return self.equal is None or registers[self.equal[0]] == registers[self.equal[1]]
+
+    def take(self, registers: list[int]) -> None:
+        for register, amount in self.shifts:
+            registers[register] += amount
+        for register, source in self.copies:
+            registers[register] = 0 if source is None else registers[source]
+
+    def __str__(self) -> str:
+        tests = [f"x{register} >= {amount}" for register, amount in self.needs]
+        tests += ["x{} == x{}".format(*self.equal)] if self.equal else []
+        effects = [f"x{register} += {amount}; " for register, amount in self.shifts]
+        effects += [f"x{to} = {0 if source is None else f'x{source}'}; " for to, source in self.copies]
+        return f"{' and '.join(tests) or 'else'}: {''.join(effects)}goto {self.target}"
+
+
+# A run takes the first open edge of its node, and ends where there is none.
+Graph = Sequence[tuple[Edge, ...]]
+
+
+def open_edge(edges: tuple[Edge, ...], registers: Sequence[int]) -> int | None:
+    for index, edge in enumerate(edges):
+        if edge.is_open(registers):
+            return index
+    return None
+
+
+def counter_edges(method: str, register: int, on_true: int, on_false: int, cost: int = 1) -> tuple[Edge, ...]:
+    """The node for one of Counter's methods."""
+    positive = ((register, 1),)
+    match method:
+        case "incr":
+            return (Edge(on_true, cost, shifts=positive),)
+        case "decr":
+            return Edge(on_true, cost, positive, ((register, -1),)), Edge(on_false, cost)
+        case "iszero":
+            return Edge(on_false, cost, positive), Edge(on_true, cost)
+        case "setzero":
+            return (Edge(on_true, cost, copies=((register, None),)),)
+    raise ValueError(f"a counter has no method {method}")

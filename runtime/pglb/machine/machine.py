@@ -1,0 +1,30 @@
+"""A counter graph as a whole program."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from pglb.errors import Notice
+from pglb.machine.graph import Graph
+from pglb.text.source import Span
+
+Reply = Literal["T", "F", "D"]
+
+
+class ZeroTest(NamedTuple):
+    """Reply T if this register is zero or absent, and else F."""
+
+    register: str
+
+
+Ending = Reply | ZeroTest | Notice  # a notice is the cause of a deadlock
+
+
+class Machine(NamedTuple):
+    graph: Graph
+    start: int
+    spans: Sequence[Sequence[Span]]  # for each node, of each of its edges
+    endings: Mapping[int, Ending]  # a run that ends elsewhere replies T
+
+    def __str__(self) -> str:
+        nodes = (f"{node}: {' | '.join(map(str, edges)) or 'end'}" for node, edges in enumerate(self.graph))
+        return "\n".join([f"start at {self.start}", *nodes])

@@ -1,0 +1,58 @@
+"""Running a counter graph one edge at a time. It is the oracle for the accelerator."""
+
+from collections.abc import Callable
+from enum import Enum
+
+from pglb.machine.graph import Graph, open_edge
+from pglb.numbers.integers import safe_moves
+from pglb.tuning import TUNING
+
+
+class Pause(Enum):
+    """Why a run handed back control."""
+
+    ENDED = "no edge is open"
+    LIMIT = "the next edge would pass the step limit"
+    ASKED = "the watcher asked"
+    REPEATS = "endless loop: the same state came twice"
+    ENDLESS = "endless loop: its tests can never come out otherwise"
+
+
+# Called now and then with the steps so far. True pauses the run.
+Watch = Callable[[int], bool]
+
+
+class Stepper:
+    def __init__(self, graph: Graph, node: int, registers: list[int]) -> None:
+        self.graph = graph
+        self.node = node
+        self.registers = registers
+        self.steps = 0
+
+    def step(self, limit: int | None) -> Pause | None:
+        edges = self.graph[self.node]
+        if (index := open_edge(edges, self.registers)) is None:
+            return Pause.ENDED
+        edge = edges[index]
+        if limit is not None and self.steps + edge.cost > limit:
+            return Pause.LIMIT
+        edge.take(self.registers)
+        self.node = edge.target
+        self.steps += edge.cost
+        return None
+
+    def run(self, limit: int | None, watch: Watch) -> Pause:
+        """Go on until there is a reason to pause. With a limit, an endless loop is none."""
+        saved: tuple[int, list[int]] | None = None
+        moves, next_save, next_look = 0, 1, 1
+        while limit is not None or saved != (self.node, self.registers):
+            moves += 1
+            if moves == next_save:  # Brent's cycle test
+                saved, next_save = (self.node, self.registers.copy()), 2 * moves
+            if moves == next_look:
+                next_look += safe_moves(self.registers, TUNING.steps_between_looks)
+                if moves > 1 and watch(self.steps):
+                    return Pause.ASKED
+            if pause := self.step(limit):
+                return pause
+        return Pause.REPEATS

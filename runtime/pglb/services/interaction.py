@@ -1,0 +1,62 @@
+"""The apply and reply operators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Literal, NamedTuple
+
+from pglb.engines.budget import Budget, Engine, check_engine
+from pglb.engines.threads import Behaviour, run_thread
+from pglb.errors import Notice, expect
+from pglb.machine.machine import Reply
+from pglb.numbers.factored import Natural
+from pglb.services.family import Family
+
+Status = Literal["halted", "diverged", "stopped"]
+
+
+def status_of(reply: Reply | None) -> Status:
+    return "stopped" if reply is None else "diverged" if reply == "D" else "halted"
+
+
+class Outcome(NamedTuple):
+    """The paper's reply and apply together. A run that was stopped has no reply."""
+
+    reply: Reply | None
+    family: Family
+    steps: int
+    reason: Notice | None = None
+
+    @property
+    def status(self) -> Status:
+        return status_of(self.reply)
+
+
+def execute(
+    behaviour: Behaviour,
+    family: Family,
+    *,
+    engine: Engine = "fast",
+    max_steps: Natural | str | None = None,
+    timeout: float | None = None,
+    watch: Callable[[int], bool | None] | None = None,
+) -> Outcome:
+    """Let a thread, or the thread of a sequence, work on a family of services."""
+    check_engine(engine)
+    expect(family, Mapping, "the services come as a family, such as Family(f=COUNTER(5))")
+    servers = {focus: service.server() for focus, service in Family(family).items()}
+    ended = run_thread(behaviour, servers, engine, Budget(max_steps, timeout, watch))
+    services = {focus: service.unit(ended.states[focus]) for focus, service in Family(family).items() if ended.states}
+    return Outcome(ended.reply, Family(services), ended.steps, ended.reason)
+
+
+def apply(behaviour: Behaviour, family: Family) -> Family:
+    """x • u. It does not return from an endless run that it cannot prove endless; `execute` has limits."""
+    return execute(behaviour, family).family
+
+
+def reply(behaviour: Behaviour, family: Family) -> Reply:
+    """x ! u, with the same warning as `apply`."""
+    answer = execute(behaviour, family).reply
+    assert answer is not None
+    return answer

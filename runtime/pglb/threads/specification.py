@@ -1,0 +1,37 @@
+"""Finite linear recursive specifications: the tables that regular threads are kept in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from pglb.sequences.instructions import Action
+
+# A state is a node's index, or one of these. Numbers below DEADLOCK are deadlock with a known cause.
+STOP_TRUE, STOP_FALSE, DEADLOCK = -1, -2, -3
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """Node i performs `actions[i]`, and goes on as `on_true[i]` or `on_false[i]`.
+
+    `origins[i]` is the position of the instruction that node i came from.
+    """
+
+    start: int
+    actions: Sequence[Action] = ()
+    on_true: Sequence[int] = ()
+    on_false: Sequence[int] = ()
+    origins: Sequence[int] = ()
+
+    def __len__(self) -> int:
+        return len(self.actions)
+
+    def after(self, node: int, reply: bool) -> int:
+        return self.on_true[node] if reply else self.on_false[node]
+
+    def nodes(self) -> Iterator[tuple[Action, int, int]]:
+        return zip(self.actions, self.on_true, self.on_false, strict=True)
+
+
+def without_cause(state: int) -> int:
+    """Forget the cause of a deadlock."""
+    return max(state, DEADLOCK)

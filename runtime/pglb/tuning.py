@@ -1,0 +1,66 @@
+"""Every threshold of the runtime. They decide how fast a result comes, and never what it is."""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    # Interpreting
+    window: int = 16  # moves between looks at the history, at first
+    longest_window: int = 2048  # the most that it grows to while nothing is learnt
+    profiling_moves: int = 400  # moves interpreted without learning anything, before compiled code gets a turn
+    observed_window: int = 4  # moves between looks at the history, in a run that is traced
+    fewest_observed_turns: int = 8  # a trace shows every step of a shorter loop
+    large_leap: int = 2**2048  # steps of one summary, past which the numbers' growth is watched
+    slow_bits: int = 2**18  # length of a number from which one operation is worth a look at the clock
+    steps_between_looks: int = 4096  # of the plain stepper at its limits
+    seconds_between_looks: float = 0.02  # of a thread's run at its limits
+    longest_group: int = 200  # steps that are searched for the spelling of one Mi
+
+    # Finding loops
+    fewest_turns: int = 3  # a shorter run of a stride is left as steps, to keep outer loops simple
+    moves_before_nesting: int = 150  # until then, only strides are learnt
+    moves_before_short_loops: int = 3000  # until then, only a loop with some way to go is worth a proof
+    most_periods: int = 4  # repeating stretches that one look at the history follows up
+    long_path: int = 64  # moves in a path that is too dear to look at each time
+    most_rotations: int = 16  # places that are compared as the head of a path
+    rehearsed_turns: int = 5  # taken on a copy of the registers, to see how they grow
+    growth_bits: int = 256  # a register that gains more than this in a rehearsal is taken for no polynomial
+    most_paths: int = 4096  # whose failures are remembered
+    most_sites: int = 12  # loops that are kept at one edge
+    summary_price: int = 4  # what trying a summary costs, in tries of a stride
+    first_credit: int = 200  # tries that a new loop may waste before it is dropped
+    most_credit: int = 1_000_000  # saved moves that a loop can put by
+    first_budget: int = 20_000  # moves' worth of time for proofs that fail, to begin with
+    moves_per_budget: int = 4  # interpreted moves that earn one more
+    budget_per_second: int = 40_000  # what time in compiled code earns
+    moves_per_term: int = 12  # about what a term of a summary costs to derive
+    most_products: int = 20_000  # of terms, in one multiplication of polynomials
+
+    # Compiling
+    python_after: float = 0.008  # seconds into a run, before hot code becomes Python
+    native_after: float = 0.25  # and before it becomes machine code
+    python_price: float = 4e-5  # seconds to compile one edge to Python
+    native_price: float = 4e-4  # and to machine code
+    longest_compile: float = 0.7  # seconds, since a compilation cannot be interrupted
+    compile_share: float = 0.3  # the most of a run's time that goes on compiling
+    most_compiled_share: int = 30  # time in compiled code, for each unit of time spent looking for loops
+    patience: int = 30  # after a look that came to nothing, wait this many times as long as it took
+    batch: float = 0.04  # seconds in compiled code between looks at the clock
+    first_ticks: int = 256  # blocks in the first batch
+    fewest_ticks: int = 16  # and in the shortest, which is also the batch on very long numbers
+    worthwhile_ticks: int = 200  # a batch that ends sooner does not pay for the call
+    longest_rest: int = 64  # batches that machine code sits out after repeated overflows
+    small_graph: int = 300  # nodes in a graph that is compiled whole
+    deepest_inlining: int = 12  # nodes in a row that are compiled as one block
+    most_machine_variables: int = 16  # LLVM's time grows with variables times branches, so the rest stay in memory
+    most_compiled_counts: int = 8  # inner counts of a compiled summary; each nests its Python deeper
+    most_compiled_terms: int = 150  # in one of its polynomials, for the same reason
+    most_compiled_inputs: int = 64  # its registers; LLVM takes seconds over a few hundred
+
+    # Numbers
+    plain_bits: int = 64  # a product this short is multiplied out at once
+    trial_divisors: int = 10_000  # factoring tries the primes below this one by one
+    rho_batch: int = 128  # rounds of Pollard's rho that share one gcd
+
+
+TUNING = Tuning()
