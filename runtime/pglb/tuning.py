@@ -8,6 +8,7 @@ class Tuning(NamedTuple):
     window: int = 16  # moves between looks at the history, at first
     longest_window: int = 2048  # the most that it grows to while nothing is learnt
     profiling_moves: int = 400  # moves interpreted without learning anything, before compiled code gets a turn
+    moves_per_node: int = 4  # and these for each node that has been reached, so that a long turn is seen twice
     observed_window: int = 4  # moves between looks at the history, in a run that is traced
     fewest_observed_turns: int = 8  # a trace shows every step of a shorter loop
     large_leap: int = 2**2048  # steps of one summary, past which the numbers' growth is watched
@@ -18,6 +19,9 @@ class Tuning(NamedTuple):
 
     # Finding loops
     fewest_turns: int = 3  # a shorter run of a stride is left as steps, to keep outer loops simple
+    fewest_written_turns: int = 1  # but a loop of the flow graph is always taken, so that paths round it repeat
+    count_slack: int = 8  # how far a count may be from a polynomial that is taken as its guess
+    first_period_search: int = 16  # turns that are rehearsed to find a period, for each time that a path was seen
     moves_before_nesting: int = 150  # until then, only strides are learnt
     moves_before_short_loops: int = 3000  # until then, only a loop with some way to go is worth a proof
     most_periods: int = 4  # repeating stretches that one look at the history follows up

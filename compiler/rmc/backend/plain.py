@@ -47,7 +47,8 @@ def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plai
         code = _allocated(program, inputs)
     elif optimise:
         thread, spans = lower(program)
-        code = _OnSix(thread, [*(spans or [sequence.span_at(0) or ""]), "reply by r1"], inputs, program.paired)
+        notes = [*spans, "reply by r1"] if spans else [sequence.span_at(0) or ""]
+        code = _OnSix(thread, notes, inputs, program.paired)
     else:
         places = [sequence.span_at(position) or "" for position in range(len(sequence))]
         plain = Plain(sequence.instructions or [Jump(1)], places or ["nothing"], inputs, program.paired)

@@ -28,6 +28,10 @@ class Tracing(NamedTuple):
     folds: bool
 
 
+class _AskedError(Exception):
+    """The watcher asked for a pause while the cost of a loop was being summed."""
+
+
 class Accelerator(Stepper):
     """Reaches the same states, at the same step counts, as the stepper."""
 
@@ -40,14 +44,16 @@ class Accelerator(Stepper):
                 window=tuning.observed_window,
                 longest_window=tuning.observed_window,
                 fewest_turns=tuning.fewest_observed_turns,
+                fewest_written_turns=tuning.fewest_observed_turns,
                 moves_before_nesting=0,
             )
         self.moves = 0  # interpreted: a measure of work that has no clock in it
         self._tuning = tuning
         self._tracing = tracing
         self._arcs = Arcs(graph)
-        self.learner = Learner(registers, tuning)
+        self.learner = Learner(self._arcs, registers, tuning)
         self.tiers = Tiers(self._arcs, tuning)
+        self._watch: Watch = lambda steps: False
         self._last_turns = 0
         self._phases = self._quiet_phases = 0
         self._compiled_seconds = 0.0  # that compiled code may still run for
@@ -62,14 +68,17 @@ class Accelerator(Stepper):
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
         """Phases of interpreting, which profile the run, take turns with compiled code."""
-        tuning = self._tuning
+        tuning, self._watch = self._tuning, watch
         while True:
             self._phases += 1
             # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
             length = tuning.profiling_moves << ((self._phases & -self._phases).bit_length() - 1) * 3 // 4
             began = perf_counter()
-            if pause := self._profile(length, limit, watch):
-                return pause
+            try:
+                if pause := self._profile(length, limit, watch):
+                    return pause
+            except _AskedError:
+                return Pause.ASKED
             self.learner.forget(keep=4 * len(self._arcs) + length + tuning.longest_window)
             # Compiled code gets more of the time, the longer it has known every loop that the interpreter knows.
             self._quiet_phases = self._quiet_phases + 1 if self.tiers.knows(self.learner.learnt) else 1
@@ -81,7 +90,7 @@ class Accelerator(Stepper):
     def _profile(self, length: int, limit: int | None, watch: Watch) -> Pause | None:
         """Interpret until `length` moves in a row have taught nothing."""
         window, last_lesson = self._tuning.window, self.moves
-        while self.moves - last_lesson < length:
+        while self.moves - last_lesson < length + self._tuning.moves_per_node * len(self._arcs):
             self._fit_numbers()
             if pause := self._interpret(safe_moves(self.registers, window), limit):
                 return pause
@@ -155,7 +164,7 @@ class Accelerator(Stepper):
                 pause = Pause.ENDED
                 break
             made += 1
-            if arc.sites and (leap := self._leap(arc, None if limit is None else limit - steps)) != 0:
+            if arc.sites and (leap := self._leap(arc, steps, limit)) != 0:
                 if leap is None:
                     pause = Pause.ENDLESS
                     break
@@ -182,18 +191,23 @@ class Accelerator(Stepper):
         self.moves += made
         return pause
 
+    def _breathe(self) -> None:
+        if self._watch(self.steps):
+            raise _AskedError
+
     def _report(self, tracing: Tracing, move: Observed, node: int, steps: int) -> None:
         self.node, self.steps = node, steps
         tracing.observe(self, move)
 
-    def _leap(self, arc: Arc, fuel: int | None) -> int | None:
+    def _leap(self, arc: Arc, steps: int, limit: int | None) -> int | None:
         """Apply the first loop at the arc that fits. Gives its steps, or None if it never ends."""
+        self.node, self.steps, fuel = arc.node, steps, None if limit is None else limit - steps
         for site in arc.sites:
             turns = site.loop.plan(self.registers)
             if turns is None and fuel is None:
                 return None
-            if turns is None or turns >= (self._tuning.fewest_turns if site.depth == 1 else 2):
-                turns, steps = site.loop.apply(self.registers, turns, fuel)
+            if turns is None or turns >= site.fewest_turns:
+                turns, steps = site.loop.apply(self.registers, turns, fuel, self._breathe)
                 if turns:
                     site.credit = min(site.credit + turns * site.length, self._tuning.most_credit)
                     self.learner.history.append(site)

@@ -1,22 +1,64 @@
-"""Polynomials with rational coefficients, in numbered variables."""
+"""Polynomials with rational coefficients, in numbered variables that stand for integers.
+
+The square of a sum may be kept whole, as a `Triangle`. Pairs of pairs of pairs then stay as small as their tree,
+where multiplied out they would have millions of terms.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import count
 from math import comb, gcd, lcm
+from typing import Any
+from weakref import WeakValueDictionary
 
+from pglb.numbers.integers import check_bits, fitted, to_decimal
 from pglb.tuning import TUNING
-
-Monomial = tuple[int, ...]  # sorted variables, each as often as its power
 
 
 class TooComplexError(Exception):
     """The polynomial would cost more than it could save."""
 
 
+class Triangle:
+    """side·(side + 1)/2, for a side whose value is an integer. It is at least 0, and at least its side."""
+
+    __slots__ = ("__weakref__", "_serial", "side", "variables")
+    _serials = count()
+
+    def __init__(self, side: Polynomial) -> None:
+        self.side = side
+        self.variables = side.variables()
+        self._serial = next(self._serials)
+
+    def __lt__(self, other: Factor) -> bool:
+        return isinstance(other, Triangle) and self._serial < other._serial
+
+    def __gt__(self, other: Factor) -> bool:
+        return other is not self and not self < other
+
+
+Factor = int | Triangle
+Monomial = tuple[Factor, ...]  # sorted, each as often as its power
+
+_TRIANGLES: WeakValueDictionary[Polynomial, Triangle] = WeakValueDictionary()
+
+
+class Values(dict[Factor, int]):
+    """The values of some variables. Those of triangles are worked out once, so variables must not be changed."""
+
+    def __missing__(self, factor: Factor) -> int:
+        if not isinstance(factor, Triangle):
+            raise KeyError(factor)
+        side = fitted(factor.side.at(self))
+        check_bits(2 * side.bit_length(), "a register")
+        self[factor] = side * (side + 1) // 2
+        return self[factor]
+
+
 class Polynomial:
-    """The sum of `terms`, over `denominator`, in lowest terms."""
+    """The sum of `terms`, over `denominator`, in lowest terms. `==` implies equal values, but not the reverse."""
 
     __slots__ = ("denominator", "terms")
 
@@ -35,9 +77,20 @@ class Polynomial:
     def __hash__(self) -> int:
         return hash(frozenset(self.terms.items()))
 
+    def __repr__(self) -> str:
+        def shown(factor: Factor) -> str:
+            return (
+                f"T({factor.side})" if isinstance(factor, Triangle) else f"x{factor}" if factor >= 0 else f"k{~factor}"
+            )
+
+        text = " + ".join("*".join([to_decimal(f), *map(shown, monomial)]) for monomial, f in self.terms.items())
+        return (text or "0") if self.denominator == 1 else f"({text})/{self.denominator}"
+
     def __add__(self, other: Polynomial | int) -> Polynomial:
         if isinstance(other, Polynomial):
             return total((self, other))
+        if not other:
+            return self
         return Polynomial({**self.terms, (): self.terms.get((), 0) + other * self.denominator}, self.denominator)
 
     def __neg__(self) -> Polynomial:
@@ -64,17 +117,33 @@ class Polynomial:
     def numerator(self) -> Polynomial:
         return self if self.denominator == 1 else Polynomial(self.terms)
 
-    def variables(self) -> set[int]:
+    def fraction(self) -> Polynomial:
+        """A polynomial that is an integer just where this is, with as few terms as is easy."""
+        return Polynomial({monomial: f % self.denominator for monomial, f in self.terms.items()}, self.denominator)
+
+    def offset(self) -> int:
+        """The constant term, rounded down."""
+        return self.terms.get((), 0) // self.denominator
+
+    def factors(self) -> set[Factor]:
         return set().union(*self.terms)
+
+    def triangles(self) -> list[Triangle]:
+        return sorted(factor for factor in self.factors() if isinstance(factor, Triangle))
+
+    def variables(self) -> set[int]:
+        """Those inside triangles too."""
+        return set().union(*[f.variables if isinstance(f, Triangle) else (f,) for f in self.factors()])
 
     def is_constant(self) -> bool:
         return not any(self.terms)
 
     def degree(self) -> int:
+        """With each triangle taken for a variable."""
         return max(map(len, self.terms), default=0)
 
-    def at(self, values: Mapping[int, int]) -> int:
-        """The value, rounded down."""
+    def at(self, values: Mapping[Factor, int]) -> int:
+        """The value, rounded down. Where there are triangles, it takes `Values`."""
         value = 0
         for monomial, factor in self.terms.items():
             for name in monomial:
@@ -83,34 +152,75 @@ class Polynomial:
         return value if self.denominator == 1 else value // self.denominator
 
     def substitute(self, values: Mapping[int, Polynomial]) -> Polynomial:
-        kept: dict[Monomial, int] = {}
-        parts = []
-        for monomial, factor in self.terms.items():
-            part = None
-            for name in monomial:
-                if name in values:
-                    part = values[name] if part is None else part * values[name]
-            if part is None:
-                kept[monomial] = factor
-            elif len(monomial) > 1 and (rest := tuple(name for name in monomial if name not in values)):
-                parts.append(part * Polynomial({rest: factor}))
-            else:
-                parts.append(part if factor == 1 else part * factor)
-        return total([Polynomial(kept), *parts], self.denominator) if parts else self
+        return Substitution(values)(self)
+
+    def multiplied_out(self, name: int | None = None) -> Polynomial:
+        """With no triangles, or with none that has this variable."""
+        opened: dict[Factor, Polynomial] = {}
+        for factor in self.triangles():
+            if name is None or name in factor.variables:
+                side = factor.side.multiplied_out(name)
+                opened[factor] = side * (side + 1) / 2
+        return Substitution(opened)(self) if opened else self
 
     def coefficients(self, name: int) -> list[Polynomial]:
         """The polynomials c0, c1, ... for which this is c0 + c1·x + ..., x being the variable."""
+        opened = self.multiplied_out(name)
         rows: list[dict[Monomial, int]] = [{}]
-        for monomial, factor in self.terms.items():
+        for monomial, factor in opened.terms.items():
             power = monomial.count(name)
             while len(rows) <= power:
                 rows.append({})
             rows[power][tuple(other for other in monomial if other != name) if power else monomial] = factor
-        return [Polynomial(row, self.denominator) for row in rows]
+        return [Polynomial(row, opened.denominator) for row in rows]
 
     def summed(self, name: int) -> Polynomial:
         """p(0) + ... + p(x - 1), x being the variable."""
         return total([part * _power_sum(name, power) for power, part in enumerate(self.coefficients(name))])
+
+
+class Substitution:
+    """Puts polynomials, whose values must be integers, for variables. It remembers the products that it has made."""
+
+    def __init__(self, values: Mapping[Any, Polynomial], keeps_squares: bool = False) -> None:
+        self._values = values
+        self._keeps_squares = keeps_squares
+        self._products: dict[Monomial, Polynomial | None] = {(): None}  # None: it stays as it is
+
+    def __call__(self, polynomial: Polynomial) -> Polynomial:
+        keeps_squares = self._keeps_squares and polynomial.degree() == 2
+        kept: dict[Monomial, int] = {}
+        parts = []
+        for monomial, factor in polynomial.terms.items():
+            part = self._square(monomial) if keeps_squares and len(monomial) == 2 else None
+            if part := part or self._product(monomial):
+                parts.append((part, factor))
+            else:
+                kept[monomial] = factor
+        return _combination([(Polynomial(kept), 1), *parts], polynomial.denominator) if parts else polynomial
+
+    def _product(self, monomial: Monomial) -> Polynomial | None:
+        if monomial not in self._products:
+            if len(monomial) > 1:
+                parts = monomial[:1], monomial[1:]
+                first, rest = map(self._product, parts)
+                made = (
+                    (first or Polynomial({parts[0]: 1})) * (rest or Polynomial({parts[1]: 1}))
+                    if first or rest
+                    else None
+                )
+            elif (made := self._values.get(factor := monomial[0])) is None and isinstance(factor, Triangle):
+                made = None if factor.variables.isdisjoint(self._values) else triangle(self(factor.side))
+            self._products[monomial] = made
+        return self._products[monomial]
+
+    def _square(self, pair: Monomial) -> Polynomial | None:
+        """(s + a)(s + b)  →  2·T(s) + (a + b - 1)·s + ab"""
+        left, right = (self._product((factor,)) or Polynomial({(factor,): 1}) for factor in pair)
+        a, b = left.offset(), right.offset()
+        if (side := left - a) != right - b or side.is_constant():
+            return None
+        return triangle(side) * 2 + side * (a + b - 1) + a * b
 
 
 def constant(value: int) -> Polynomial:
@@ -121,12 +231,26 @@ def variable(name: int) -> Polynomial:
     return Polynomial({(name,): 1})
 
 
+def triangle(side: Polynomial) -> Polynomial:
+    """T(s + c) is kept as T(s) + c·s + T(c), so that sides which differ by a constant share one triangle."""
+    if side.is_constant():
+        return side * (side + 1) / 2
+    offset = side.offset()
+    if (shared := _TRIANGLES.get(side := side - offset)) is None:
+        shared = _TRIANGLES[side] = Triangle(side)
+    whole = Polynomial({(shared,): 1})
+    return whole + side * offset + offset * (offset + 1) // 2 if offset else whole
+
+
 def total(parts: Iterable[Polynomial], divisor: int = 1) -> Polynomial:
-    parts = list(parts)
-    denominator = lcm(*[part.denominator for part in parts])
+    return _combination([(part, 1) for part in parts], divisor)
+
+
+def _combination(parts: list[tuple[Polynomial, int]], divisor: int) -> Polynomial:
+    denominator = lcm(*[part.denominator for part, _ in parts])
     terms: dict[Monomial, int] = {}
-    for part in parts:
-        scale = denominator // part.denominator
+    for part, scale in parts:
+        scale *= denominator // part.denominator
         for monomial, factor in part.terms.items():
             terms[monomial] = terms.get(monomial, 0) + factor * scale
     return Polynomial(terms, denominator * divisor)

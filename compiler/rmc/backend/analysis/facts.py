@@ -59,6 +59,10 @@ class Facts:
             mask &= mask - 1
         return names
 
+    def _clears(self, state: int) -> bool:
+        """`while +x.decr {}` ends alike whatever x was."""
+        return self.thread.actions[state].method == "decr" and self.thread.on_true[state] == state
+
     def live(self) -> dict[int, int]:
         """The registers whose value can still matter."""
         sources = defaultdict(list)
@@ -68,7 +72,7 @@ class Facts:
                 sources[target].append((state, after.positive))
             if state in (STOP_TRUE, STOP_FALSE):
                 live[state] = self.bit[self.output]
-            elif state >= 0 and self.thread.actions[state].method != "incr":
+            elif state >= 0 and self.thread.actions[state].method != "incr" and not self._clears(state):
                 live[state] = self.bit[self.thread.actions[state].focus]
         pending = sorted(-state for state in live)
         while pending:

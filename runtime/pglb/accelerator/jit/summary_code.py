@@ -1,6 +1,7 @@
 """A loop summary as statements of a routine."""
 
 from collections import Counter
+from itertools import chain
 
 from pglb.accelerator.jit.routine import (
     FUEL,
@@ -14,9 +15,10 @@ from pglb.accelerator.jit.routine import (
     When,
     register_name,
 )
-from pglb.accelerator.proof.conditions import strongest
-from pglb.accelerator.proof.summary import TURNS, Bound, Summary, staged
-from pglb.numbers.polynomial import Monomial, Polynomial
+from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
+from pglb.accelerator.proof.series import Series
+from pglb.accelerator.proof.summary import Summary, staged
+from pglb.numbers.polynomial import Factor, Monomial, Polynomial
 from pglb.tuning import TUNING
 
 
@@ -26,7 +28,10 @@ def operate(operator: Operator, *operands: Expression) -> Expression:
 
 def is_compilable(summary: Summary) -> bool:
     """Python limits how deeply blocks and brackets nest, and each count or term nests deeper."""
-    sizes = [len(part.terms) + 2 * part.degree() for part in summary.polynomials]
+    parts = [*summary.polynomials, *chain(*dict(summary.counts).values())]
+    if isinstance(summary.cost, Series) or any(part.triangles() for part in parts):
+        return False
+    sizes = [len(part.terms) + 2 * part.degree() for part in parts]
     parabolas = [bound for bound in (*summary.bounds, *dict(summary.counts).values()) if len(bound) == 3]
     sizes += [len(b.terms) ** 2 + len(a.terms) * len(c.terms) for a, b, c in parabolas]  # their discriminants
     return (
@@ -61,6 +66,7 @@ def summary_code(summary: Summary, node: int) -> Statement:
     first, *others = map(_turns, summary.bounds)
     inner.body.append(Assign(_name(TURNS), first))
     inner.body.extend(Assign(_name(TURNS), operate(Operator.MINIMUM, _name(TURNS), other)) for other in others)
+    assert isinstance(summary.cost, Polynomial)
     inner.body.append(Assign("cost", _value(summary.cost)))
     commit: list[Statement] = [Assign(f"new{r}", _value(update)) for r, update in summary.updates.items()]
     commit += [Assign(register_name(register), f"new{register}") for register in summary.updates]
@@ -69,7 +75,8 @@ def summary_code(summary: Summary, node: int) -> Statement:
     return outermost
 
 
-def _name(variable: int) -> str:
+def _name(variable: Factor) -> str:
+    assert isinstance(variable, int)
     return register_name(variable) if variable >= 0 else f"n{-variable}"
 
 

@@ -3,8 +3,15 @@
 from collections.abc import Iterable
 from math import gcd
 
-from pglb.accelerator.proof.summary import TURNS, Bound
-from pglb.numbers.polynomial import Monomial, Polynomial, variable
+from pglb.numbers.polynomial import Monomial, Polynomial, Triangle, Values, variable
+
+# A variable is a register's value on entry (its index), the number of turns, or a further count (below TURNS).
+TURNS = -1
+
+
+# Integer coefficients c0, c1, ...: turn k may run if c0 + c1·k + ... >= 0. It falls with k, for as long
+# as the bounds of lower degree hold. The last coefficient is not zero.
+Bound = tuple[Polynomial, ...]
 
 NEXT_TURN = {TURNS: variable(TURNS) + 1}
 
@@ -24,7 +31,20 @@ def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
     return [Polynomial({**dict(key), (): spare}) for key, spare in slack.items()]
 
 
-def split_guards(guards: Iterable[Polynomial], sample: dict[int, int]) -> tuple[list[Polynomial], list[Bound]]:
+def linearised(guard: Polynomial, sample: Values) -> Polynomial:
+    """A guard that implies this one, with each added triangle replaced by its side, if the sample still passes."""
+    while True:
+        added = {m[0]: f for m, f in guard.terms.items() if len(m) == 1 and isinstance(m[0], Triangle) and f > 0}
+        if not added:
+            return guard
+        highest = max(added)  # a triangle is made after those in its side
+        excess = Polynomial({(highest,): 1}) - highest.side
+        if (weaker := guard - excess * added[highest] / guard.denominator).at(sample) < 0:
+            return guard
+        guard = weaker
+
+
+def split_guards(guards: Iterable[Polynomial], sample: Values) -> tuple[list[Polynomial], list[Bound]]:
     """Entry guards and bounds that keep each guard g(k) at least 0 in every turn k.
 
     A guard that rises in the state `sample` holds for as long as it keeps rising. One that falls is a
@@ -32,7 +52,8 @@ def split_guards(guards: Iterable[Polynomial], sample: dict[int, int]) -> tuple[
     """
     entry: list[Polynomial] = []
     bounds: list[Bound] = []
-    pending = strongest(guards)
+    pending = strongest(guard.multiplied_out(TURNS) for guard in guards)
+    sample = Values(sample | {TURNS: 0})
     while pending:
         slopes = []
         for guard in pending:
@@ -42,7 +63,7 @@ def split_guards(guards: Iterable[Polynomial], sample: dict[int, int]) -> tuple[
                 continue
             leading = coefficients[-1]
             slope = leading if len(coefficients) == 2 else guard.substitute(NEXT_TURN) - guard
-            if slope.at(sample | {TURNS: 0}) >= 0:
+            if slope.at(sample) >= 0:
                 entry.append(coefficients[0])
                 slopes.append(slope)
             elif (sign := leading.at(sample)) == 0:
@@ -59,12 +80,12 @@ def split_guards(guards: Iterable[Polynomial], sample: dict[int, int]) -> tuple[
 def split_wholes(wholes: Iterable[Polynomial]) -> list[Polynomial]:
     """A polynomial of degree d is an integer in every turn if it is in the first d + 1."""
     entry: dict[Polynomial, None] = {}
-    for whole in wholes:
+    for given in wholes:
+        whole = given.fraction().multiplied_out(TURNS)
         while whole.denominator != 1:
             first, *rest = whole.coefficients(TURNS)
-            modulus = first.denominator
-            entry[Polynomial({monomial: f % modulus for monomial, f in first.terms.items()}, modulus)] = None
+            entry[first.fraction()] = None
             if not rest:
                 break
-            whole = whole.substitute(NEXT_TURN) - whole
+            whole = (whole.substitute(NEXT_TURN) - whole).fraction()
     return [whole for whole in entry if whole.denominator != 1]

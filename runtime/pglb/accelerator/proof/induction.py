@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 
-from pglb.accelerator.proof.conditions import NEXT_TURN, split_guards, split_wholes, strongest
-from pglb.accelerator.proof.summary import TURNS, Summary
+from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS, linearised, split_guards, split_wholes, strongest
+from pglb.accelerator.proof.series import Series
+from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
-from pglb.numbers.polynomial import Polynomial, constant, total, variable
+from pglb.numbers.polynomial import Polynomial, Substitution, constant, total, variable
 
 _FIRST_TURN = {TURNS: constant(0)}
 
 
-def chain(turn: Turn, following: Mapping[int, Polynomial]) -> None:
+def _link(turn: Turn, following: Mapping[int, Polynomial]) -> None:
     """Require that the turn ends where it would start, if its variables had the `following` values."""
     turn.flush()
     for register in turn.state.keys() | {name for name in following if name >= 0}:
@@ -26,20 +27,23 @@ def summarise(turn: Turn, following: Mapping[int, Polynomial], forms: Mapping[in
 
     The summary is sound whatever they are. Where they are wrong, its guards fail.
     """
-    chain(turn, following)
+    _link(turn, following)
+    at_k = Substitution(forms)
     zeros = [variable(register) - start for register, start in turn.start.items()]
     for name in following.keys() | forms.keys():
         form, step = (guesses.get(name) or variable(name) for guesses in (forms, following))
         zeros.append(form.substitute(_FIRST_TURN) - variable(name))
-        zeros += (step.substitute(forms) - form.substitute(NEXT_TURN)).coefficients(TURNS)
-    in_turn_k = [guard.substitute(forms) for guard in strongest(turn.guards)]
+        zeros += (at_k(step.multiplied_out()) - form.substitute(NEXT_TURN)).coefficients(TURNS)
+    in_turn_k = map(at_k, strongest(linearised(guard, turn.sample) for guard in strongest(turn.guards)))
     guards, bounds = split_guards([*in_turn_k, *zeros, *(-zero for zero in zeros)], turn.sample)
     starts = {register: turn.start.get(register) or variable(register) for register in turn.state}
+    per_turn = total(turn.costs)
+    is_plain = not turn.series and not per_turn.triangles()
     return Summary(
         counts=tuple(turn.counts),
         guards=tuple(guards),
-        wholes=tuple(split_wholes(whole.substitute(forms) for whole in dict.fromkeys(turn.wholes))),
+        wholes=tuple(split_wholes(map(at_k, dict.fromkeys(whole.fraction() for whole in turn.wholes)))),
         bounds=tuple(bounds),
-        updates={r: after for r, start in starts.items() if (after := start.substitute(forms)) != start},
-        cost=total(turn.costs).substitute(forms).summed(TURNS),
+        updates={register: after for register, start in starts.items() if (after := at_k(start)) != start},
+        cost=at_k(per_turn).summed(TURNS) if is_plain else Series(forms, per_turn, turn.series),
     )

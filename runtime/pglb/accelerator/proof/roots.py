@@ -48,3 +48,10 @@ def first_negative(coefficients: Sequence[int], most: int) -> int:
             guess = k - value // slope if slope < 0 else middle
         is_guessing = not is_guessing
     return low
+
+
+def value_at(coefficients: Sequence[int], k: int) -> int:
+    value = 0
+    for coefficient in reversed(coefficients):
+        value = value * k + coefficient
+    return value

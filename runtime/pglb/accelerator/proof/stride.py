@@ -8,8 +8,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
+from pglb.accelerator.proof.conditions import TURNS
 from pglb.accelerator.proof.stretch import Stretch
-from pglb.accelerator.proof.summary import TURNS, Summary
+from pglb.accelerator.proof.summary import Summary
 from pglb.numbers.integers import check_total_bits
 from pglb.numbers.polynomial import constant, variable
 
@@ -43,7 +44,15 @@ class Stride:
                 turns = room // shift
         return None if turns is None else turns + 1
 
-    def apply(self, registers: list[int], turns: int | None, fuel: int | None) -> tuple[int, int]:
+    def rehearse(self, registers: list[int]) -> bool:
+        """Take all the turns, which may be none."""
+        if (turns := self.plan(registers)) is not None:
+            self.apply(registers, turns, None)
+        return turns is not None
+
+    def apply(
+        self, registers: list[int], turns: int | None, fuel: int | None, breathe: object = None
+    ) -> tuple[int, int]:
         if fuel is not None and (turns is None or turns * self.cost > fuel):
             turns = fuel // self.cost
         assert turns is not None

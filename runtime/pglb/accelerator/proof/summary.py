@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
-from pglb.accelerator.proof.roots import allowed_turns, first_negative
+from pglb.accelerator.proof.conditions import TURNS, Bound
+from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
+from pglb.accelerator.proof.series import Series
 from pglb.numbers.integers import check_bits, check_total_bits
-from pglb.numbers.polynomial import Polynomial, total
-
-# A variable is a register's value on entry (its index), the number of turns, or a further count (below TURNS).
-TURNS = -1
-
-# Integer coefficients c0, c1, ...: turn k may run if c0 + c1·k + ... >= 0. It falls with k, for as long
-# as the bounds of lower degree hold. The last coefficient is not zero.
-Bound = tuple[Polynomial, ...]
+from pglb.numbers.polynomial import Polynomial, Values, constant, total
+from pglb.numbers.summation import as_powers
 
 
 @dataclass(frozen=True, eq=False)
 class Summary:
     """If the entry conditions hold, the path runs for any number of turns that all the bounds allow."""
 
-    # Variables that are no polynomial of the registers, such as x // y. They are worked out on entry, and
-    # the guards vet them, so soundness does not rest on their values.
+    # Variables that are no polynomial of the registers, such as x // y or the halves of a pair. They are worked
+    # out on entry, and the guards vet them, so soundness does not rest on their values.
     counts: tuple[tuple[int, Bound], ...]
     guards: tuple[Polynomial, ...]  # each at least 0
     wholes: tuple[Polynomial, ...]  # each an integer
     bounds: tuple[Bound, ...]  # by rising degree
     updates: dict[int, Polynomial]
-    cost: Polynomial
+    cost: Polynomial | Series
 
-    @property
+    @cached_property
     def polynomials(self) -> list[Polynomial]:
-        coefficients = [part for bound in (*self.bounds, *dict(self.counts).values()) for part in bound]
-        return [*self.guards, *self.wholes, *self.updates.values(), self.cost, *coefficients]
+        """All but those of the `counts`, and of a series."""
+        costs = [self.cost] if isinstance(self.cost, Polynomial) else []
+        return [*self.guards, *self.wholes, *self.updates.values(), *costs, *chain(*self.bounds)]
 
     @cached_property
     def limits(self) -> list[Polynomial]:
@@ -43,11 +41,17 @@ class Summary:
 
     @cached_property
     def size(self) -> int:
-        return sum(len(part.terms) for part in self.polynomials)
+        return sum(len(part.terms) for part in chain(self.polynomials, *dict(self.counts).values()))
 
     @cached_property
-    def inputs(self) -> tuple[int, ...]:
-        return tuple(sorted({name for part in self.polynomials for name in part.variables() if name >= 0}))
+    def variables(self) -> set[int]:
+        """Those that the claim is about. Some counts serve only to find others."""
+        return self.cost.variables().union({TURNS}, *[part.variables() for part in self.polynomials])
+
+    @cached_property
+    def inputs(self) -> list[int]:
+        names = self.variables.union(*[part.variables() for _, bound in self.counts for part in bound])
+        return sorted(name for name in names if name >= 0)
 
     @cached_property
     def _staged_guards(self) -> tuple[list[Polynomial], list[Polynomial]]:
@@ -55,24 +59,21 @@ class Summary:
 
     @cached_property
     def _degree(self) -> int:
-        return self.cost.degree()
+        return max(part.degree() for part in self.polynomials or [constant(0)])
 
-    def enter(self, registers: Sequence[int] | Mapping[int, int]) -> dict[int, int] | None:
+    def enter(self, registers: Sequence[int] | Mapping[int, int]) -> Values | None:
         """The values of the variables, if the entry conditions hold."""
-        values = {name: registers[name] for name in self.inputs}
+        values = Values({name: registers[name] for name in self.inputs})
         early, late = self._staged_guards
         for guard in early:
             if guard.at(values) < 0:
                 return None
-        longest = max([value.bit_length() for value in values.values()], default=0)
-        check_bits(longest * self._degree // 2, "the step count")
-        for name, bound in self.counts:
-            values[name] = allowed_turns([part.at(values) for part in bound], None)
+        find_counts(self.counts, values)
         if any(guard.at(values) < 0 for guard in late):
             return None
         return None if any(w.numerator().at(values) % w.denominator for w in self.wholes) else values
 
-    def tightest(self, values: dict[int, int]) -> tuple[int | None, Bound]:
+    def tightest(self, values: Values) -> tuple[int | None, Bound]:
         """How many turns can run, None for no end, and the bound that says so."""
         turns: int | None = None
         tightest: Bound = ()
@@ -86,22 +87,57 @@ class Summary:
         values = self.enter(registers)
         return 0 if values is None else self.tightest(values)[0]
 
-    def apply(self, registers: list[int], turns: int | None, fuel: int | None) -> tuple[int, int]:
+    def rehearse(self, registers: list[int]) -> bool:
+        """Take all the turns, which may be none, without working out their cost."""
+        if (values := self.enter(registers)) is None or (turns := self.tightest(values)[0]) is None:
+            return False
+        self._update(registers, values, turns)
+        return True
+
+    def apply(
+        self, registers: list[int], turns: int | None, fuel: int | None, breathe: Callable[[], None]
+    ) -> tuple[int, int]:
         """Run as many of the planned turns as the fuel pays for. Gives the turns and their steps."""
         values = self.enter(registers)
         assert values is not None
-        if fuel is not None and (turns is None or self.cost.at(values | {TURNS: turns}) > fuel):
-            spare = [-part.at(values) for part in self.cost.numerator().coefficients(TURNS)]
-            spare[0] += fuel * self.cost.denominator
-            turns = first_negative(spare, fuel + 1 if turns is None else turns) - 1
+        if isinstance(self.cost, Series):
+            variables = {name: values[name] for name in self.variables - {TURNS}}
+            powers, denominator = as_powers(self.cost.differences(variables, turns, breathe))
+        else:
+            self._check_size(values)
+            powers, denominator = [part.at(values) for part in self._cost_powers], self.cost.denominator
+        if fuel is not None:
+            spare = [fuel * denominator - powers[0], *(-power for power in powers[1:])]
+            turns = (
+                turns
+                if turns is not None and value_at(spare, turns) >= 0
+                else first_negative(spare, turns or fuel + 1) - 1
+            )
         if not turns:
             return 0, 0
-        values[TURNS] = turns
-        length = 0
+        self._update(registers, values, turns)
+        return turns, value_at(powers, turns) // denominator
+
+    @cached_property
+    def _cost_powers(self) -> list[Polynomial]:
+        assert isinstance(self.cost, Polynomial)
+        return self.cost.numerator().coefficients(TURNS)
+
+    def _check_size(self, values: Values) -> None:
+        longest = max([values[name].bit_length() for name in self.variables if name != TURNS], default=0)
+        check_bits(longest * self._degree // 2, "the step count")
+
+    def _update(self, registers: list[int], values: Values, turns: int) -> None:
+        self._check_size(values)
+        values[TURNS], length = turns, 0
         for register, update in self.updates.items():
             registers[register] = update.at(values)
             check_total_bits(length := length + registers[register].bit_length())
-        return turns, self.cost.at(values)
+
+
+def find_counts(counts: Iterable[tuple[int, Bound]], values: Values) -> None:
+    for name, bound in counts:
+        values[name] = allowed_turns([part.at(values) for part in bound], None)
 
 
 def staged(guards: Sequence[Polynomial]) -> tuple[list[Polynomial], list[Polynomial]]:

@@ -3,29 +3,33 @@
 from collections.abc import Mapping, Sequence
 from math import lcm
 
+from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
 from pglb.accelerator.proof.roots import allowed_turns
+from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.stretch import Stretch
-from pglb.accelerator.proof.summary import TURNS, Bound, Summary
+from pglb.accelerator.proof.summary import Summary
 from pglb.machine.graph import Edge
-from pglb.numbers.polynomial import Polynomial, constant, variable
+from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
 
 
 class Turn:
     """A claim about all natural values of the variables. Where `guards` are at least 0 and `wholes` are integers,
-    the path leads from the registers `start` to the registers `state`, in `cost` steps.
+    the path leads from the registers `start` to the registers `state`, in the steps of `costs` and `series`.
 
     A register that is not listed is its own variable. `sample` holds one value for each variable. It only chooses
     between cases, and each choice becomes a guard.
     """
 
-    def __init__(self, registers: Sequence[int], peaks: Sequence[int]) -> None:
+    def __init__(self, registers: Sequence[int], peaks: Sequence[int], keeps_squares: bool = False) -> None:
         self.start: dict[int, Polynomial] = {}
         self.state: dict[int, Polynomial] = {}
         self.guards: list[Polynomial] = []
         self.wholes: list[Polynomial] = []
         self.costs: list[Polynomial] = []
+        self.series: list[tuple[Series, dict[int, Polynomial]]] = []  # further costs, each with its variables
         self.counts: list[tuple[int, Bound]] = []  # how a run may find each further variable
-        self.sample = dict(enumerate(registers))
+        self.sample = Values(enumerate(registers))
+        self.keeps_squares = keeps_squares
         self._peaks = peaks
         self._stretch = Stretch()
 
@@ -57,16 +61,22 @@ class Turn:
 
     def repeat(self, loop: Summary, counts: Mapping[int, Polynomial]) -> None:
         """Take counts[TURNS] turns of a loop. The counts may be any guesses at all, since the guards vet them."""
-        symbols = {register: self.value(register) for register in loop.inputs} | dict(counts)
         self.flush()
-        for count in counts.values():
-            self.require_natural(count)
-        self.guards += [guard.substitute(symbols) for guard in loop.guards]
-        self.wholes += [whole.substitute(symbols) for whole in loop.wholes]
-        last_turn = symbols | {TURNS: counts[TURNS] - 1}
-        self.guards += [limit.substitute(last_turn) for limit in loop.limits]  # each falls, so the last turn decides
-        self.state |= {register: update.substitute(symbols) for register, update in loop.updates.items()}
-        self.costs.append(loop.cost.substitute(symbols))
+        symbols = {name: self.value(name) if name >= 0 else counts[name] for name in loop.variables}
+        in_registers = [symbol for name, symbol in symbols.items() if name >= 0]
+        for name, symbol in symbols.items():
+            if name < 0 and symbol not in in_registers:
+                self.require_natural(symbol)
+        put = Substitution(symbols, self.keeps_squares)
+        self.guards += map(put, loop.guards)
+        self.wholes += map(put, loop.wholes)
+        # Each limit falls from turn to turn, so the last turn decides.
+        self.guards += map(Substitution(symbols | {TURNS: symbols[TURNS] - 1}, self.keeps_squares), loop.limits)
+        self.state |= {register: put(update) for register, update in loop.updates.items()}
+        if isinstance(loop.cost, Series):
+            self.series.append((loop.cost, symbols))
+        else:
+            self.costs.append(put(loop.cost))
 
     def introduce(self, bound: Bound) -> Polynomial:
         """A further variable, which a run sets to the number of turns that the bound allows."""
@@ -79,18 +89,18 @@ class Turn:
     def specialise(self, values: Mapping[int, Polynomial]) -> None:
         """Narrow the claim to where these variables have these values."""
         self.flush()
-        own = {name: variable(name) for name in values if name >= 0}
-        self.start = {register: old.substitute(values) for register, old in (own | self.start).items()}
-        self.state = {register: old.substitute(values) for register, old in (own | self.state).items()}
-        for parts in (self.guards, self.wholes, self.costs):
-            parts[:] = [old.substitute(values) for old in parts]
+        put, own = Substitution(values), {name: variable(name) for name in values if name >= 0}
+        self.start, self.state = ({r: put(old) for r, old in (own | part).items()} for part in (self.start, self.state))
+        self.guards = list(map(put, strongest(self.guards)))
+        self.wholes, self.costs = list(map(put, self.wholes)), [put(total(self.costs))]
+        self.series = [(series, {name: put(old) for name, old in symbols.items()}) for series, symbols in self.series]
         for value in values.values():
             self.require_natural(value)
 
     def require_natural(self, number: Polynomial) -> None:
         self.guards.append(number)
         if number.denominator != 1:
-            self.wholes.append(number)
+            self.wholes.append(number.fraction())
 
     def require_equal(self, left: Polynomial, right: Polynomial) -> None:
         if left != right:

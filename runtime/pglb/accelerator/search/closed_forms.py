@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from pglb.accelerator.proof.summary import TURNS
-from pglb.numbers.polynomial import Polynomial, variable
+from pglb.accelerator.proof.conditions import TURNS
+from pglb.numbers.polynomial import Polynomial, Values, variable
 
 _TURNS = variable(TURNS)
 
 
-def closed_forms(following: Mapping[int, Polynomial], sample: Mapping[int, int]) -> dict[int, Polynomial]:
-    pending = dict(following)
+def closed_forms(following: Mapping[int, Polynomial], sample: Values) -> dict[int, Polynomial]:
+    pending = {name: new.multiplied_out() for name, new in following.items()}
     forms: dict[int, Polynomial] = {}
     while pending:
         count = len(pending)

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
-from pglb.accelerator.search.moves import Loop, Move, Site
-from pglb.accelerator.search.rehearsal import is_steady, looks_polynomial, rehearse
-from pglb.accelerator.search.replay import stride_of, summary_of
+from pglb.accelerator.proof.conditions import TURNS
+from pglb.accelerator.proof.induction import summarise
+from pglb.accelerator.proof.summary import Summary
+from pglb.accelerator.proof.turn import Turn
+from pglb.accelerator.search.closed_forms import closed_forms
+from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site
+from pglb.accelerator.search.rehearsal import rehearse, rehearsed_states, steady_period
+from pglb.accelerator.search.replay import replay_turn, stride_of
 from pglb.numbers.polynomial import TooComplexError
 from pglb.tuning import Tuning
 
 
 class Learner:
-    def __init__(self, registers: Sequence[int], tuning: Tuning) -> None:
+    def __init__(self, arcs: Arcs, registers: Sequence[int], tuning: Tuning) -> None:
+        self._arcs = arcs
         self.history: list[Move] = []
         self.learnt = 0
         self._tuning = tuning
@@ -35,6 +41,9 @@ class Learner:
         """Try to learn the loop that the run is in, after `moves` moves in all."""
         self._peaks = list(map(max, self._peaks, registers))
         self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
+        for node in self._arcs.newly_reached():
+            if (cycle := self._plain_cycle(node)) and (stride := stride_of(cycle, registers, self._peaks)):
+                self._install(stride, cycle)
         next_long_look = self._next_long_look
         for _, period in zip(range(self._tuning.most_periods), self._periods(), strict=False):
             if period > self._tuning.long_path:
@@ -79,7 +88,24 @@ class Learner:
             if loop is None:
                 return False
             self._loops[shape] = [loop, *self._loops.get(shape, ())[: self._tuning.most_sites]]
-        site = Site(loop, path)
+        if not self._install(loop, path):
+            return False
+        sightings, next_try = self._waits[path]
+        self._waits[path] = sightings, next_try + 1 + next_try // 2  # in case it is dropped as useless
+        return True
+
+    def _plain_cycle(self, head: int) -> tuple[Arc, ...]:
+        """A loop such as `while +x.decr { y.incr }` is known at sight, even if it has not turned yet."""
+        graph, nodes = self._arcs.graph, [head]
+        while len(graph[head]) == 2 and graph[nodes[-1]] and len(nodes) <= self._tuning.long_path:
+            if (target := graph[nodes[-1]][0].target) <= nodes[-1]:
+                is_cycle = target == head and not self._arcs[head][0].chooses_by_flags
+                return tuple(self._arcs[node][0] for node in nodes) if is_cycle else ()
+            nodes.append(target)
+        return ()
+
+    def _install(self, loop: Loop, path: tuple[Move, ...]) -> bool:
+        site = Site(loop, path, self._tuning)
         sites = site.arc.sites
         if any(other.loop is loop for other in sites):
             return False
@@ -87,44 +113,47 @@ class Learner:
             sites.remove(min(sites, key=lambda other: other.credit))
         sites.append(site)
         sites.sort(key=lambda other: (-other.depth, -other.length))
-        sightings, next_try = self._waits[path]
-        self._waits[path] = sightings, next_try + 1 + next_try // 2  # in case it is dropped as useless
         self.learnt += 1
         return True
 
     def _new_loop(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> Loop | None:
-        states = [at_head]
+        tuning = self._tuning
         if (stride := stride_of(path, at_head, self._peaks)) is not None:
             turns = stride.plan(at_head)
-            return stride if turns is None or turns >= self._tuning.fewest_turns else None
-        if (
-            moves < self._tuning.moves_before_nesting
-            or self._spent > self._tuning.first_budget + moves // self._tuning.moves_per_budget
-        ):
+            return stride if turns is None or turns >= tuning.fewest_turns else None
+        budget = tuning.first_budget + moves // tuning.moves_per_budget - self._spent
+        if moves < tuning.moves_before_nesting or budget < 0:
             return None
-        while len(states) <= self._tuning.rehearsed_turns and rehearse(path, after := states[-1].copy()):
-            states.append(after)
-            if max(after).bit_length() > 4 * max(at_head).bit_length() + self._tuning.growth_bits:
-                return self._put_off(path)  # no polynomial grows like this
-        self._spent += len(path) * len(states)
         # Early in a run, only a loop with some way to go is worth a proof.
-        if len(states) <= (2 if moves > self._tuning.moves_before_short_loops else self._tuning.rehearsed_turns):
+        wanted = 2 if moves > tuning.moves_before_short_loops else tuning.rehearsed_turns
+        if len(states := self._rehearsed(path, at_head, wanted)) <= wanted:
             return None
-        # Remainders and swaps can come round only after a few turns of the same path.
-        for repeats in (1, 2, 3):
-            if repeats == 1 and len(states) > self._tuning.rehearsed_turns and not looks_polynomial(states):
-                continue
-            if repeats > 1 and not is_steady(path * repeats, at_head, self._tuning):
-                continue
-            try:
-                summary = summary_of(path * repeats, at_head, self._peaks)
-            except TooComplexError:
-                self._spent += self._tuning.first_budget
-                break
+        try:
+            turn, summary = self._proved(path, at_head)
+            if summary.plan(at_head) in (0, 1):
+                # Remainders and swaps can come round only after some turns of the same path.
+                turns = min(tuning.first_period_search * (self._waits[path][0] + 1), budget // len(path))
+                states = self._rehearsed(path, at_head, turns)
+                if period := steady_period(turn, summary.variables - turn.start.keys() - {TURNS}, states):
+                    summary = self._proved(path * period, at_head)[1]
             if summary.plan(at_head) not in (0, 1):
                 return summary
-            self._spent += self._tuning.moves_per_term * (len(path) + summary.size)
+        except TooComplexError:
+            self._spent += tuning.first_budget
         return self._put_off(path)
+
+    def _rehearsed(self, path: tuple[Move, ...], at_head: list[int], turns: int) -> list[list[int]]:
+        states = rehearsed_states(path, at_head, turns, self._tuning.growth_bits)
+        self._spent += len(path) * (len(states) - 1)
+        return states
+
+    def _proved(self, path: tuple[Move, ...], at_head: list[int]) -> tuple[Turn, Summary]:
+        replay = replay_turn(path, at_head, self._peaks, self._arcs)
+        following = replay.following()
+        summary = summarise(replay.turn, following, closed_forms(following, replay.turn.sample))
+        if summary.plan(at_head) in (0, 1):
+            self._spent += self._tuning.moves_per_term * (len(path) + summary.size)
+        return replay.turn, summary
 
     def _put_off(self, path: tuple[Move, ...]) -> Loop | None:
         sightings, _ = self._waits[path]

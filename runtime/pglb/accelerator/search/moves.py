@@ -8,7 +8,7 @@ from itertools import count
 from pglb.accelerator.proof.stride import Stride
 from pglb.accelerator.proof.summary import Summary
 from pglb.machine.graph import Edge, Graph
-from pglb.tuning import TUNING
+from pglb.tuning import Tuning
 
 Loop = Stride | Summary
 
@@ -39,6 +39,11 @@ class Arc:
     def passed_over(self) -> tuple[Edge, ...]:
         return self.edges[: self.index]
 
+    @property
+    def chooses_by_flags(self) -> bool:
+        """Where control lies in the registers, as FRACTRAN's does, a path may repeat once or twice by chance."""
+        return all(edge.target == self.node for edge in self.edges)
+
     def shape(self) -> object:
         """All that matters to a summary, so that equal code in two places is learnt once."""
         return self.edge[1:], tuple([(edge.needs, edge.equal) for edge in self.passed_over])
@@ -47,16 +52,18 @@ class Arc:
 class Site:
     """A loop at the arc that it starts with. `credit` is the moves it saved, less what trying it cost."""
 
-    __slots__ = ("arc", "credit", "depth", "length", "loop", "order", "price", "symbol")
+    __slots__ = ("arc", "credit", "depth", "fewest_turns", "length", "loop", "order", "price", "symbol")
 
-    def __init__(self, loop: Loop, path: Sequence[Move]) -> None:
+    def __init__(self, loop: Loop, path: Sequence[Move], tuning: Tuning) -> None:
         first = path[0]
         self.arc: Arc = first.arc if isinstance(first, Site) else first
         self.loop = loop
         self.depth: int = 1 + max((move.depth for move in path if isinstance(move, Site)), default=0)
         self.length: int = sum(move.price if isinstance(move, Site) else 1 for move in path)
-        self.price: int = 1 if isinstance(loop, Stride) else TUNING.summary_price
-        self.credit = TUNING.first_credit * self.price
+        self.price: int = 1 if isinstance(loop, Stride) else tuning.summary_price
+        self.credit = tuning.first_credit * self.price
+        fewest_turns = tuning.fewest_turns if self.depth == 1 else 2
+        self.fewest_turns = fewest_turns if self.arc.chooses_by_flags else tuning.fewest_written_turns
         self.order: tuple[int, int, int] = (self.arc.node, self.arc.index, -self.depth)
         self.symbol = _symbol()
 
@@ -72,8 +79,19 @@ class Arcs(dict[int, list[Arc]]):
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
+        self._new: list[int] = []
+
+    def newly_reached(self) -> list[int]:
+        new, self._new = self._new, []
+        return new
+
+    def loops_at(self, node: int) -> list[Site]:
+        """The loops that the program spells out at this node, the outermost first."""
+        sites = [site for arc in self[node] if arc.sites and not arc.chooses_by_flags for site in arc.sites]
+        return sorted(sites, key=lambda site: -site.depth)
 
     def __missing__(self, node: int) -> list[Arc]:
+        self._new.append(node)
         edges = self.graph[node]
         self[node] = [Arc(node, edges, index) for index in range(len(edges))]
         return self[node]

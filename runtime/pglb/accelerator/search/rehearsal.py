@@ -1,11 +1,13 @@
 """Taking a path on a copy of the registers, to see how they grow."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
+from pglb.accelerator.proof.summary import find_counts
+from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.moves import Arc, Move
 from pglb.machine.graph import open_edge
-from pglb.tuning import Tuning
+from pglb.numbers.polynomial import Values
+from pglb.numbers.summation import differences
 
 
 def rehearse(path: Sequence[Move], registers: list[int]) -> bool:
@@ -15,31 +17,34 @@ def rehearse(path: Sequence[Move], registers: list[int]) -> bool:
             if open_edge(move.edges, registers) != move.index:
                 return False
             move.edge.take(registers)
-        elif turns := move.loop.plan(registers):
-            move.loop.apply(registers, turns, None)
-        else:
+        elif not move.loop.rehearse(registers):
             return False
     return True
 
 
-def is_steady(path: Sequence[Move], at_head: list[int], tuning: Tuning) -> bool:
-    states = [at_head]
-    while len(states) <= tuning.rehearsed_turns:
-        states.append(states[-1].copy())
-        if (
-            not rehearse(path, states[-1])
-            or max(states[-1]).bit_length() > max(at_head).bit_length() + tuning.growth_bits
+def rehearsed_states(path: Sequence[Move], registers: list[int], turns: int, growth_bits: int) -> list[list[int]]:
+    """The states at the head for up to so many turns, or fewer if they grow as no polynomial does."""
+    states = [registers]
+    most_bits = 4 * max(registers).bit_length() + growth_bits
+    while (
+        len(states) <= turns
+        and max(states[-1]).bit_length() <= most_bits
+        and rehearse(path, after := states[-1].copy())
+    ):
+        states.append(after)
+    return states
+
+
+def steady_period(turn: Turn, variables: set[int], states: list[list[int]]) -> int | None:
+    """The fewest turns, beyond one, over which remainders come round and the variables look polynomial."""
+    samples = [Values(enumerate(registers)) for registers in states]
+    for sample in samples:
+        find_counts(turn.counts, sample)
+    wholes = [whole for whole in dict.fromkeys(turn.wholes) if whole.denominator != 1]
+    for period in range(2, len(samples) // 2):
+        some = samples[::period]
+        if all(whole.numerator().at(sample) % whole.denominator == 0 for sample in some for whole in wholes) and all(
+            differences([sample[name] for sample in some])[-1] == 0 for name in variables
         ):
-            return False
-    return looks_polynomial(states)
-
-
-def looks_polynomial(states: list[list[int]]) -> bool:
-    """A filter that saves attempts at a proof: do the finite differences die out?"""
-    for values in zip(*states, strict=True):
-        differences = list(values)
-        while len(differences) > 1 and any(differences):
-            differences = [later - earlier for earlier, later in pairwise(differences)]
-        if any(differences):
-            return False
-    return True
+            return period
+    return None

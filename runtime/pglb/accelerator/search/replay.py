@@ -1,16 +1,17 @@
 """Leading the proof along a path that a run has taken, with a guess for each count."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from math import inf
 
-from pglb.accelerator.proof.conditions import strongest
-from pglb.accelerator.proof.induction import summarise
+from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
 from pglb.accelerator.proof.stretch import Stretch
 from pglb.accelerator.proof.stride import Stride, as_summary
-from pglb.accelerator.proof.summary import TURNS, Summary
+from pglb.accelerator.proof.summary import Summary, find_counts
 from pglb.accelerator.proof.turn import Turn
-from pglb.accelerator.search.closed_forms import closed_forms
-from pglb.accelerator.search.moves import Arc, Move
-from pglb.numbers.polynomial import Polynomial, constant, variable
+from pglb.accelerator.search.counts import guess_count
+from pglb.accelerator.search.moves import Arc, Arcs, Move, Site
+from pglb.accelerator.search.rehearsal import rehearse
+from pglb.numbers.polynomial import Polynomial, Substitution, TooComplexError, Values, constant, variable
 
 
 def stride_of(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[int]) -> Stride | None:
@@ -22,39 +23,118 @@ def stride_of(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[in
     return Stride(stretch, registers, peaks)
 
 
-def summary_of(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[int]) -> Summary:
-    turn = Turn(registers, peaks)
-    for move in path:
-        if isinstance(move, Arc):
-            turn.take(move.edge, move.passed_over)
-        else:
-            _repeat(turn, as_summary(move.loop))
-    turn.flush()
-    turn.specialise(_pinned(turn.guards))
-    following = {r: new for r, new in turn.state.items() if r not in turn.start and new != variable(r)}
-    return summarise(turn, following, closed_forms(following, turn.sample))
+class Replay:
+    """A turn on symbols, led by real registers.
+
+    A count that is no polynomial becomes a variable, and what it leaves over becomes another. So a register that
+    is unpaired on the way is known from then on as the pair of two variables, whatever code unpairs it.
+    """
+
+    def __init__(self, registers: Sequence[int], peaks: Sequence[int], keeps_squares: bool) -> None:
+        self.turn = Turn(registers, peaks, keeps_squares)
+        self.registers = list(registers)
+        self._roots: set[int] = set()
+        self._replaced: dict[int, Polynomial] = {}  # variables that others have taken the place of
+
+    def follow(self, path: Iterable[Move], arcs: Arcs) -> None:
+        """A loop that made no turn is taken too, with a count that happens to be 0. That spares a special case."""
+        node, depth = -1, 0
+        for move in path:
+            arc = move if isinstance(move, Arc) else move.arc
+            least = move.depth if isinstance(move, Site) else 0
+            for site in arcs.loops_at(arc.node):
+                if least < site.depth < (depth if node == arc.node else inf) and self._is_idle(site):
+                    self.repeat(as_summary(site.loop))
+                    node, depth = arc.node, site.depth
+            if isinstance(move, Arc):
+                self.turn.take(move.edge, move.passed_over)
+                move.edge.take(self.registers)
+                node = -1
+            else:
+                self.repeat(as_summary(move.loop))
+                node, depth = arc.node, move.depth
+
+    def _is_idle(self, site: Site) -> bool:
+        loop = as_summary(site.loop)
+        if (values := loop.enter(self.registers)) is None or loop.tightest(values)[0] != 0:
+            return False
+        values[TURNS] = -1
+        return all(limit.at(values) >= 0 for limit in loop.limits)
+
+    def repeat(self, loop: Summary) -> None:
+        turn = self.turn
+        if (values := loop.enter(self.registers)) is None:
+            raise TooComplexError
+        counts: dict[int, Polynomial] = {}
+        for name, bound in (*loop.counts, (TURNS, loop.tightest(values)[1])):
+            symbols = {register: turn.value(register) for register in loop.inputs} | counts
+            parts = tuple(map(Substitution(symbols, turn.keeps_squares), bound))
+            counts[name] = guess_count(parts, turn.sample) or self._root(parts)
+            if put := self._name_remainder(counts[name]):
+                counts = {other: put(count) for other, count in counts.items()}
+        turn.repeat(loop, counts)
+        loop.rehearse(self.registers)
+        for register in loop.updates:
+            self._name_remainder(turn.value(register))
+
+    def _root(self, bound: Bound) -> Polynomial:
+        root = self.turn.introduce(bound)
+        self._roots |= root.variables()
+        return root
+
+    def _name_remainder(self, value: Polynomial) -> Substitution | None:
+        """z - T(c), where c is a root  →  r, and z is T(c) + r from the start."""
+        if (
+            not self._roots
+            or self._roots.isdisjoint(value.variables())
+            or all(f > 0 for m, f in value.terms.items() if m)
+        ):
+            return None
+        for monomial, factor in value.terms.items():
+            if len(monomial) == 1 and factor == value.denominator and isinstance(name := monomial[0], int):
+                rest = value - variable(name)
+                if name not in rest.variables():
+                    return self.replace({name: self.turn.introduce((value - 1, constant(-1))) - rest})
+        return None
+
+    def replace(self, values: dict[int, Polynomial]) -> Substitution:
+        self.turn.specialise(values)
+        put = Substitution(values)
+        self._replaced = {name: put(old) for name, old in self._replaced.items()} | values
+        self._roots -= values.keys()
+        return put
+
+    def following(self) -> dict[int, Polynomial]:
+        """What the variables that change are at the start of the next turn."""
+        turn = self.turn
+        turn.flush()
+        if pinned := _pinned(turn.guards):
+            self.replace(pinned)
+        values, after = dict(turn.state), Values(enumerate(self.registers))
+        find_counts(turn.counts, after)
+        for name, bound in turn.counts:
+            guess = guess_count(tuple(map(Substitution(values, turn.keeps_squares), bound)), turn.sample)
+            values[name] = guess or (self._replaced.get(name) or variable(name)) + int(after[name] - turn.sample[name])
+        return {name: new for name, new in values.items() if name not in self._replaced and new != variable(name)}
 
 
-def _repeat(turn: Turn, inner: Summary) -> None:
-    symbols = {register: turn.value(register) for register in inner.inputs}
-    values = inner.enter({register: value.at(turn.sample) for register, value in symbols.items()})
-    assert values is not None
-    counts = {}
-    for name, bound in (*inner.counts, (TURNS, inner.tightest(values)[1])):
-        parts = tuple(part.substitute(symbols) for part in bound)
-        if len(parts) == 2 and parts[1].is_constant() and (step := -parts[1].at({})) > 0:
-            # x // d is the polynomial (x - r) / d, among the states that share the remainder r.
-            symbols[name] = counts[name] = (parts[0] - int(bound[0].at(values) % step)) / step + 1
-        else:
-            symbols[name] = counts[name] = turn.introduce(parts)
-    turn.repeat(inner, counts)
+def replay_turn(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[int], arcs: Arcs) -> Replay:
+    loops = [as_summary(move.loop) for move in path if isinstance(move, Site)]
+    takes_roots = any(len(bound) > 2 for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values()))
+    replay = Replay(registers, peaks, keeps_squares=takes_roots)
+    if takes_roots and rehearse(path, after := list(registers)):
+        # A scratch register that was taken for a variable would end up inside every pair.
+        used = {register for loop in loops for register in loop.inputs}
+        replay.replace({register: constant(0) for register in used if not registers[register] and not after[register]})
+    replay.follow(path, arcs)
+    return replay
 
 
 def _pinned(guards: list[Polynomial]) -> dict[int, Polynomial]:
     """The variables that the guards fix to one value, as they do with flags."""
     lows, highs = {}, {}
     for guard in strongest(guards):
-        if len(guard.variables()) == 1 == guard.degree():
+        if len(guard.variables()) == 1 == guard.degree() and not guard.triangles():
             (name,) = guard.variables()
             if guard.terms[name,] > 0:
                 lows[name] = -guard.terms.get((), 0)

@@ -1,0 +1,41 @@
+"""A cost that is kept as a sum over turns, since through a tree of pairs its degree can pass a hundred."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from pglb import limits
+from pglb.accelerator.proof.conditions import TURNS
+from pglb.numbers.polynomial import Polynomial, Substitution, constant, variable
+from pglb.numbers.summation import newton_series
+
+
+class Series(NamedTuple):
+    """Turn k costs `per_turn` and the `inner` sums, where each variable has the value of its form at k."""
+
+    forms: Mapping[int, Polynomial]
+    per_turn: Polynomial
+    inner: Sequence[tuple[Series, Mapping[int, Polynomial]]]  # each with the values of its variables and of TURNS
+
+    def differences(self, values: Mapping[int, int], turns: int | None, breathe: Callable[[], None]) -> list[int]:
+        """The differences of a turn's cost at turn 0, as far as so many turns need them."""
+        entry = {name: constant(value) for name, value in values.items()}
+        parts = self._sums(entry, [constant(limits.NUMBER_BITS if turns is None else turns)], breathe)
+        return [sum(same_order) for same_order in zip_longest(*parts, fillvalue=0)]
+
+    def _sums(
+        self, entry: Mapping[int, Polynomial], counts: list[Polynomial], breathe: Callable[[], None]
+    ) -> Iterator[list[int]]:
+        at_entry = Substitution({**entry, TURNS: variable(len(counts) - 1)})
+        leaves = {**entry, **{name: at_entry(form) for name, form in self.forms.items()}}
+        yield newton_series(self.per_turn, leaves, counts, breathe)
+        in_turn = Substitution(leaves)
+        for series, symbols in self.inner:
+            inner = {name: in_turn(symbol) for name, symbol in symbols.items()}
+            yield from series._sums(inner, [*counts, inner[TURNS]], breathe)
+
+    def variables(self) -> set[int]:
+        parts = [self.per_turn, *self.forms.values(), *(part for _, symbols in self.inner for part in symbols.values())]
+        return set().union(*[part.variables() for part in parts]) - {TURNS}

@@ -1,0 +1,49 @@
+"""Guessing how often an inner loop turns, as a polynomial."""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import lcm
+
+from pglb.accelerator.proof.conditions import Bound
+from pglb.accelerator.proof.roots import allowed_turns
+from pglb.numbers.polynomial import Polynomial, Values, constant
+from pglb.tuning import TUNING
+
+
+def guess_count(bound: Bound, sample: Values) -> Polynomial | None:
+    """Each guess is right at the sample."""
+    count = allowed_turns([part.at(sample) for part in _in_integers(bound)], None)
+    if all(part.is_constant() for part in bound):
+        return constant(count)
+    if len(bound) == 2 and bound[1].is_constant() and (step := -_in_integers(bound)[1].at({})) > 0:
+        # x // d is the polynomial (x - r) / d, among the states that share the remainder r.
+        quotient = _in_integers(bound)[0] / step
+        return quotient + count + constant(-_in_integers(bound)[0].at(sample)) / step
+    for near in _candidates(bound):
+        if (
+            near.numerator().at(sample) % near.denominator == 0
+            and abs(gap := count - near.at(sample)) <= TUNING.count_slack
+        ):
+            return near + int(gap)
+    return None
+
+
+def _in_integers(bound: Bound) -> Bound:
+    scale = lcm(*[part.denominator for part in bound])
+    return bound if scale == 1 else tuple(part * scale for part in bound)
+
+
+def _candidates(bound: Bound) -> Iterator[Polynomial]:
+    if len(bound) == 3:  # counting down T(s) + r by diagonals takes about s turns
+        for square in reversed(bound[0].triangles()):
+            # T(s + c) is kept as T(s) + c·s + ..., so c shows in the factor of any term of s.
+            term, factor = max(square.side.terms.items(), key=lambda item: abs(item[1]))
+            if scale := bound[0].terms.get((square,), 0) * factor:
+                yield square.side + bound[0].terms.get(term, 0) * square.side.denominator // scale
+    elif len(bound) == 2 and (divisor := -bound[1].multiplied_out()).degree() > 0:  # and q·d + r by d, about q
+        leading = max(divisor.terms, key=len)
+        dividend = bound[0].multiplied_out()
+        multiples = {m: f for m, f in dividend.terms.items() if Counter(leading) <= Counter(m)}
+        terms = {tuple((Counter(m) - Counter(leading)).elements()): f for m, f in multiples.items()}
+        if (factor := divisor.terms[leading]) > 0 and any(terms):
+            yield Polynomial(terms, dividend.denominator * factor) * divisor.denominator
