@@ -9,18 +9,22 @@ class Tuning(NamedTuple):
     longest_window: int = 2048  # the most that it grows to while nothing is learnt
     profiling_moves: int = 400  # moves interpreted without learning anything, before compiled code gets a turn
     moves_per_node: int = 4  # and these for each node that has been reached, so that a long turn is seen twice
+    moves_after_lesson: int = 1600  # and up to these after a loop was learnt, since one often leads to another
     observed_window: int = 4  # moves between looks at the history, in a run that is traced
     fewest_observed_turns: int = 8  # a trace shows every step of a shorter loop
     large_leap: int = 2**2048  # steps of one summary, past which the numbers' growth is watched
     slow_bits: int = 2**18  # length of a number from which one operation is worth a look at the clock
     steps_between_looks: int = 4096  # of the plain stepper at its limits
     seconds_between_looks: float = 0.02  # of a thread's run at its limits
+    slow_seconds: float = 1.0  # after which a run that reaches its step limit names the loop that held it up
     longest_group: int = 200  # steps that are searched for the spelling of one Mi
 
     # Finding loops
     fewest_turns: int = 3  # a shorter run of a stride is left as steps, to keep outer loops simple
     fewest_written_turns: int = 1  # but a loop of the flow graph is always taken, so that paths round it repeat
+    fewest_counted_turns: int = 12  # that a path must go on for, to be worth more than one attempt at a proof
     count_slack: int = 8  # how far a count may be from a polynomial that is taken as its guess
+    small_number: int = 100  # up to here, a variable of a pair that is counted down step by step is fixed
     first_period_search: int = 16  # turns that are rehearsed to find a period, for each time that a path was seen
     moves_before_nesting: int = 150  # until then, only strides are learnt
     moves_before_short_loops: int = 3000  # until then, only a loop with some way to go is worth a proof

@@ -47,7 +47,7 @@ def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plai
         code = _allocated(program, inputs)
     elif optimise:
         thread, spans = lower(program)
-        notes = [*spans, "reply by r1"] if spans else [sequence.span_at(0) or ""]
+        notes: list[Span | str] = [*spans, "reply by r1"] if spans else [sequence.span_at(0) or ""]
         code = _OnSix(thread, notes, inputs, program.paired)
     else:
         places = [sequence.span_at(position) or "" for position in range(len(sequence))]

@@ -6,7 +6,7 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from select import select
 from time import monotonic
 from typing import Any, NoReturn
@@ -14,7 +14,9 @@ from typing import Any, NoReturn
 import typer
 
 from pglb.accelerator.jit.tiers import has_native_tier
-from pglb.errors import InputError, Notice
+from pglb.engines.budget import Budget
+from pglb.errors import InputError, Notice, Place
+from pglb.numbers.factored import Natural
 from pglb.numbers.magnitude import magnitude
 from pglb.text.files import replace_file
 from rmc import tuning
@@ -86,18 +88,24 @@ class Monitor:
     def __init__(self, shows_progress: bool = True, hints: bool = False) -> None:
         self._shows_progress = shows_progress and sys.stderr.isatty()
         self._hints = hints
-        self._began = monotonic()
-        self._next_report = self._began + tuning.QUIET_SECONDS
+        self._slow_loop: Callable[[], Place | None] = lambda: None
         self._is_interrupted = False
         self._width = 0
 
     def __enter__(self) -> Monitor:
+        self._began = monotonic()
+        self._next_report = self._began + tuning.QUIET_SECONDS
         self._handler = signal.signal(signal.SIGINT, self._interrupt)
         return self
 
     def __exit__(self, *failure: object) -> None:
         signal.signal(signal.SIGINT, self._handler)
         self._show("")
+
+    def budget(self, max_steps: Natural | None, timeout: float | None) -> Budget:
+        budget = Budget(max_steps, timeout, self)
+        self._slow_loop = lambda: budget.slow_loop()
+        return budget
 
     def _interrupt(self, number: int, frame: object) -> None:
         if self._is_interrupted:
@@ -117,7 +125,8 @@ class Monitor:
                 self._show("")
                 complain("rmc: note: long runs are faster with the extra 'native' (pip install llvmlite)")
         if self._shows_progress:
-            self._show(f"{seconds:.0f} s, {magnitude(steps)} steps; Ctrl-C stops and shows the state")
+            where = f", in the loop at {os.path.basename(str(place))}" if (place := self._slow_loop()) else ""
+            self._show(f"{seconds:.0f} s, {magnitude(steps)} steps{where}; Ctrl-C stops and shows the state")
 
     def _show(self, line: str) -> None:
         if line or self._width:
@@ -127,6 +136,6 @@ class Monitor:
 
 def conclude(result: Result, as_json: bool) -> NoReturn:
     say(result.to_json() if as_json else str(result))
-    if result.reason and not as_json:
-        complain(result.reason.render("note"))
+    for note in () if as_json else result.notes():
+        complain(note.render("note"))
     finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])

@@ -26,6 +26,7 @@ class Result:
     reason: Notice | None = None
     services: dict[str, Natural | None] | None = None
     _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
+    _slow_loop: Notice | None = field(default=None, compare=False)
 
     @cached_property
     def value(self) -> Natural | None:
@@ -49,6 +50,9 @@ class Result:
         held = self.registers if self.services is None else self.services
         return [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
 
+    def notes(self) -> list[Notice]:
+        return [note for note in (self.reason, self._slow_loop) if note]
+
     def __repr__(self) -> str:
         return f"<Result: {self}>"
 
@@ -64,6 +68,8 @@ class Result:
             report["services"] = {focus: _shown(state) for focus, state in self.services.items()}
         if self.reason:
             report["reason"] = self.reason.message + (f" at {self.reason.span}" if self.reason.span else "")
+        if self._slow_loop:
+            report["slow_loop"] = str(self._slow_loop.span)
         return json.dumps(report)
 
 

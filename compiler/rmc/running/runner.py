@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.accelerator.interpreter import Tracing
@@ -12,7 +13,7 @@ from pglb.engines.registers import run_machine
 from pglb.engines.threads import run_thread
 from pglb.numbers.factored import Factored, Natural, split, written_out
 from pglb.sequences.sequence import InstructionSequence
-from pglb.services.interaction import Outcome
+from pglb.services.family import Family
 from pglb.units.univ import PRIMES
 from rmc.program import REGISTERS, Program
 from rmc.running.launch import SourceLaunch, UnitLaunch, launch
@@ -53,13 +54,23 @@ def run_launched(
     ready: SourceLaunch | UnitLaunch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None
 ) -> Result:
     budget.start_clock()
-    if isinstance(ready, UnitLaunch):
-        services = {ready.focus: ready.service.server()}
-        ended = run_thread(ready.sequence, services, engine, budget, viewer.of_unit(ready) if viewer else None)
-        state = ended.states.get(ready.focus)
-        definition = ready.service.unit.definition
-        exponents = _exponents(state) if ended.reply is None and definition and definition.universal else {}
-        return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True)
+    result = (
+        _on_unit(ready, budget, engine, viewer)
+        if isinstance(ready, UnitLaunch)
+        else _on_registers(ready, budget, engine, viewer)
+    )
+    return result if result.reply else replace(result, _slow_loop=budget.slow_loop_note())
+
+
+def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
+    services = {ready.focus: ready.service.server()}
+    ended = run_thread(ready.sequence, services, engine, budget, viewer.of_unit(ready) if viewer else None)
+    state, definition = ended.states.get(ready.focus), ready.service.unit.definition
+    exponents = _exponents(state) if ended.reply is None and definition and definition.universal else {}
+    return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True)
+
+
+def _on_registers(ready: SourceLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
     tracing = viewer.of_source(ready) if viewer else None
     reply, registers, steps, reason = run_machine(ready.program.machine, ready.registers, engine, budget, tracing)
     if reply == "D":
@@ -76,6 +87,8 @@ def _exponents(state: Any) -> dict[str, Natural]:
     return dict(zip(REGISTERS, map(written_out, split(state, PRIMES)[0]), strict=True))
 
 
-def family_result(outcome: Outcome) -> Result:
-    states = {focus: service.state for focus, service in outcome.family.items()}
-    return Result(outcome.reply, None, outcome.steps, reason=outcome.reason, services=states)
+def run_on_family(sequence: InstructionSequence, family: Family, budget: Budget, engine: Engine) -> Result:
+    budget.start_clock()
+    ended = run_thread(sequence, {focus: service.server() for focus, service in family.items()}, engine, budget)
+    note = None if ended.reply else budget.slow_loop_note()
+    return Result(ended.reply, None, ended.steps, reason=ended.reason, services=ended.states, _slow_loop=note)

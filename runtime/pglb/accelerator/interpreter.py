@@ -1,5 +1,6 @@
 """Running a counter graph fast: interpret, learn loops from the path taken, and compile what stays hot."""
 
+from collections import Counter
 from collections.abc import Callable
 from time import perf_counter
 from typing import NamedTuple
@@ -54,8 +55,10 @@ class Accelerator(Stepper):
         self.learner = Learner(self._arcs, registers, tuning)
         self.tiers = Tiers(self._arcs, tuning)
         self._watch: Watch = lambda steps: False
+        self._slow_loop: int | None = None
         self._last_turns = 0
         self._phases = self._quiet_phases = 0
+        self._quiet_since = 0.0  # by the clock
         self._compiled_seconds = 0.0  # that compiled code may still run for
         self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
         self._saved_since = self._renew_at = 0
@@ -72,8 +75,7 @@ class Accelerator(Stepper):
         while True:
             self._phases += 1
             # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
-            length = tuning.profiling_moves << ((self._phases & -self._phases).bit_length() - 1) * 3 // 4
-            began = perf_counter()
+            length = tuning.profiling_moves * (self._phases & -self._phases)
             try:
                 if pause := self._profile(length, limit, watch):
                     return pause
@@ -83,21 +85,29 @@ class Accelerator(Stepper):
             # Compiled code gets more of the time, the longer it has known every loop that the interpreter knows.
             self._quiet_phases = self._quiet_phases + 1 if self.tiers.knows(self.learner.learnt) else 1
             share = min(self._quiet_phases, tuning.most_compiled_share)
-            self._compiled_seconds += share * min(perf_counter() - began, tuning.batch)
+            self._compiled_seconds += share * min(perf_counter() - self._quiet_since, tuning.batch)
             if not self._tracing and self._run_compiled(limit, watch):
                 return Pause.ASKED
 
+    def slow_loop(self) -> int | None:
+        """The head of the loop that the run goes round turn by turn: the first node that it has been at twice."""
+        visits = Counter(move.order[0] for move in self.learner.history)
+        self._slow_loop = min((node for node, count in visits.items() if count > 1), default=self._slow_loop)
+        return self._slow_loop
+
     def _profile(self, length: int, limit: int | None, watch: Watch) -> Pause | None:
         """Interpret until `length` moves in a row have taught nothing."""
-        window, last_lesson = self._tuning.window, self.moves
-        while self.moves - last_lesson < length + self._tuning.moves_per_node * len(self._arcs):
+        window, last_lesson, self._quiet_since = self._tuning.window, self.moves, perf_counter()
+        patience = 0
+        while self.moves - last_lesson < length + self._tuning.moves_per_node * len(self._arcs) + patience:
             self._fit_numbers()
             if pause := self._interpret(safe_moves(self.registers, window), limit):
                 return pause
             if watch(self.steps):
                 return Pause.ASKED
             if (not self._tracing or self._tracing.folds) and self.learner.study(self.registers, self.moves):
-                window, last_lesson = self._tuning.window, self.moves
+                window, last_lesson, self._quiet_since = self._tuning.window, self.moves, perf_counter()
+                patience = min(self.moves // 2, self._tuning.moves_after_lesson)
             else:
                 window = min(window + window // 4 + 1, self._tuning.longest_window)
             self._renew_saved_state()
@@ -114,6 +124,7 @@ class Accelerator(Stepper):
             self._compiled_seconds = self._compiled_seconds - seconds if went_well else 0
             self.learner.earn(seconds)
             if self.steps != steps:
+                self.slow_loop()
                 self._forget_path()
             if went_well and watch(self.steps):
                 return True

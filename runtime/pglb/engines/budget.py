@@ -8,11 +8,14 @@ from math import inf
 from time import monotonic
 from typing import Literal, SupportsFloat
 
-from pglb.errors import InputError, Notice
+from pglb.errors import InputError, Notice, Place
 from pglb.numbers.expression import whole_number
 from pglb.numbers.factored import Natural
+from pglb.tuning import TUNING
 
 Engine = Literal["fast", "literal"]
+
+_STEP_LIMIT = Notice("the step limit was reached")
 
 
 class Budget:
@@ -29,18 +32,25 @@ class Budget:
         if watch is not None and not callable(watch):
             raise TypeError("watch must be a function of the steps so far")
         self.max_steps = None if max_steps in (None, inf) else whole_number(max_steps, "the step limit")
-        self.reason = Notice("the step limit was reached")
+        self.reason = _STEP_LIMIT
         self._timeout = inf if timeout is None else float(min(timeout, sys.maxsize))
         self._watch = watch
+        self.slow_loop: Callable[[], Place | None] = lambda: None  # an engine that knows of one sets this
         self.start_clock()
 
     def start_clock(self) -> None:
-        self._deadline = monotonic() + self._timeout
+        self._began = monotonic()
+
+    def slow_loop_note(self) -> Notice | None:
+        """For a run that was stopped. A step limit that came quickly has nothing to do with a slow loop."""
+        is_slow = self.reason is not _STEP_LIMIT or monotonic() - self._began > TUNING.slow_seconds
+        place = self.slow_loop() if is_slow else None
+        return Notice("no summary was found for this loop, so it runs turn by turn", place) if place else None
 
     def is_spent(self, steps: int) -> bool:
         if self._watch is not None and self._watch(int(steps)):
             self.reason = Notice("interrupted")
-        elif monotonic() >= self._deadline:
+        elif monotonic() - self._began >= self._timeout:
             self.reason = Notice("the time limit was reached")
         else:
             return False

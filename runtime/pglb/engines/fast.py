@@ -56,6 +56,7 @@ class FastRun(LiteralRun):
         self._liftings: dict[tuple[str, ...], Lifting] = {}
         self._accelerators: dict[Lifting, Accelerator] = {}
         self._unlifted: dict[str, _Unlifted] = {}
+        self._latest: tuple[Lifting, Accelerator] | None = None
         self._horizon: int | None = None  # the step up to which the stand-ins are good
 
     def _prepared(self, service: Server) -> Server:
@@ -81,7 +82,7 @@ class FastRun(LiteralRun):
                 return None
         steps = self.steps
         if entered := self._enter():
-            lifting, machine = entered
+            lifting, machine = self._latest = entered
             pause = machine.run(limit, lambda steps: self._is_past_horizon(steps) or budget.is_spent(steps))
             self._leave(lifting, machine)
             if pause is Pause.ASKED:
@@ -91,6 +92,12 @@ class FastRun(LiteralRun):
         if self.steps == steps:
             self.step()
         return None
+
+    def slow_loop(self) -> int | None:
+        """The position of the instruction at the head of the loop that has no summary."""
+        if self._latest is None or (node := self._latest[1].slow_loop()) is None:
+            return None
+        return self.thread.origins[self._latest[0].states[node]]
 
     def _enter(self) -> tuple[Lifting, Accelerator] | None:
         """Put the states in registers, if the thread lifts where it stands."""

@@ -25,7 +25,8 @@ def run_machine(
     if engine == "literal":
         run = Stepper(machine.graph, machine.start, list(registers.values()))
     else:
-        run = Accelerator(machine.graph, machine.start, list(registers.values()), tracing=tracing)
+        run = fast = Accelerator(machine.graph, machine.start, list(registers.values()), tracing=tracing)
+        budget.slow_loop = lambda: None if (node := fast.slow_loop()) is None else machine.spans[node][0]
     pause = run.run(budget.max_steps, budget.is_spent)
     reached = dict(zip(registers, run.registers, strict=True))
     ending = machine.endings.get(run.node, "T")

@@ -49,7 +49,9 @@ def run_thread(
     if engine == "literal":
         run = LiteralRun(thread, services, explain)
     else:
-        run = FastRun(thread, services, explain, observer=observer)
+        run = fast = FastRun(thread, services, explain, observer=observer)
+        if isinstance(behaviour, InstructionSequence):
+            budget.slow_loop = lambda: None if (at := fast.slow_loop()) is None else behaviour.span_at(at)
     reply, reason = run.finish(budget)
     if reply == "D":
         return Ended(reply, {}, int(run.steps), reason)

@@ -11,7 +11,6 @@ big: Callable[[int | str], int] = gmpy2.mpz
 isqrt: Callable[[int], int] = gmpy2.isqrt
 remove: Callable[[int, int], tuple[int, int]] = gmpy2.remove
 divexact: Callable[[int, int], int] = gmpy2.divexact
-quotient: Callable[[int, int], int] = gmpy2.qdiv  # a fraction, where it is not whole
 is_divisible: Callable[[int, int], bool] = gmpy2.is_divisible
 trailing_zeros: Callable[[int], int] = gmpy2.bit_scan1
 trailing_ones: Callable[[int], int] = gmpy2.bit_scan0

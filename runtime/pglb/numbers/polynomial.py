@@ -131,6 +131,12 @@ class Polynomial:
     def triangles(self) -> list[Triangle]:
         return sorted(factor for factor in self.factors() if isinstance(factor, Triangle))
 
+    def shift_of(self, square: Triangle) -> int:
+        """A guess at the c for which T(side + c) was meant, from the c·side that it has left beside T(side)."""
+        term = max(square.side.terms, key=lambda monomial: (len(monomial), monomial))
+        scale = self.terms.get((square,), 0) * square.side.terms[term]
+        return self.terms.get(term, 0) * square.side.denominator // scale if scale else 0
+
     def variables(self) -> set[int]:
         """Those inside triangles too."""
         return set().union(*[f.variables if isinstance(f, Triangle) else (f,) for f in self.factors()])
@@ -162,6 +168,14 @@ class Polynomial:
                 side = factor.side.multiplied_out(name)
                 opened[factor] = side * (side + 1) / 2
         return Substitution(opened)(self) if opened else self
+
+    def with_lowest_opened(self) -> Polynomial:
+        """With each triangle that holds no other multiplied out, wherever it stands."""
+        opened: dict[Factor, Polynomial] = {}
+        for factor in self.triangles():
+            side = factor.side
+            opened[factor] = triangle(side.with_lowest_opened()) if side.triangles() else side * (side + 1) / 2
+        return Substitution(opened)(self)
 
     def coefficients(self, name: int) -> list[Polynomial]:
         """The polynomials c0, c1, ... for which this is c0 + c1·x + ..., x being the variable."""

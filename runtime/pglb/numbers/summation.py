@@ -1,18 +1,31 @@
 """Nested sums of a polynomial of high degree, from its values near the origin.
 
 By Newton's formula, f(0) + ... + f(n - 1) is the sum of Δ^j f(0)·C(n, j + 1), and likewise along several axes.
-So the polynomial is only evaluated, never multiplied out. Axes are the variables 0, 1, ..., outermost first.
+So the polynomial is only evaluated, never multiplied out, and only at points of the sum, where it must be whole.
+Axes are the variables 0, 1, ..., outermost first.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial, reduce
 from itertools import accumulate, combinations, product, repeat, zip_longest
 from math import prod
-from operator import add, mul, sub
+from operator import add, floordiv, mul, rshift, sub
 
-from pglb.numbers.integers import big, check_bits, quotient
-from pglb.numbers.polynomial import Factor, Polynomial, Substitution, Triangle, constant, variable
+from pglb.numbers.integers import big, check_bits
+from pglb.numbers.polynomial import (
+    Factor,
+    Monomial,
+    Polynomial,
+    Substitution,
+    Triangle,
+    constant,
+    total,
+    triangle,
+    variable,
+)
 
 Point = tuple[int, ...]
 Column = list[int] | int  # a value at each point, or the same at all
@@ -28,14 +41,16 @@ def newton_series(
     `breathe` is called now and then, and may raise an exception.
     """
     term = term.substitute({name: leaf for name, leaf in leaves.items() if leaf.is_constant()})
-    leaves = {name: leaves[name] for name in term.variables()}
     if all(count.is_constant() for count in counts):
-        return _over_a_box(term, leaves, [count.at({}) for count in counts], breathe)
+        sizes = [count.at({}) for count in counts]
+        parts = (_compact(part, {}) for part in _by_degree(term.numerator(), leaves, sizes))
+        series = added(_over_a_box(part, leaves, sizes, breathe) for part in parts)
+        return [difference // term.denominator for difference in series]
     # An inner sum is a polynomial in its count, so its axis weighs as much as that count does.
-    weights = {0: 1}
+    weights: dict[Factor, int] = {0: 1}
     for axis, count in enumerate(counts[1:], 1):
-        weights[axis] = _degree(count, weights)
-    degree = _degree(term, {name: _degree(leaf, weights) for name, leaf in leaves.items()}) + sum(weights.values()) - 1
+        weights[axis] = _Degrees(weights).of(count)
+    degree = _Degrees(weights).through(leaves).of(term) + sum(weights.values()) - 1
     values = []
     for first in range(min(degree + 1, counts[0].at({}))):
         fix = Substitution({0: constant(first)} | {axis: variable(axis - 1) for axis in range(1, len(counts))})
@@ -70,45 +85,74 @@ def differences(values: Sequence[int]) -> list[int]:
     return firsts + [0] * len(values)
 
 
+def added(series: Iterable[Sequence[int]]) -> list[int]:
+    return [sum(same_order) for same_order in zip_longest(*series, fillvalue=0)]
+
+
+def _by_degree(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]) -> Iterator[Polynomial]:
+    """The term in parts, so that those of low degree are not evaluated at all the points that the highest needs."""
+    degree = _Degrees(dict.fromkeys(range(len(counts)), 1)).through(leaves)
+    pending = sorted(term.terms, key=degree.of_monomial)
+    while pending:
+        least = degree.of_monomial(pending[-1]) * 2 // 3 if len(counts) > 1 else 0
+        high = {monomial: term.terms[monomial] for monomial in pending if degree.of_monomial(monomial) >= least}
+        del pending[-len(high) :]
+        yield Polynomial(high)
+
+
+def _compact(polynomial: Polynomial, made: dict[Polynomial, Triangle]) -> Polynomial:
+    """The same number in fewer terms: T(s) + c·s + T(c)  →  T(s + c)."""
+    whole = []
+    for square in reversed(polynomial.triangles()):
+        if factor := polynomial.terms.get((square,), 0):
+            shift, scale = polynomial.shift_of(square), constant(factor) / polynomial.denominator
+            rests = {
+                side: polynomial - triangle(side) * scale for c in (0, shift, shift - 1) for side in [square.side + c]
+            }
+            side, polynomial = min(rests.items(), key=lambda item: len(item[1].terms))
+            made[side] = made.get(side) or Triangle(_compact(side, made))
+            whole.append(Polynomial({(made[side],): 1}) * scale)
+    return total([polynomial, *whole])
+
+
 def _binomials(count: int, length: int) -> list[int]:
     """C(count, 1), C(count, 2), ..."""
     return list(accumulate(range(length), lambda last, j: last * (count - j) // (j + 1), initial=big(1)))[1:]
 
 
-def _degree(polynomial: Polynomial, weights: Mapping[int, int]) -> int:
-    known: dict[Factor, int] = {}
+class _Degrees(dict[Factor, int]):
+    """Degrees, given the weight of each variable that counts."""
 
-    def of_factor(factor: Factor) -> int:
-        if factor not in known:
-            known[factor] = 2 * of(factor.side) if isinstance(factor, Triangle) else weights.get(factor, 0)
-        return known[factor]
+    def __missing__(self, factor: Factor) -> int:
+        self[factor] = 2 * self.of(factor.side) if isinstance(factor, Triangle) else 0
+        return self[factor]
 
-    def of(part: Polynomial) -> int:
-        return max((sum(map(of_factor, monomial)) for monomial in part.terms), default=0)
+    def of_monomial(self, monomial: Monomial) -> int:
+        return sum(map(self.__getitem__, monomial))
 
-    return of(polynomial)
+    def of(self, polynomial: Polynomial) -> int:
+        return max(map(self.of_monomial, polynomial.terms), default=0)
+
+    def through(self, leaves: Mapping[int, Polynomial]) -> _Degrees:
+        return _Degrees({name: self.of(leaf) for name, leaf in leaves.items()})
 
 
 def _over_a_box(
     term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int], breathe: Callable[[], None]
 ) -> list[int]:
     """A difference vanishes where its order along some axes passes the degree in those, so few points are needed."""
-    axes = range(len(counts))
+    axes, leaves = range(len(counts)), {name: leaves[name] for name in term.variables()}
     groups = {tuple(axes), *((axis,) for axis in axes), *combinations(axes, 2)}
-    degrees = {
-        group: _degree(term, {name: _degree(leaf, dict.fromkeys(group, 1)) for name, leaf in leaves.items()})
-        for group in groups
-    }
-    # The count of an inner sum is negative at points beyond the real turns. Newton's formula holds there too.
-    extents = [
-        min(degrees[axis,] + 1, count if count >= 0 else degrees[axis,] + 1) for axis, count in enumerate(counts)
-    ]
+    degrees = {group: _Degrees(dict.fromkeys(group, 1)).through(leaves).of(term) for group in groups}
+    extents = [min(degrees[axis,] + 1, count) for axis, count in enumerate(counts)]
     binomials = [_binomials(count, extent) for count, extent in zip(counts, extents, strict=True)]
     depths: dict[Point, int] = {}  # for a point of the inner axes, how many along the first it needs
     for rest in product(*map(range, extents[1:])):
         spare = [(group, most - sum(rest[axis - 1] for axis in group if axis)) for group, most in degrees.items()]
         if all(left >= 0 for _, left in spare):
             depths[rest] = min(extents[0], *(left + 1 for group, left in spare if 0 in group))
+    if not depths:
+        return []
     weights = {rest: prod(binomials[axis][order] for axis, order in enumerate(rest, 1)) for rest in depths}
     rows = {depth: [0] * depth for depth in depths.values()}
     for first in range(extents[0]):
@@ -125,17 +169,17 @@ def _over_a_box(
                 table.update(zip(line, differences([table[rest] for rest in line]), strict=True))
         for rest, value in table.items():
             rows[depths[rest]][first] += value * weights[rest]
-    return [sum(parts) for parts in zip_longest(*map(differences, rows.values()), fillvalue=0)]
+    return added(map(differences, rows.values()))
 
 
 class _Columns(dict[Factor, Column]):
-    """Evaluates at many points at once. A quotient that is not whole stays a fraction, so all is exact."""
+    """Evaluates at many points at once."""
 
     def __missing__(self, factor: Factor) -> Column:
         assert isinstance(factor, Triangle)
         side = self.of(factor.side)
         check_bits(2 * int(side[-1] if isinstance(side, list) else side).bit_length(), "the step count")
-        self[factor] = _each(quotient, _each(add, _each(mul, side, side), side), 2)
+        self[factor] = _each(rshift, _each(add, _each(mul, side, side), side), 1)
         return self[factor]
 
     def of(self, polynomial: Polynomial) -> Column:
@@ -150,7 +194,7 @@ class _Columns(dict[Factor, Column]):
             product = reduce(partial(_each, mul), lists if scale == 1 else [*lists, scale])
             column = product if column is None else _each(add, column, product)
         whole = scalar if column is None else _each(add, column, scalar)
-        return whole if polynomial.denominator == 1 else _each(quotient, whole, polynomial.denominator)
+        return whole if polynomial.denominator == 1 else _each(floordiv, whole, polynomial.denominator)
 
 
 def _each(operation: Callable[[int, int], int], left: Column, right: Column) -> Column:

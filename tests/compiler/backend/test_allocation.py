@@ -54,3 +54,10 @@ def test_packed_registers_hold_large_values():
 
 def test_factorial_of_200_on_univ3():
     assert rmc.run(rmc.load(SAMPLES / "factorial.rm"), 200, unit="univ3").value == factorial(200)
+
+
+def test_a_value_that_is_only_cleared_is_not_kept():
+    steps = "; ".join(f"copy(n, t{i}); add(t{i}, s)" for i in range(8))
+    program = rmc.parse(f'include "std"; input n; output s; while +n.decr {{ {steps} }}')
+    assert not is_packed(program)
+    assert rmc.run(program, 10, unit="univ3").value == 8 * 45

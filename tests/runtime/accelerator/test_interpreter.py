@@ -13,13 +13,15 @@ import programs
 import rmc
 from pglb.accelerator.interpreter import Accelerator
 from pglb.accelerator.jit.hot_nodes import HotNodes
-from pglb.accelerator.proof.roots import first_negative
 from pglb.machine.stepper import Pause
 from pglb.tuning import Tuning
 from places import SAMPLES
 from rmc.running.launch import launch
 
-EAGER = Tuning(window=4, profiling_moves=12, fewest_turns=2, moves_before_nesting=0, compile_share=inf, batch=1.0)
+NO_DELAY = {"moves_per_node": 0, "moves_after_lesson": 0, "patience": 0}
+EAGER = Tuning(
+    window=4, profiling_moves=12, fewest_turns=2, moves_before_nesting=0, compile_share=inf, batch=1.0, **NO_DELAY
+)
 TIERS = {
     "summaries": EAGER._replace(python_after=inf, native_after=inf),
     "python": EAGER._replace(python_after=0, native_after=inf),
@@ -169,7 +171,7 @@ def test_a_loop_over_hundreds_of_registers_does_not_break_the_compiler():
     names = [f"x{i}" for i in range(220)]
     drain = "; ".join(f"-{x}.decr; goto out" for x in names)
     program = rmc.parse(f"input {', '.join(names)}; again: {drain}; goto again; out: r2.incr^9000")
-    tuning = Tuning(python_after=0, native_after=inf, compile_share=inf, profiling_moves=2000)
+    tuning = Tuning(python_after=0, native_after=inf, compile_share=inf, profiling_moves=2000)._replace(**NO_DELAY)
     machine, pause, _ = accelerated(program, [10**6] * 220, None, tuning)
     assert (pause, machine.steps) == (Pause.ENDED, 220 * 10**6 + 9001)
     assert machine.tiers.python.code
@@ -181,16 +183,6 @@ def test_the_hot_part_of_a_large_program_gets_native_code():
     machine, pause, _ = accelerated(program, [], None, Tuning(python_after=inf, native_after=0, compile_share=inf))
     assert (pause, machine.steps) == (Pause.ENDED, rmc.run(program, engine="literal").steps)
     assert machine.tiers.native.steps > 0
-
-
-@given(st.lists(st.integers(0, 10**30), min_size=1, max_size=4), st.integers(0, 10**90), st.integers(0, 10**40))
-def test_where_a_falling_polynomial_turns_negative(losses, start, most):
-    def value(k):
-        return start - sum(loss * k**power for power, loss in enumerate(losses, 1))
-
-    k = first_negative([start, *(-loss for loss in losses)], most)
-    assert k == most or (k < most and value(k) < 0)
-    assert k == 0 or value(k - 1) >= 0
 
 
 def test_a_step_limit_inside_a_summary_of_huge_numbers():

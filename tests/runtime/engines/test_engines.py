@@ -21,7 +21,16 @@ from pglb.units.univ import METHODS
 from rmc.backend.translation import derivations
 
 UNITS = {"univ": UNIV, "univ3": UNIV3, "univ2": UNIV2}
-EAGER = Tuning(window=4, profiling_moves=12, fewest_turns=2, moves_before_nesting=0, python_after=0, compile_share=inf)
+EAGER = Tuning(
+    window=4,
+    profiling_moves=12,
+    fewest_turns=2,
+    moves_before_nesting=0,
+    python_after=0,
+    compile_share=inf,
+    moves_per_node=0,
+    moves_after_lesson=0,
+)
 
 odd_states = st.sampled_from([0, 1, 17 * 45, 3**19, 3**20, 2**5 * 3**19, 5**3 * 2**7, 2**20 - 1, 2**43 - 1])
 ones = st.builds(lambda high, count: (high + 1 << count) - 1, st.integers(0, 99), st.integers(0, 45))

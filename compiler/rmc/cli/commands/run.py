@@ -1,6 +1,7 @@
 """rmc run."""
 
 import json
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -10,11 +11,11 @@ from pglb.errors import InputError, TooLargeError
 from pglb.numbers.expression import within_total
 from pglb.services.catalogue import unit_named
 from pglb.services.family import Family
-from pglb.services.interaction import execute
 from pglb.services.unit import EMPTY_SERVICE, Service
 from rmc.cli import options
 from rmc.cli.console import Monitor, conclude, say
-from rmc.running.runner import family_result, run
+from rmc.running.launch import launch
+from rmc.running.runner import run_launched, run_on_family
 
 
 def command(
@@ -44,28 +45,19 @@ def command(
       rmc run move.pglb --service f=counter:10^40 --service g=counter:0
     """
     try:
-        limit = options.optional_number(max_steps)
+        monitor = Monitor(hints=engine == "fast")
+        budget = monitor.budget(options.optional_number(max_steps), timeout)
         if services:
             if inputs or unit or state or args or result or notation not in (None, "pglb"):
                 raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
-            family, sequence = _family(services), options.load_sequence(file)
-            with Monitor(hints=engine == "fast") as watch:
-                ending = execute(sequence, family, engine=engine, max_steps=limit, timeout=timeout, watch=watch)
-            outcome = family_result(ending)
+            start = partial(run_on_family, family=_family(services), sequence=options.load_sequence(file))
         else:
             program = options.load(file, notation, args, result)
-            numbers, start = options.numbers(inputs), options.optional_number(state)
-            with Monitor(hints=engine == "fast") as watch:
-                outcome = run(
-                    program,
-                    *numbers,
-                    unit=unit,
-                    state=start,
-                    engine=engine,
-                    max_steps=limit,
-                    timeout=timeout,
-                    watch=watch,
-                )
+            start = partial(
+                run_launched, launch(program, options.numbers(inputs), unit, options.optional_number(state))
+            )
+        with monitor:
+            outcome = start(budget=budget, engine=engine)
     except TooLargeError as error:
         if as_json:
             unknown = dict.fromkeys(["reply", "value", "steps"])

@@ -16,7 +16,7 @@ from pglb.accelerator.jit.routine import (
     register_name,
 )
 from pglb.accelerator.jit.summary_code import is_compilable, operate, summary_code
-from pglb.accelerator.proof.stride import as_summary
+from pglb.accelerator.proof.summary import as_summary
 from pglb.accelerator.search.moves import Arc, Arcs
 from pglb.tuning import TUNING
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import gcd
 
-from pglb.numbers.polynomial import Monomial, Polynomial, Triangle, Values, variable
+from pglb.numbers.polynomial import Monomial, Polynomial, Values, triangle, variable
 
 # A variable is a register's value on entry (its index), the number of turns, or a further count (below TURNS).
 TURNS = -1
@@ -31,17 +31,18 @@ def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
     return [Polynomial({**dict(key), (): spare}) for key, spare in slack.items()]
 
 
-def linearised(guard: Polynomial, sample: Values) -> Polynomial:
-    """A guard that implies this one, with each added triangle replaced by its side, if the sample still passes."""
-    while True:
-        added = {m[0]: f for m, f in guard.terms.items() if len(m) == 1 and isinstance(m[0], Triangle) and f > 0}
-        if not added:
-            return guard
-        highest = max(added)  # a triangle is made after those in its side
-        excess = Polynomial({(highest,): 1}) - highest.side
-        if (weaker := guard - excess * added[highest] / guard.denominator).at(sample) < 0:
-            return guard
-        guard = weaker
+def simplified(guard: Polynomial, sample: Values) -> Polynomial:
+    """A guard that implies this one, with fewer triangles where the sample allows it."""
+    if guard.triangles() and guard.at(sample) == 0 and (opened := guard.with_lowest_opened()).is_constant():
+        return opened  # one number that was written in two ways
+    for square in reversed(guard.triangles()):
+        if (factor := guard.terms.get((square,), 0)) > 0:
+            shift = guard.shift_of(square)
+            sides = [square.side + c for c in dict.fromkeys([0, shift, shift - 1, 1])]
+            stricter = [guard - (triangle(side) - side) * factor / guard.denominator for side in sides]
+            if passing := [other for other in stricter if other.at(sample) >= 0]:
+                return simplified(min(passing, key=lambda other: sum(f < 0 for f in other.terms.values())), sample)
+    return guard
 
 
 def split_guards(guards: Iterable[Polynomial], sample: Values) -> tuple[list[Polynomial], list[Bound]]:

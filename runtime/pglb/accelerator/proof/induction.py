@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS, linearised, split_guards, split_wholes, strongest
+from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS, simplified, split_guards, split_wholes, strongest
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
@@ -34,7 +34,7 @@ def summarise(turn: Turn, following: Mapping[int, Polynomial], forms: Mapping[in
         form, step = (guesses.get(name) or variable(name) for guesses in (forms, following))
         zeros.append(form.substitute(_FIRST_TURN) - variable(name))
         zeros += (at_k(step.multiplied_out()) - form.substitute(NEXT_TURN)).coefficients(TURNS)
-    in_turn_k = map(at_k, strongest(linearised(guard, turn.sample) for guard in strongest(turn.guards)))
+    in_turn_k = map(at_k, strongest(simplified(guard, turn.sample) for guard in strongest(turn.guards)))
     guards, bounds = split_guards([*in_turn_k, *zeros, *(-zero for zero in zeros)], turn.sample)
     starts = {register: turn.start.get(register) or variable(register) for register in turn.state}
     per_turn = total(turn.costs)

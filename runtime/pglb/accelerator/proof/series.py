@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from pglb import limits
 from pglb.accelerator.proof.conditions import TURNS
 from pglb.numbers.polynomial import Polynomial, Substitution, constant, variable
-from pglb.numbers.summation import newton_series
+from pglb.numbers.summation import added, newton_series
 
 
 class Series(NamedTuple):
@@ -22,8 +21,7 @@ class Series(NamedTuple):
     def differences(self, values: Mapping[int, int], turns: int | None, breathe: Callable[[], None]) -> list[int]:
         """The differences of a turn's cost at turn 0, as far as so many turns need them."""
         entry = {name: constant(value) for name, value in values.items()}
-        parts = self._sums(entry, [constant(limits.NUMBER_BITS if turns is None else turns)], breathe)
-        return [sum(same_order) for same_order in zip_longest(*parts, fillvalue=0)]
+        return added(self._sums(entry, [constant(limits.NUMBER_BITS if turns is None else turns)], breathe))
 
     def _sums(
         self, entry: Mapping[int, Polynomial], counts: list[Polynomial], breathe: Callable[[], None]

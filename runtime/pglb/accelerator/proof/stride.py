@@ -6,13 +6,10 @@ It is found and applied with integers alone, at a small part of the price of a g
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from typing import Any
 
-from pglb.accelerator.proof.conditions import TURNS
 from pglb.accelerator.proof.stretch import Stretch
-from pglb.accelerator.proof.summary import Summary
 from pglb.numbers.integers import check_total_bits
-from pglb.numbers.polynomial import constant, variable
 
 _WORD = 2**64
 
@@ -26,6 +23,7 @@ class Stride:
         self.highs = [(register, high, shifts.get(register, 0)) for register, high in highs.items()]
         self.shifts = [(register, shift) for register, shift in shifts.items() if shift]
         self.cost = stretch.cost
+        self.summary: Any = None  # the same loop in polynomials, once that has been needed
         self.size = len(self.lows) + len(self.highs) + len(self.shifts)
 
     def plan(self, registers: Sequence[int]) -> int | None:
@@ -61,21 +59,3 @@ class Stride:
         for register, shift in self.shifts:
             registers[register] += turns * shift
         return turns, turns * self.cost
-
-    @cached_property
-    def summary(self) -> Summary:
-        rooms = [(variable(register) - low, shift) for register, low, shift in self.lows]
-        rooms += [(-variable(register) + high, -shift) for register, high, shift in self.highs]
-        turns = variable(TURNS)
-        return Summary(
-            guards=tuple(room for room, slope in rooms if slope >= 0),
-            wholes=(),
-            counts=(),
-            bounds=tuple((room, constant(slope)) for room, slope in rooms if slope < 0),
-            updates={register: variable(register) + turns * shift for register, shift in self.shifts},
-            cost=turns * self.cost,
-        )
-
-
-def as_summary(loop: Stride | Summary) -> Summary:
-    return loop.summary if isinstance(loop, Stride) else loop

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import cast
 
 from pglb.accelerator.proof.conditions import TURNS, Bound
 from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
 from pglb.accelerator.proof.series import Series
+from pglb.accelerator.proof.stride import Stride
 from pglb.numbers.integers import check_bits, check_total_bits
-from pglb.numbers.polynomial import Polynomial, Values, constant, total
+from pglb.numbers.polynomial import Polynomial, Values, constant, total, variable
 from pglb.numbers.summation import as_powers
 
 
@@ -144,3 +146,21 @@ def staged(guards: Sequence[Polynomial]) -> tuple[list[Polynomial], list[Polynom
     """Those on registers alone, which can turn a state away cheaply, and the others."""
     early = [guard for guard in guards if min(guard.variables(), default=0) >= 0]
     return sorted(early, key=lambda guard: len(guard.terms)), [guard for guard in guards if guard not in early]
+
+
+def as_summary(loop: Stride | Summary) -> Summary:
+    if isinstance(loop, Summary):
+        return loop
+    if loop.summary is None:
+        rooms = [(variable(register) - low, shift) for register, low, shift in loop.lows]
+        rooms += [(-variable(register) + high, -shift) for register, high, shift in loop.highs]
+        turns = variable(TURNS)
+        loop.summary = Summary(
+            guards=tuple(room for room, slope in rooms if slope >= 0),
+            wholes=(),
+            counts=(),
+            bounds=tuple((room, constant(slope)) for room, slope in rooms if slope < 0),
+            updates={register: variable(register) + turns * shift for register, shift in loop.shifts},
+            cost=turns * loop.cost,
+        )
+    return cast(Summary, loop.summary)

@@ -35,11 +35,7 @@ def _in_integers(bound: Bound) -> Bound:
 
 def _candidates(bound: Bound) -> Iterator[Polynomial]:
     if len(bound) == 3:  # counting down T(s) + r by diagonals takes about s turns
-        for square in reversed(bound[0].triangles()):
-            # T(s + c) is kept as T(s) + c·s + ..., so c shows in the factor of any term of s.
-            term, factor = max(square.side.terms.items(), key=lambda item: abs(item[1]))
-            if scale := bound[0].terms.get((square,), 0) * factor:
-                yield square.side + bound[0].terms.get(term, 0) * square.side.denominator // scale
+        yield from (square.side + bound[0].shift_of(square) for square in reversed(bound[0].triangles()))
     elif len(bound) == 2 and (divisor := -bound[1].multiplied_out()).degree() > 0:  # and q·d + r by d, about q
         leading = max(divisor.terms, key=len)
         dividend = bound[0].multiplied_out()

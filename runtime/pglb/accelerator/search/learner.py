@@ -1,16 +1,11 @@
 """Finding loops in the path that a run has just taken, within a budget."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 
-from pglb.accelerator.proof.conditions import TURNS
-from pglb.accelerator.proof.induction import summarise
-from pglb.accelerator.proof.summary import Summary
-from pglb.accelerator.proof.turn import Turn
-from pglb.accelerator.search.closed_forms import closed_forms
-from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site
-from pglb.accelerator.search.rehearsal import rehearse, rehearsed_states, steady_period
-from pglb.accelerator.search.replay import replay_turn, stride_of
-from pglb.numbers.polynomial import TooComplexError
+from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site, first_arc
+from pglb.accelerator.search.rehearsal import rehearse, stride_of
 from pglb.tuning import Tuning
 
 
@@ -43,7 +38,7 @@ class Learner:
         self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
         for node in self._arcs.newly_reached():
             if (cycle := self._plain_cycle(node)) and (stride := stride_of(cycle, registers, self._peaks)):
-                self._install(stride, cycle)
+                self._install(self._loops.setdefault(_shape(cycle), [stride])[0], cycle)
         next_long_look = self._next_long_look
         for _, period in zip(range(self._tuning.most_periods), self._periods(), strict=False):
             if period > self._tuning.long_path:
@@ -51,16 +46,7 @@ class Learner:
                 if moves < next_long_look:
                     break
                 self._next_long_look = moves + 2 * period
-            recent = self.history[-period:]
-            # The earliest node is most often the loop's own head, and one rotation keeps paths comparable.
-            orders = [move.order for move in recent]
-            first = min(orders)
-            heads = [at for at, order in enumerate(orders) if order == first][: self._tuning.most_rotations]
-            head = min(heads, key=lambda at: orders[at:] + orders[:at])
-            path = (*recent[head:], *recent[:head])
-            sightings, next_try = self._waits.get(path, (0, 0))
-            self._waits[path] = sightings + 1, next_try
-            if sightings >= next_try and self._learn(path, recent[:head], registers, moves):
+            if self._consider(self.history[-period:], registers, moves):
                 return True
         if len(self._waits) > self._tuning.most_paths:
             self._waits.clear()
@@ -68,20 +54,53 @@ class Learner:
 
     def _periods(self) -> Iterator[int]:
         """Lengths of paths that have just run twice, shortest first."""
-        text, size, period = self._text, len(self._text), 0
+        text, size, period, last = self._text, len(self._text), 0, 0
         # A longer period repeats a longer ending, which lets the search skip ahead.
         while (found := text.rfind(text[-period - 1 :], 0, size - period - 1)) >= 0:
             period = size - found - period - 1
             if not 0 < 2 * period <= size:
                 return
+            if last and period % last == 0 and text[-period:-last] == text[last - period :]:
+                continue  # the same path, several times
             if self.history[-period:] == self.history[-2 * period : -period]:
-                yield period
+                yield (last := period)
 
-    def _learn(self, path: tuple[Move, ...], lead_in: list[Move], registers: list[int], moves: int) -> bool:
+    def _consider(self, turn: Sequence[Move], registers: list[int], moves: int) -> bool:
+        """Learn the loop of which these moves, from these registers, are a turn."""
+        # The earliest node is most often the loop's own head, and one rotation keeps paths comparable.
+        orders = [move.order for move in turn]
+        first = min(orders)
+        heads = [at for at, order in enumerate(orders) if order == first][: self._tuning.most_rotations]
+        head = min(heads, key=lambda at: orders[at:] + orders[:at])
+        path = (*turn[head:], *turn[:head])
+        sightings, next_try = self._waits.get(path, (0, 0))
+        self._waits[path] = sightings + 1, next_try
         at_head = registers.copy()
-        if not rehearse(lead_in, at_head):
+        if sightings < next_try or not rehearse(turn[:head], at_head):
             return False
-        shape = tuple([move.shape() for move in path])
+        return self._consider_inner_loops(path, at_head, moves) or self._learn(path, at_head, moves)
+
+    def _consider_inner_loops(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> bool:
+        """A loop of a few turns is over before the next look at the history, but shows in the path around it."""
+        if len(path) <= self._tuning.long_path or first_arc(path[0]).chooses_by_flags:
+            return False
+        registers, rehearsed, is_learnt = at_head.copy(), 0, False
+        seen: dict[Move, int] = {}
+        for at, move in enumerate(path):
+            before, seen[move] = seen.get(move, -1), at
+            if (
+                before >= rehearsed
+                and at - before <= self._tuning.long_path
+                and path[before:at] == path[at : 2 * at - before]
+            ):
+                if not rehearse(path[rehearsed:before], registers):
+                    break
+                rehearsed = before
+                is_learnt |= self._consider(path[before:at], registers, moves)
+        return is_learnt
+
+    def _learn(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> bool:
+        shape = _shape(path)
         loop = next((old for old in self._loops.get(shape, ()) if old.plan(at_head) not in (0, 1)), None)
         if loop is None:
             loop = self._new_loop(path, at_head, moves)
@@ -124,38 +143,22 @@ class Learner:
         budget = tuning.first_budget + moves // tuning.moves_per_budget - self._spent
         if moves < tuning.moves_before_nesting or budget < 0:
             return None
+        from pglb.accelerator.search.attempts import Attempts  # a short run would notice the import
+
+        attempts = Attempts(path, at_head, self._peaks, self._arcs, tuning)
         # Early in a run, only a loop with some way to go is worth a proof.
-        wanted = 2 if moves > tuning.moves_before_short_loops else tuning.rehearsed_turns
-        if len(states := self._rehearsed(path, at_head, wanted)) <= wanted:
+        is_early = moves < tuning.moves_before_short_loops and first_arc(path[0]).chooses_by_flags
+        if not attempts.goes_on_for(tuning.rehearsed_turns if is_early else 2):
+            self._spent += attempts.spent
             return None
-        try:
-            turn, summary = self._proved(path, at_head)
-            if summary.plan(at_head) in (0, 1):
-                # Remainders and swaps can come round only after some turns of the same path.
-                turns = min(tuning.first_period_search * (self._waits[path][0] + 1), budget // len(path))
-                states = self._rehearsed(path, at_head, turns)
-                if period := steady_period(turn, summary.variables - turn.start.keys() - {TURNS}, states):
-                    summary = self._proved(path * period, at_head)[1]
-            if summary.plan(at_head) not in (0, 1):
-                return summary
-        except TooComplexError:
-            self._spent += tuning.first_budget
-        return self._put_off(path)
-
-    def _rehearsed(self, path: tuple[Move, ...], at_head: list[int], turns: int) -> list[list[int]]:
-        states = rehearsed_states(path, at_head, turns, self._tuning.growth_bits)
-        self._spent += len(path) * (len(states) - 1)
-        return states
-
-    def _proved(self, path: tuple[Move, ...], at_head: list[int]) -> tuple[Turn, Summary]:
-        replay = replay_turn(path, at_head, self._peaks, self._arcs)
-        following = replay.following()
-        summary = summarise(replay.turn, following, closed_forms(following, replay.turn.sample))
-        if summary.plan(at_head) in (0, 1):
-            self._spent += self._tuning.moves_per_term * (len(path) + summary.size)
-        return replay.turn, summary
-
-    def _put_off(self, path: tuple[Move, ...]) -> Loop | None:
+        search = min(tuning.first_period_search * (self._waits[path][0] + 1), budget // len(path))
+        if summary := attempts.summary(self._waits[path][0] == 1, search):
+            return summary
+        self._spent += attempts.spent
         sightings, _ = self._waits[path]
         self._waits[path] = sightings, 2 * sightings + 2
         return None
+
+
+def _shape(path: Sequence[Move]) -> tuple[object, ...]:
+    return tuple([move.shape() for move in path])

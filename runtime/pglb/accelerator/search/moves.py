@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import count
+from typing import TYPE_CHECKING, TypeAlias
 
 from pglb.accelerator.proof.stride import Stride
-from pglb.accelerator.proof.summary import Summary
 from pglb.machine.graph import Edge, Graph
 from pglb.tuning import Tuning
 
-Loop = Stride | Summary
+if TYPE_CHECKING:
+    from pglb.accelerator.proof.summary import Summary
+
+Loop: TypeAlias = "Stride | Summary"
 
 _SYMBOLS = count()
 _CODE_POINTS = 0x110000
@@ -24,13 +27,14 @@ def _symbol() -> str:
 class Arc:
     """An edge at its place in the graph, with the loops that start by taking it."""
 
-    __slots__ = ("edge", "edges", "index", "node", "order", "sites", "symbol")
+    __slots__ = ("edge", "edges", "index", "node", "only_shifts", "order", "sites", "symbol")
 
     def __init__(self, node: int, edges: tuple[Edge, ...], index: int) -> None:
         self.node = node
         self.edges = edges
         self.index = index
         self.edge = edges[index]
+        self.only_shifts = not self.edge.copies and not any(edge.equal for edge in edges[: index + 1])
         self.sites: list[Site] = []
         self.order = (node, index, 0)
         self.symbol = _symbol()
@@ -55,8 +59,7 @@ class Site:
     __slots__ = ("arc", "credit", "depth", "fewest_turns", "length", "loop", "order", "price", "symbol")
 
     def __init__(self, loop: Loop, path: Sequence[Move], tuning: Tuning) -> None:
-        first = path[0]
-        self.arc: Arc = first.arc if isinstance(first, Site) else first
+        self.arc = first_arc(path[0])
         self.loop = loop
         self.depth: int = 1 + max((move.depth for move in path if isinstance(move, Site)), default=0)
         self.length: int = sum(move.price if isinstance(move, Site) else 1 for move in path)
@@ -72,6 +75,10 @@ class Site:
 
 
 Move = Arc | Site
+
+
+def first_arc(move: Move) -> Arc:
+    return move.arc if isinstance(move, Site) else move
 
 
 class Arcs(dict[int, list[Arc]]):

@@ -4,34 +4,26 @@ from collections.abc import Iterable, Sequence
 from math import inf
 
 from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
-from pglb.accelerator.proof.stretch import Stretch
-from pglb.accelerator.proof.stride import Stride, as_summary
-from pglb.accelerator.proof.summary import Summary, find_counts
+from pglb.accelerator.proof.summary import Summary, as_summary, find_counts
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
-from pglb.accelerator.search.moves import Arc, Arcs, Move, Site
-from pglb.accelerator.search.rehearsal import rehearse
+from pglb.accelerator.search.moves import Arc, Arcs, Move, Site, first_arc
 from pglb.numbers.polynomial import Polynomial, Substitution, TooComplexError, Values, constant, variable
-
-
-def stride_of(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[int]) -> Stride | None:
-    stretch = Stretch()
-    for move in path:
-        if not isinstance(move, Arc) or move.edge.copies or any(edge.equal for edge in move.edges):
-            return None
-        stretch.take(move.edge, move.passed_over)
-    return Stride(stretch, registers, peaks)
+from pglb.tuning import TUNING
 
 
 class Replay:
     """A turn on symbols, led by real registers.
 
-    A count that is no polynomial becomes a variable, and what it leaves over becomes another. So a register that
-    is unpaired on the way is known from then on as the pair of two variables, whatever code unpairs it.
+    A count that is no polynomial becomes a variable. With `unpairs`, what it leaves over becomes another.
+    So a register that is unpaired on the way is known as the pair of two variables, whatever code unpairs it.
     """
 
-    def __init__(self, registers: Sequence[int], peaks: Sequence[int], keeps_squares: bool) -> None:
-        self.turn = Turn(registers, peaks, keeps_squares)
+    def __init__(
+        self, registers: Sequence[int], peaks: Sequence[int], unpairs: bool, fixes_divisors: bool = False
+    ) -> None:
+        self._fixes_divisors = fixes_divisors
+        self.turn = Turn(registers, peaks, keeps_squares=unpairs)
         self.registers = list(registers)
         self._roots: set[int] = set()
         self._replaced: dict[int, Polynomial] = {}  # variables that others have taken the place of
@@ -40,21 +32,33 @@ class Replay:
         """A loop that made no turn is taken too, with a count that happens to be 0. That spares a special case."""
         node, depth = -1, 0
         for move in path:
-            arc = move if isinstance(move, Arc) else move.arc
+            arc = first_arc(move)
             least = move.depth if isinstance(move, Site) else 0
             for site in arcs.loops_at(arc.node):
                 if least < site.depth < (depth if node == arc.node else inf) and self._is_idle(site):
                     self.repeat(as_summary(site.loop))
                     node, depth = arc.node, site.depth
             if isinstance(move, Arc):
-                self.turn.take(move.edge, move.passed_over)
-                move.edge.take(self.registers)
+                self._take(move)
                 node = -1
             else:
                 self.repeat(as_summary(move.loop))
                 node, depth = arc.node, move.depth
 
+    def _take(self, arc: Arc) -> None:
+        turn = self.turn
+        emptied = [r for edge in arc.passed_over for r, _ in edge.needs if turn.keeps_squares and not self.registers[r]]
+        for register in emptied:
+            # A small number that was counted down step by step. Left as a variable, it would hide the pairs after it.
+            names = turn.value(register).variables()
+            if names and all(turn.sample[name] <= TUNING.small_number for name in names):
+                self.fix(names)
+        turn.take(arc.edge, arc.passed_over)
+        arc.edge.take(self.registers)
+
     def _is_idle(self, site: Site) -> bool:
+        if site.depth > 1 and not self.turn.keeps_squares:  # its count would be one more variable
+            return False
         loop = as_summary(site.loop)
         if (values := loop.enter(self.registers)) is None or loop.tightest(values)[0] != 0:
             return False
@@ -69,9 +73,12 @@ class Replay:
         for name, bound in (*loop.counts, (TURNS, loop.tightest(values)[1])):
             symbols = {register: turn.value(register) for register in loop.inputs} | counts
             parts = tuple(map(Substitution(symbols, turn.keeps_squares), bound))
+            if self._fixes_divisors and len(parts) == 2 and (divisor := parts[1].variables()):
+                put = self.fix(divisor)
+                parts, counts = tuple(map(put, parts)), {other: put(count) for other, count in counts.items()}
             counts[name] = guess_count(parts, turn.sample) or self._root(parts)
-            if put := self._name_remainder(counts[name]):
-                counts = {other: put(count) for other, count in counts.items()}
+            if named := self._name_remainder(counts[name]):
+                counts = {other: named(count) for other, count in counts.items()}
         turn.repeat(loop, counts)
         loop.rehearse(self.registers)
         for register in loop.updates:
@@ -79,7 +86,7 @@ class Replay:
 
     def _root(self, bound: Bound) -> Polynomial:
         root = self.turn.introduce(bound)
-        self._roots |= root.variables()
+        self._roots |= root.variables() if self.turn.keeps_squares else set()
         return root
 
     def _name_remainder(self, value: Polynomial) -> Substitution | None:
@@ -94,10 +101,13 @@ class Replay:
             if len(monomial) == 1 and factor == value.denominator and isinstance(name := monomial[0], int):
                 rest = value - variable(name)
                 if name not in rest.variables():
-                    return self.replace({name: self.turn.introduce((value - 1, constant(-1))) - rest})
+                    return self._replace({name: self.turn.introduce((value - 1, constant(-1))) - rest})
         return None
 
-    def replace(self, values: dict[int, Polynomial]) -> Substitution:
+    def fix(self, names: Iterable[int]) -> Substitution:
+        return self._replace({name: constant(int(self.turn.sample[name])) for name in names})
+
+    def _replace(self, values: dict[int, Polynomial]) -> Substitution:
         self.turn.specialise(values)
         put = Substitution(values)
         self._replaced = {name: put(old) for name, old in self._replaced.items()} | values
@@ -109,25 +119,13 @@ class Replay:
         turn = self.turn
         turn.flush()
         if pinned := _pinned(turn.guards):
-            self.replace(pinned)
+            self._replace(pinned)
         values, after = dict(turn.state), Values(enumerate(self.registers))
         find_counts(turn.counts, after)
         for name, bound in turn.counts:
             guess = guess_count(tuple(map(Substitution(values, turn.keeps_squares), bound)), turn.sample)
             values[name] = guess or (self._replaced.get(name) or variable(name)) + int(after[name] - turn.sample[name])
         return {name: new for name, new in values.items() if name not in self._replaced and new != variable(name)}
-
-
-def replay_turn(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[int], arcs: Arcs) -> Replay:
-    loops = [as_summary(move.loop) for move in path if isinstance(move, Site)]
-    takes_roots = any(len(bound) > 2 for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values()))
-    replay = Replay(registers, peaks, keeps_squares=takes_roots)
-    if takes_roots and rehearse(path, after := list(registers)):
-        # A scratch register that was taken for a variable would end up inside every pair.
-        used = {register for loop in loops for register in loop.inputs}
-        replay.replace({register: constant(0) for register in used if not registers[register] and not after[register]})
-    replay.follow(path, arcs)
-    return replay
 
 
 def _pinned(guards: list[Polynomial]) -> dict[int, Polynomial]:

@@ -1,0 +1,98 @@
+"""Loops that must close, and their summaries against engines that find none of them."""
+
+import json
+import re
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hard_loops
+import nested_loops
+import rmc
+from pglb.accelerator.proof.series import Series
+from pglb.accelerator.search.attempts import Attempts
+from places import ROOT, SAMPLES
+
+SEEDS = [1, 3, 4, 5, 7, 8, 11, 12]
+PACKED = [name for name in hard_loops.POLYNOMIAL if "100" not in name]
+
+
+def bare(program, target="univ3"):
+    """The compiled text alone, with no comment to go by."""
+    return rmc.parse(re.sub(r"//.*", "", rmc.compile(program, target).text))
+
+
+@pytest.mark.parametrize("name", hard_loops.POLYNOMIAL)
+@pytest.mark.parametrize("form", [lambda program: program, bare], ids=["source", "univ3"])
+def test_hard_loops_close(name, form):
+    text, value = hard_loops.POLYNOMIAL[name]
+    assert rmc.run(form(rmc.parse(text)), 10**20 + 3, timeout=60).value == value(10**20 + 3)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_generated_loops_close(seed):
+    program = nested_loops.generate(seed)
+    for form in (source := rmc.parse(program.text), bare(source)):
+        assert rmc.run(form, 10**20, timeout=60).value == program.value(10**20)
+
+
+def test_a_released_file_with_packing_closes():
+    assert rmc.run(rmc.load(ROOT / "tests/stored/six_counters.univ3.pglb"), 10**20, timeout=60).value == 21 * 10**20
+
+
+def turn_by_turn(*arguments, **options):
+    """Only loops on at most three registers are summarised, so the rest, and every series, is checked."""
+    summary = Attempts.summary
+
+    def narrow(attempts, *given):
+        found = summary(attempts, *given)
+        return found if found and not found.counts and len(found.inputs) <= 3 else None
+
+    with patch.object(Attempts, "summary", narrow):
+        return rmc.run(*arguments, **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [*(nested_loops.generate(seed).text for seed in SEEDS[:4]), *(hard_loops.POLYNOMIAL[name][0] for name in PACKED)],
+    ids=[*map(str, SEEDS[:4]), *PACKED],
+)
+@settings(max_examples=3)
+@given(st.integers(0, 3), st.fractions(0, 1))
+def test_packed_programs_stop_at_the_same_states(text, more, share):
+    program, n = bare(rmc.parse(text), "univ"), (9 if "c3" in text else 14) + more
+    whole = turn_by_turn(program, n)
+    assert rmc.run(program, n) == whole
+    limit = int(whole.steps * share)
+    assert rmc.run(program, n, max_steps=limit) == turn_by_turn(program, n, max_steps=limit)
+
+
+def test_those_runs_do_reach_nested_series():
+    with patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed:
+        rmc.run(bare(rmc.parse(nested_loops.generate(SEEDS[0]).text), "univ"), 9)
+    assert any(inner.inner for call in summed.call_args_list for inner, _ in call.args[0].inner)
+
+
+@pytest.mark.parametrize("name", hard_loops.POLYNOMIAL)
+@settings(max_examples=6)
+@given(st.integers(0, 60), st.integers(0, 40_000))
+def test_sources_stop_where_the_stepper_does(name, n, limit):
+    program = rmc.parse(hard_loops.POLYNOMIAL[name][0])
+    assert rmc.run(program, n, max_steps=limit) == rmc.run(program, n, max_steps=limit, engine="literal")
+
+
+def test_a_long_sum_can_be_interrupted():
+    program = bare(rmc.parse(nested_loops.generate(SEEDS[0]).text))
+    with patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed:
+        stopped = rmc.run(program, 10**20, watch=lambda steps: summed.called)
+    assert stopped.status == "stopped"
+    assert stopped.registers == rmc.run(program, 10**20, max_steps=stopped.steps).registers
+
+
+@pytest.mark.parametrize("more", [[], ["--unit", "univ3"]])
+def test_a_stopped_run_names_the_loop_that_has_no_summary(cli, more):
+    arguments = ["run", SAMPLES / "nth-prime.rm", "10^9", "--timeout", 0.3, *more]
+    assert re.search(r"nth-prime.rm:\d+:\d+: note: no summary was found for this loop", cli(*arguments).err)
+    assert "nth-prime.rm:" in json.loads(cli(*arguments, "--json").out)["slow_loop"]
