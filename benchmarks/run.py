@@ -8,6 +8,8 @@ from tempfile import TemporaryDirectory
 import compiled_speed
 import degrees_by_trees
 import engine_speed
+import geometric_speed
+import loop_speed
 import optimiser_gain
 
 
@@ -16,6 +18,8 @@ def main() -> None:
         "engine": lambda: engine_speed.report(Path(folder), asked.universal),
         "memory": engine_speed.report_memory,
         "compiled": lambda: compiled_speed.report(Path(folder), asked.universal),
+        "loops": lambda: loop_speed.report(Path(folder), asked.released),
+        "geometric": geometric_speed.report,
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
         "optimiser": optimiser_gain.report,
         "degrees": degrees_by_trees.report,
@@ -24,6 +28,7 @@ def main() -> None:
     parser.add_argument("--only", action="append", choices=parts, help="run this part, and not all")
     parser.add_argument("--universal", type=Path, help="the universal machine of Haskell-RM")
     parser.add_argument("--halting-list", type=Path, help="a list of halting programs from BBFractran")
+    parser.add_argument("--released", type=Path, help="the rmc program of commit 61f6270, to compare with")
     asked = parser.parse_args()
     with TemporaryDirectory() as folder:
         for name in asked.only or parts:

@@ -44,6 +44,15 @@ class Tuning(NamedTuple):
     moves_per_term: int = 12  # about what a term of a summary costs to derive
     most_products: int = 20_000  # of terms, in one multiplication of polynomials
 
+    # Loops that grow geometrically
+    geometric_bits: int = 2048  # length of a register, from which they are looked for and taken in blocks
+    scouted_moves: int = 2000  # that are run ahead to find their turns
+    most_heads: int = 6  # places that are tried as the start of a turn
+    first_block: int = 256  # turns; each later block is up to twice the last
+    table_size: int = 4096  # short products that are kept, by the digits that decide them
+    turns_in_a_row: int = 16  # that are multiplied one by one, where halving would cost more than it saves
+    turns_between_looks: int = 4096  # in a product, at the run's limits
+
     # Compiling
     python_after: float = 0.008  # seconds into a run, before hot code becomes Python
     native_after: float = 0.25  # and before it becomes machine code

@@ -1,8 +1,10 @@
 """Programs of one input whose loops are hard to summarise, each with its value."""
 
-from math import comb, isqrt
+from functools import reduce
+from itertools import count
+from math import comb, factorial, isqrt, prod
 
-from gmpy2 import iroot
+from gmpy2 import fib, iroot, mpz
 
 
 def _program(body):
@@ -81,4 +83,55 @@ POLYNOMIAL = {
     ),
     "square roots summed": ("unpair(n, a, b); add(a, s); add(b, s)", lambda n: (isqrt(8 * n + 1) - 1) // 2),
 }
-POLYNOMIAL = {name: (_program(body), value) for name, (body, value) in POLYNOMIAL.items()}
+
+
+def _iterated(step, start, n):
+    return reduce(step, range(n), start)
+
+
+def _collatz(x):
+    turns = 0
+    while x > 1:
+        x, turns = 3 * x + 1 if x % 2 else x // 2, turns + 1
+    return turns
+
+
+HYDRA = """h.incr^3
+while +n.decr {
+  while +h.decr { if -h.decr { t.incr; s.incr; goto back }; t.incr^3 }
+  back: move(t, h)
+}"""
+GEOMETRIC = {
+    "2^n": ("s.incr; while +n.decr { add(s, s) }", lambda n: 2**n),
+    "3^n": ("s.incr; d.incr^3; while +n.decr { mul(s, d, s) }", lambda n: 3**n),
+    "Fibonacci": ("b.incr; while +n.decr { move(s, a); add(b, s); move(a, b) }", lambda n: int(fib(n))),
+    "factorial": ("s.incr; while -n.iszero { mul(s, n, s); n.decr }", factorial),
+    "odd factorial": ("s.incr; k.incr; while +n.decr { mul(s, k, s); k.incr^2 }", lambda n: prod(range(1, 2 * n, 2))),
+    "doubling plus the turn": ("while +n.decr { k.incr; add(s, s); add(k, s) }", lambda n: 2 ** (n + 1) - n - 2),
+    "Hydra": (HYDRA, lambda n: _iterated(lambda hs, _: (3 * hs[0] // 2, hs[1] + hs[0] % 2), (3, 0), n)[1]),
+    "thirds of fives": (
+        "s.incr^9; d.incr^3; while +n.decr { divmod(s, d, q, r); clear(s); while +q.decr { s.incr^5 }; move(r, s) }",
+        lambda n: _iterated(lambda x, _: x // 3 * 5 + x % 3, 9, n),
+    ),
+    "digit sum of 7^n": (
+        "x.incr; while +n.decr { move(x, t); while +t.decr { x.incr^7 } }\n"
+        "d.incr^10; while -x.iszero { divmod(x, d, q, r); move(r, s); clear(x); move(q, x) }",
+        lambda n: sum(map(int, (mpz(7) ** n).digits())),
+    ),
+    "Collatz from 2^n - 1": (
+        """x.incr; while +n.decr { add(x, x) }; x.decr
+        again: while +x.decr { if -x.decr { x.incr; goto halved }; h.incr }
+        halved: if +h.iszero { !t }
+        s.incr; if +x.decr { x.incr^4; while +h.decr { x.incr^6 } } else { move(h, x) }; goto again""",
+        lambda n: _collatz(2**n - 1),
+    ),
+    "Fibonacci up to 2^n": (
+        "m.incr; while +n.decr { add(m, m) }; b.incr\n"
+        "again: compare(b, m, o); o.decr\n"
+        "if +o.iszero { s.incr; add(b, a); move(b, t); move(a, b); move(t, a); goto again }",
+        lambda n: next(k for k in count(max(n - 2, 0)) if fib(k + 1) > 2**n),
+    ),
+}
+POLYNOMIAL, GEOMETRIC = (
+    {name: (_program(body), value) for name, (body, value) in table.items()} for table in (POLYNOMIAL, GEOMETRIC)
+)

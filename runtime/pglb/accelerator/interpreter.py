@@ -29,10 +29,6 @@ class Tracing(NamedTuple):
     folds: bool
 
 
-class _AskedError(Exception):
-    """The watcher asked for a pause while the cost of a loop was being summed."""
-
-
 class Accelerator(Stepper):
     """Reaches the same states, at the same step counts, as the stepper."""
 
@@ -55,6 +51,7 @@ class Accelerator(Stepper):
         self.learner = Learner(self._arcs, registers, tuning)
         self.tiers = Tiers(self._arcs, tuning)
         self._watch: Watch = lambda steps: False
+        self._is_asked = False
         self._slow_loop: int | None = None
         self._last_turns = 0
         self._phases = self._quiet_phases = 0
@@ -71,7 +68,7 @@ class Accelerator(Stepper):
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
         """Phases of interpreting, which profile the run, take turns with compiled code."""
-        tuning, self._watch = self._tuning, watch
+        tuning, self._watch, self._is_asked = self._tuning, watch, False
         while True:
             self._phases += 1
             # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
@@ -79,8 +76,10 @@ class Accelerator(Stepper):
             try:
                 if pause := self._profile(length, limit, watch):
                     return pause
-            except _AskedError:
+            except InterruptedError:
                 return Pause.ASKED
+            if self._has_learnt_growth():
+                continue
             self.learner.forget(keep=4 * len(self._arcs) + length + tuning.longest_window)
             # Compiled code gets more of the time, the longer it has known every loop that the interpreter knows.
             self._quiet_phases = self._quiet_phases + 1 if self.tiers.knows(self.learner.learnt) else 1
@@ -88,6 +87,12 @@ class Accelerator(Stepper):
             self._compiled_seconds += share * min(perf_counter() - self._quiet_since, tuning.batch)
             if not self._tracing and self._run_compiled(limit, watch):
                 return Pause.ASKED
+
+    def _has_learnt_growth(self) -> bool:
+        is_long = max(self.registers, default=0).bit_length() > self._tuning.geometric_bits
+        if not is_long or (self._tracing and not self._tracing.folds) or (head := self.slow_loop()) is None:
+            return False
+        return self.learner.study_growth(head, self.node, self.registers)
 
     def slow_loop(self) -> int | None:
         """The head of the loop that the run goes round turn by turn: the first node that it has been at twice."""
@@ -103,7 +108,7 @@ class Accelerator(Stepper):
             self._fit_numbers()
             if pause := self._interpret(safe_moves(self.registers, window), limit):
                 return pause
-            if watch(self.steps):
+            if self._is_asked or watch(self.steps):
                 return Pause.ASKED
             if (not self._tracing or self._tracing.folds) and self.learner.study(self.registers, self.moves):
                 window, last_lesson, self._quiet_since = self._tuning.window, self.moves, perf_counter()
@@ -154,7 +159,7 @@ class Accelerator(Stepper):
         node, steps = self.node, self.steps
         saved_node, saved_registers, saved_steps = self._saved
         tracing, large_leap = self._tracing, self._tuning.large_leap
-        pause, made = None, 0
+        pause, made, first_bits = None, 0, steps.bit_length()
         while made < count:
             if node == saved_node and registers == saved_registers and steps > saved_steps:
                 if limit is None:
@@ -182,7 +187,9 @@ class Accelerator(Stepper):
                 steps += leap
                 if tracing:
                     self._report(tracing, Observed(node, arc.index, self._last_turns), node, steps)
-                if leap > large_leap and leap.bit_length() > min(2 * self.steps.bit_length(), self._tuning.slow_bits):
+                if self._is_asked or (
+                    leap > large_leap and leap.bit_length() > min(2 * first_bits, self._tuning.slow_bits)
+                ):
                     break  # the numbers are large or growing fast: let their size and the clock be looked at
                 continue
             if limit is not None and steps + cost > limit:
@@ -202,9 +209,11 @@ class Accelerator(Stepper):
         self.moves += made
         return pause
 
-    def _breathe(self) -> None:
-        if self._watch(self.steps):
-            raise _AskedError
+    def _breathe(self, more_steps: int = 0) -> None:
+        """Called in the middle of a long move."""
+        if self._is_asked or self._watch(self.steps + more_steps):
+            self._is_asked = True
+            raise InterruptedError
 
     def _report(self, tracing: Tracing, move: Observed, node: int, steps: int) -> None:
         self.node, self.steps = node, steps

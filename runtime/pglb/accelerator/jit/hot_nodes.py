@@ -28,7 +28,7 @@ class HotNodes:
 
     def size(self, nodes: Iterable[int]) -> int:
         arcs = (arc for node in nodes for arc in self._arcs[node])
-        return sum(1 + sum(site.loop.size for site in arc.sites) // 2 for arc in arcs)
+        return sum(1 + sum(site.polynomial.size for site in arc.sites if site.is_polynomial) // 2 for arc in arcs)
 
     def _around(self, nodes: set[int]) -> frozenset[int]:
         """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""

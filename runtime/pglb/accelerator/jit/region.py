@@ -43,7 +43,7 @@ def describe(arcs: Arcs, nodes: frozenset[int], start: int) -> Routine:
 
     def taking(arc: Arc, depth: int) -> list[Statement]:
         edge = arc.edge
-        summaries = [s for site in arc.sites if is_compilable(s := as_summary(site.loop))]
+        summaries = [s for site in arc.sites if site.is_polynomial and is_compilable(s := as_summary(site.polynomial))]
         operands.update(r for summary in summaries for r in (*summary.inputs, *summary.updates))
         operands.update(edge.equal or (), (r for copy in edge.copies for r in copy if r is not None))
         shifted.update(dict(edge.needs), dict(edge.shifts))

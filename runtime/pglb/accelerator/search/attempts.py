@@ -22,7 +22,7 @@ class Attempts:
         self.spent = 0  # in moves
         self._path, self._peaks, self._arcs, self._tuning = path, peaks, arcs, tuning
         self._states = [at_head]
-        loops = [as_summary(move.loop) for move in path if isinstance(move, Site)]
+        loops = [as_summary(move.polynomial) for move in path if isinstance(move, Site)]
         bounds = [bound for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values())]
         self._takes_roots = any(len(bound) > 2 for bound in bounds)
         self._divides = any(len(bound) == 2 and not bound[1].is_constant() for bound in bounds)

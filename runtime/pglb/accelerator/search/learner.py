@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site, first_arc
 from pglb.accelerator.search.rehearsal import rehearse, stride_of
 from pglb.tuning import Tuning
+
+if TYPE_CHECKING:
+    from pglb.accelerator.proof.geometric.recurrence import Recurrence
+    from pglb.accelerator.proof.turn import Turn
 
 
 class Learner:
@@ -18,7 +23,8 @@ class Learner:
         self._peaks = list(registers)
         self._text = ""
         self._loops: dict[tuple[object, ...], list[Loop]] = {}
-        self._waits: dict[tuple[Move, ...], tuple[int, int]] = {}  # for a path: sightings, and the next try
+        self._waits: dict[object, tuple[int, int]] = {}  # for a path or a node: sightings, and the next try
+        self._affine_turns: dict[Move, list[Turn]] = {}
         self._spent = 0  # in moves, on summaries that came to nothing
         self._next_long_look = 0
 
@@ -52,6 +58,21 @@ class Learner:
             self._waits.clear()
         return False
 
+    def study_growth(self, head: int, node: int, registers: list[int]) -> bool:
+        """Try to learn the loop at `head` as a recurrence, once the numbers are long and it has no summary."""
+        sightings, next_try = self._waits.get(head, (0, 0))
+        self._waits[head] = sightings + 1, next_try
+        if sightings < next_try:
+            return False
+        from pglb.accelerator.search.recurrences import find_recurrence
+
+        found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_turns, self._tuning)
+        self._waits[head] = sightings + 1, sightings + 1 if found else 4 * sightings + 4
+        if found:
+            arc = first_arc(found[1][0])
+            arc.sites = [site for site in arc.sites if site.is_polynomial]  # the new one has the turns of the old
+        return found is not None and self._install(*found)
+
     def _periods(self) -> Iterator[int]:
         """Lengths of paths that have just run twice, shortest first."""
         text, size, period, last = self._text, len(self._text), 0, 0
@@ -76,6 +97,8 @@ class Learner:
         sightings, next_try = self._waits.get(path, (0, 0))
         self._waits[path] = sightings + 1, next_try
         at_head = registers.copy()
+        if any(isinstance(move, Site) and not move.is_polynomial for move in path):
+            return False
         if sightings < next_try or not rehearse(turn[:head], at_head):
             return False
         return self._consider_inner_loops(path, at_head, moves) or self._learn(path, at_head, moves)
@@ -123,7 +146,7 @@ class Learner:
             nodes.append(target)
         return ()
 
-    def _install(self, loop: Loop, path: tuple[Move, ...]) -> bool:
+    def _install(self, loop: Loop | Recurrence, path: Sequence[Move]) -> bool:
         site = Site(loop, path, self._tuning)
         sites = site.arc.sites
         if any(other.loop is loop for other in sites):

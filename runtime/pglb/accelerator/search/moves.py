@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import count
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from pglb.accelerator.proof.stride import Stride
 from pglb.machine.graph import Edge, Graph
 from pglb.tuning import Tuning
 
 if TYPE_CHECKING:
+    from pglb.accelerator.proof.geometric.recurrence import Recurrence
     from pglb.accelerator.proof.summary import Summary
 
 Loop: TypeAlias = "Stride | Summary"
@@ -56,11 +57,23 @@ class Arc:
 class Site:
     """A loop at the arc that it starts with. `credit` is the moves it saved, less what trying it cost."""
 
-    __slots__ = ("arc", "credit", "depth", "fewest_turns", "length", "loop", "order", "price", "symbol")
+    __slots__ = (
+        "arc",
+        "credit",
+        "depth",
+        "fewest_turns",
+        "is_polynomial",
+        "length",
+        "loop",
+        "order",
+        "price",
+        "symbol",
+    )
 
-    def __init__(self, loop: Loop, path: Sequence[Move], tuning: Tuning) -> None:
+    def __init__(self, loop: Loop | Recurrence, path: Sequence[Move], tuning: Tuning) -> None:
         self.arc = first_arc(path[0])
         self.loop = loop
+        self.is_polynomial = hasattr(loop, "rehearse")  # only such a loop can be part of another, or be compiled
         self.depth: int = 1 + max((move.depth for move in path if isinstance(move, Site)), default=0)
         self.length: int = sum(move.price if isinstance(move, Site) else 1 for move in path)
         self.price: int = 1 if isinstance(loop, Stride) else tuning.summary_price
@@ -69,6 +82,11 @@ class Site:
         self.fewest_turns = fewest_turns if self.arc.chooses_by_flags else tuning.fewest_written_turns
         self.order: tuple[int, int, int] = (self.arc.node, self.arc.index, -self.depth)
         self.symbol = _symbol()
+
+    @property
+    def polynomial(self) -> Loop:
+        assert self.is_polynomial
+        return cast(Loop, self.loop)
 
     def shape(self) -> object:
         return self.loop
@@ -95,6 +113,7 @@ class Arcs(dict[int, list[Arc]]):
     def loops_at(self, node: int) -> list[Site]:
         """The loops that the program spells out at this node, the outermost first."""
         sites = [site for arc in self[node] if arc.sites and not arc.chooses_by_flags for site in arc.sites]
+        sites = [site for site in sites if site.is_polynomial]
         return sorted(sites, key=lambda site: -site.depth)
 
     def __missing__(self, node: int) -> list[Arc]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pglb.accelerator.proof.stretch import Stretch
 from pglb.accelerator.proof.stride import Stride
-from pglb.accelerator.search.moves import Arc, Move
+from pglb.accelerator.search.moves import Arc, Arcs, Move
 from pglb.machine.graph import open_edge
 
 
@@ -15,7 +15,7 @@ def rehearse(path: Sequence[Move], registers: list[int]) -> bool:
             if open_edge(move.edges, registers) != move.index:
                 return False
             move.edge.take(registers)
-        elif not move.loop.rehearse(registers):
+        elif not (move.is_polynomial and move.polynomial.rehearse(registers)):
             return False
     return True
 
@@ -27,3 +27,15 @@ def stride_of(path: Sequence[Move], registers: Sequence[int], peaks: Sequence[in
             return None
         stretch.take(move.edge, move.passed_over)
     return Stride(stretch, registers, peaks)
+
+
+def next_move(arcs: Arcs, node: int, registers: list[int]) -> tuple[Move, int] | None:
+    """Make the move that a run would, without its cost, and give it with the node that it leads to."""
+    if (index := open_edge(arcs.graph[node], registers)) is None:
+        return None
+    arc = arcs[node][index]
+    for site in arc.sites:
+        if site.is_polynomial and (site.loop.plan(registers) or 0) >= site.fewest_turns and rehearse([site], registers):
+            return site, node
+    arc.edge.take(registers)
+    return arc, arc.edge.target

@@ -36,13 +36,13 @@ class Replay:
             least = move.depth if isinstance(move, Site) else 0
             for site in arcs.loops_at(arc.node):
                 if least < site.depth < (depth if node == arc.node else inf) and self._is_idle(site):
-                    self.repeat(as_summary(site.loop))
+                    self.repeat(as_summary(site.polynomial))
                     node, depth = arc.node, site.depth
             if isinstance(move, Arc):
                 self._take(move)
                 node = -1
             else:
-                self.repeat(as_summary(move.loop))
+                self.repeat(as_summary(move.polynomial))
                 node, depth = arc.node, move.depth
 
     def _take(self, arc: Arc) -> None:
@@ -59,7 +59,7 @@ class Replay:
     def _is_idle(self, site: Site) -> bool:
         if site.depth > 1 and not self.turn.keeps_squares:  # its count would be one more variable
             return False
-        loop = as_summary(site.loop)
+        loop = as_summary(site.polynomial)
         if (values := loop.enter(self.registers)) is None or loop.tightest(values)[0] != 0:
             return False
         values[TURNS] = -1

@@ -1,0 +1,94 @@
+"""For how many turns a guard is sure to hold, whichever steps they take. No variable is negative."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from math import ceil, floor
+from typing import Any
+
+from pglb.accelerator.proof.conditions import TURNS, strongest
+from pglb.accelerator.proof.geometric.product_tree import Step
+from pglb.numbers.polynomial import Monomial, Polynomial, Substitution, total, variable
+
+
+class Block:
+    """The turns `first` to `first + turns`, from these values."""
+
+    def __init__(self, steps: Sequence[Step], values: Mapping[int, int], first: int, turns: int) -> None:
+        self._steps = [Substitution(step) for step in steps]
+        self._values: Mapping[Any, int] = values
+        self._from_first = Substitution({TURNS: variable(TURNS) + first})
+        self._turns = turns
+
+    def safe_turns(self, guards: Iterable[Polynomial]) -> int:
+        depth = len(self._values) if len(self._steps) == 1 else 1
+        return min(
+            (self._lasts(guard, depth, ()) for guard in strongest(map(self._least, guards))), default=self._turns
+        )
+
+    def growth(self, form: Polynomial) -> tuple[Fraction, Fraction] | None:
+        """A rate and a loss, such that each turn takes a linear form from u to at least rate·u - loss."""
+        least, most = Fraction(0), None
+        for after in (images := self.images(form)):
+            for term in {*form.terms, *after.terms} - {()}:
+                old, new = _factor(form, term), _factor(after, term)
+                if old > 0:
+                    most = new / old if most is None else min(most, new / old)
+                elif old < 0:
+                    least = max(least, new / old)
+                elif new < 0:
+                    return None
+        rate = least if most is None or (least > 0 and most >= least) else most
+        if rate < least:
+            return None
+        return rate, max(rate * _factor(form, ()) - _factor(after, ()) for after in images)
+
+    def images(self, form: Polynomial) -> list[Polynomial]:
+        return [self._least(step(form)) for step in self._steps]
+
+    def _least(self, polynomial: Polynomial) -> Polynomial:
+        """A linear form that is at most the polynomial, in each turn of the block."""
+        shifted = self._from_first(polynomial)
+        parts = (
+            Polynomial({term[power:]: factor * (self._turns if factor < 0 else 0) ** power})
+            for term, factor in shifted.terms.items()
+            for power in [term.count(TURNS)]
+        )
+        return total(parts, shifted.denominator)
+
+    def _lasts(self, guard: Polynomial, depth: int, assumed: tuple[Polynomial, ...]) -> int:
+        if guard in assumed:  # at an earlier turn, so by induction
+            return self._turns
+        if guard.at(self._values) < 0:
+            return 0
+        turns = max(self._by_growth(guard), self._by_growth(self._with_feeders(guard)))
+        if turns < self._turns and depth:  # it holds in a turn if its images did in the one before
+            later = [self._lasts(image, depth - 1, (*assumed, guard)) for image in strongest(self.images(guard))]
+            turns = max(turns, min(later, default=self._turns))
+        return min(turns, self._turns)
+
+    def _with_feeders(self, guard: Polynomial) -> Polynomial:
+        """n - b, where b gains a  →  n - a - b, which is less."""
+        while (
+            feeders := {t for after in self.images(guard) for t, f in after.terms.items() if t and f < 0}
+            - guard.terms.keys()
+        ):
+            guard -= Polynomial(dict.fromkeys(feeders, 1))
+        return guard
+
+    def _by_growth(self, guard: Polynomial) -> int:
+        """How many of u, rate·u - loss, ... are at least 0. It may say fewer, never more."""
+        now = int(guard.at(self._values))
+        if now < 0 or (growth := self.growth(guard)) is None:
+            return int(now >= 0)
+        rate, loss = growth
+        if loss <= 0 or (fall := loss - (rate - 1) * now) <= 0:
+            return self._turns
+        if rate in (0, 1):
+            return now // loss + 1 if rate else 1
+        # The distance from the fixed point changes by the rate in each turn, and may change by loss : fall in all.
+        room = floor(max(loss, fall)).bit_length() - 1 - ceil(min(loss, fall)).bit_length()
+        return max(room, 0) * 64 // ceil(max(rate, 1 / rate) ** 64).bit_length() + 1
+
+
+def _factor(form: Polynomial, term: Monomial) -> Fraction:
+    return Fraction(int(form.terms.get(term, 0)), int(form.denominator))

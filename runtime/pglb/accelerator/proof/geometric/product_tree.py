@@ -1,0 +1,159 @@
+"""The product of the maps of many turns, by halves."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, reduce
+from itertools import chain, product
+from math import inf, lcm, prod
+from typing import Any
+
+from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS
+from pglb.numbers.integers import big, divexact
+from pglb.numbers.polynomial import Factor, Monomial, Polynomial
+from pglb.tuning import TUNING
+
+Matrix = tuple[int, ...]  # the entries that can be other than 0, times a denominator, which is the first of them
+Step = Mapping[int, Polynomial]  # each variable after one turn: linear in the variables, and any polynomial in TURNS
+
+
+class ProductTree:
+    """A turn takes the first of the `steps` whose `wholes` are integers.
+
+    The last j digits of the variables in base `modulus` decide the next j turns, so each half of a product is found
+    from digits alone. Halves that recur are kept. Where no digits matter, that is repeated squaring.
+    """
+
+    def __init__(self, steps: Sequence[Step], wholes: Sequence[Sequence[Polynomial]], table_size: int) -> None:
+        terms = [term for part in chain(*wholes, *(step.values() for step in steps)) for term in part.terms]
+        self._varies = any(TURNS in term and term[-1] != TURNS for term in terms)
+        # Powers of the turn's number that are only added are coordinates, which keeps the matrices constant.
+        degree = 0 if self._varies else max(term.count(TURNS) for term in [(), *terms])
+        self._coordinates: list[Monomial] = [(TURNS,) * power for power in range(degree + 1)]
+        self._coordinates += [(name,) for name in steps[0]]
+        images = [[Polynomial({at: 1}).substitute({**step, **NEXT_TURN}) for at in self._coordinates] for step in steps]
+        places = _closure(
+            len(self._coordinates),
+            {(i, j) for image in images for i, row in enumerate(image) for j in self._entries(row)},
+        )
+        tested = {j for whole in chain(*wholes) for j in self._entries(whole)}
+        self._deciding = sorted({j for i, j in places if i in tested} - {0})
+        self.modulus = lcm(
+            *(part.denominator for part in chain(*wholes, *([im[i] for i in self._deciding] for im in images)))
+        )
+        self._cases = [self._case(image, tests, places) for image, tests in zip(images, wholes, strict=True)]
+        self._multiply, self._apply, self._next_digits = _arithmetic(places, self._deciding)
+        digits_per_turn = len(self._deciding) * (self.modulus - 1).bit_length()
+        self._table_turns = (
+            0 if self._varies else (table_size.bit_length() - 1) // digits_per_turn if digits_per_turn else inf
+        )
+        self._unit = 1 if self._table_turns in (0, inf) else int(self._table_turns)
+        self._table: dict[tuple[int, tuple[int, ...]], tuple[Matrix, int]] = {}
+        self._power = cache(lambda turns: big(self.modulus) ** turns)
+
+    def advance(
+        self, values: Mapping[int, int], first: int, turns: int, breathe: Callable[[], None]
+    ) -> tuple[dict[int, int], int]:
+        """The values after so many turns from turn `first`, or fewer if no step fits; and how many that was."""
+        known: dict[Factor, int] = {TURNS: first}
+        known.update(values.items())
+        vector = [big(prod([known[name] for name in at])) for at in self._coordinates]
+        digits = tuple([vector[i] % self._power(turns) for i in self._deciding])
+        matrix, taken = self._product(digits, first, turns, breathe)
+        after = self._apply(matrix, vector) if taken else vector
+        return dict(zip(values, after[len(after) - len(values) :], strict=True)), taken
+
+    def always_has_a_step(self, most_trials: int) -> bool:
+        if (self._varies and self.modulus > 1) or self.modulus ** len(self._deciding) > most_trials:
+            return False
+        return all(self._one_turn(digits, 0)[1] for digits in product(range(self.modulus), repeat=len(self._deciding)))
+
+    def _product(self, digits: tuple[int, ...], k: int, turns: int, breathe: Callable[[], None]) -> tuple[Matrix, int]:
+        if is_kept := turns <= self._table_turns:
+            if known := self._table.get((turns, digits)):
+                return known
+        elif turns > TUNING.turns_between_looks:
+            breathe()
+        if turns == 1:
+            found = self._one_turn(digits, k)
+        elif self._varies and self.modulus == 1 and turns <= TUNING.turns_in_a_row:
+            found = reduce(self._multiply, map(self._cases[0], map(big, range(k + turns - 1, k - 1, -1)))), turns
+        else:
+            unit = self._unit
+            half = unit << ((turns - 1) // unit).bit_length() - 1 if turns > unit else turns // 2
+            low = self._power(half)
+            found = early, taken = self._product(tuple([x % low for x in digits]), k, half, breathe)
+            if taken == half:
+                rest = self._next_digits(early, digits, self._power(turns - half))
+                late, more = self._product(rest, k + half, turns - half, breathe)
+                found = self._multiply(late, early) if more else early, half + more
+        if is_kept:
+            self._table[turns, digits] = found
+        return found
+
+    def _one_turn(self, digits: tuple[int, ...], k: int) -> tuple[Matrix, int]:
+        for case in self._cases:
+            if matrix := case(big(k), *digits):
+                return matrix, 1
+        return (), 0
+
+    def _entries(self, row: Polynomial) -> dict[int, Polynomial]:
+        """The factor of each coordinate in the row's numerator, as a polynomial in TURNS."""
+        entries: dict[int, dict[Monomial, int]] = defaultdict(dict)
+        for term, factor in row.terms.items():
+            power = term.count(TURNS) if self._varies else 0
+            entries[self._coordinates.index(term[power:])][term[:power]] = factor
+        return {at: Polynomial(terms) for at, terms in entries.items()}
+
+    def _case(self, image: list[Polynomial], wholes: Sequence[Polynomial], places: list[tuple[int, int]]) -> Any:
+        """A function from the turn's number and digits to this step's matrix, or to None if it does not fit."""
+        denominator = lcm(*(row.denominator for row in image))
+        rows = [self._entries(row * denominator) for row in image]
+        entries = [_in_k(rows[i][j]) if j in rows[i] else "0" for i, j in places]
+        sums = [" + ".join(f"{_in_k(f)} * {f'x{j}' if j else 1}" for j, f in self._entries(w).items()) for w in wholes]
+        tests = [f"({total}) % {whole.denominator:#x}" for total, whole in zip(sums, wholes, strict=True)]
+        return _function(
+            ["k", *(f"x{j}" for j in self._deciding)], [], f"None if any({_listed(tests)}) else {_listed(entries)}"
+        )
+
+
+def _closure(size: int, places: set[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Where any product of matrices with entries at these places can have one."""
+    places |= {(i, i) for i in range(size)}
+    while more := {(i, k) for i, j in places for same, k in places if j == same} - places:
+        places |= more
+    return sorted(places)
+
+
+def _arithmetic(places: list[tuple[int, int]], deciding: list[int]) -> tuple[Any, Any, Any]:
+    """Matrix times matrix, matrix times vector, and the same for digits, each written out for these places."""
+    size = range(places[-1][0] + 1)
+    a, b = (f"{_listed(f'{name}{i}_{j}' for i, j in places)} = {name}" for name in "ab")
+    products = (" + ".join(f"a{i}_{j} * b{j}_{k}" for j in size if {(i, j), (j, k)} <= set(places)) for i, k in places)
+    rows = [
+        "divexact(" + " + ".join(f"a{i}_{j}" + f" * x{j}" * bool(j) for row, j in places if row == i) + ", a0_0)"
+        for i in size
+    ]
+    return (
+        _function(["a", "b"], [a, b], _listed(products)),
+        _function(["a", "x"], [a, f"{_listed(f'x{j}' for j in size)} = x"], _listed(rows)),
+        _function(
+            ["a", "x", "m"],
+            [a, f"{_listed(f'x{j}' for j in deciding)} = x"],
+            _listed(f"{rows[i]} % m" for i in deciding),
+        ),
+    )
+
+
+def _in_k(entry: Polynomial) -> str:
+    return "(" + " + ".join(f"{factor:#x}" + " * k" * len(term) for term, factor in entry.terms.items()) + " + zero)"
+
+
+def _listed(parts: Iterable[str]) -> str:
+    return "(" + "".join(f"{part}, " for part in parts) + ")"
+
+
+def _function(parameters: list[str], lines: list[str], result: str) -> Any:
+    """Only numbers and names that are made here reach the text."""
+    scope = {"divexact": divexact, "zero": big(0)}
+    exec("\n ".join([f"def function({', '.join(parameters)}):", *lines, f"return {result}"]), scope)
+    return scope["function"]
