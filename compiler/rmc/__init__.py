@@ -6,12 +6,14 @@ from pglb.exports import on_demand
 
 __all__ = [
     "Compiled",
+    "Explanation",
     "InputError",
     "Program",
     "Result",
     "TooLargeError",
     "Verdict",
     "compile",
+    "explain",
     "load",
     "parse",
     "run",
@@ -21,21 +23,25 @@ __all__ = [
 if TYPE_CHECKING:
     from pglb.errors import InputError, TooLargeError
     from rmc.backend.pipeline import Compiled, compile
+    from rmc.explaining.explanation import Explanation, explain
     from rmc.notations.reading import load, parse
     from rmc.program import Program
     from rmc.running.result import Result
     from rmc.running.runner import run
-    from rmc.verification.verdict import Verdict, verify
+    from rmc.verification.verdict import Verdict
+    from rmc.verification.verifier import verify
 else:
     __getattr__ = on_demand(
         __name__,
         {
             "pglb.errors": "InputError TooLargeError",
             "rmc.backend.pipeline": "Compiled compile",
+            "rmc.explaining.explanation": "Explanation explain",
             "rmc.notations.reading": "load parse",
             "rmc.program": "Program",
             "rmc.running.result": "Result",
             "rmc.running.runner": "run",
-            "rmc.verification.verdict": "Verdict verify",
+            "rmc.verification.verdict": "Verdict",
+            "rmc.verification.verifier": "verify",
         },
     )

@@ -32,6 +32,7 @@ class Program:
     sequence: InstructionSequence | None = field(default=None, repr=False)  # RML, with macros expanded
     beyond_paper: Notice | None = field(default=None, repr=False)  # the first thing that the paper's RML lacks
     paired: int = 1  # how many inputs arrive paired in the one input register
+    inputs_at: Span | None = field(default=None, repr=False)  # where the text names its inputs
     has_replies: bool = field(default=True, repr=False)  # whether its steps reply T or F
     # Where `inputs` is None: the first so many input registers, or None if the input is FRACTRAN's whole number.
     usual_inputs: Callable[[int], tuple[str, ...]] | None = field(default=None, repr=False)

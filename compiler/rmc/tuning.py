@@ -3,6 +3,7 @@
 # Reading
 SAMPLE_LINES = 2000  # of a file, from which its notation is told
 MOST_WARNINGS = 20  # of one kind, for one file
+SHORT_CONSTANT = 16  # up to here, a constant in an expression is spelt out one by one
 
 # Compiling
 DEEPEST_LOOPS = 24  # levels of nesting that are told apart
@@ -11,11 +12,16 @@ ASSIGNMENT_ROUNDS = 4  # of swapping registers for cheaper ones
 LOOK_AHEAD = 64  # nodes that a rewrite, or the choice of what to unpack, looks along
 
 # Verifying
-SMALL_INPUTS = 200  # that are tried in order, before any large ones
+FIRST_INPUTS = 4  # that are run before a proof is looked for
+INPUTS_AFTER_PROOF = 2  # random ones that are run even so
+SMALL_INPUTS = 200  # that are tried in order where there is no proof, before any large ones
+PROOF_SHARE = 0.75  # of the timeout
+LEAST_PROOF_SECONDS = 2.0  # however short that is
 SECONDS_PER_TEST = 0.25  # for a source; the compiled program gets four times that
-MOST_PAIRS = 2_000_000  # of states, in the search for a bisimulation
 
 # Benchmarking
+LONGEST_COST = 60  # characters of a cost formula, past which only its leading term is given
+COST_SECONDS = 0.5  # for finding one
 BENCH_SIZES = (3, 10, 30, 100, 300, 1000)  # the default inputs
 QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends
 LITERAL_STEPS = 1_000_000  # the literal engine is not tried on a longer run

@@ -22,6 +22,9 @@ class Notice(NamedTuple):
             return f"rmc: {kind}: {self.message}"
         return f"{self.span}: {kind}: {self.message}\n{self.span.excerpt()}"
 
+    def located(self) -> str:
+        return self.message + (f" at {self.span}" if self.span else "")
+
     def __str__(self) -> str:
         return self.render("warning")
 

@@ -30,6 +30,7 @@ class Tuning(NamedTuple):
     moves_before_short_loops: int = 3000  # until then, only a loop with some way to go is worth a proof
     most_periods: int = 4  # repeating stretches that one look at the history follows up
     long_path: int = 64  # moves in a path that is too dear to look at each time
+    longest_path: int = 10**9  # and in one that is looked at at all
     most_rotations: int = 16  # places that are compared as the head of a path
     rehearsed_turns: int = 5  # taken on a copy of the registers, to see how they grow
     growth_bits: int = 256  # a register that gains more than this in a rehearsal is taken for no polynomial
@@ -73,6 +74,25 @@ class Tuning(NamedTuple):
     most_compiled_counts: int = 8  # inner counts of a compiled summary; each nests its Python deeper
     most_compiled_terms: int = 150  # in one of its polynomials, for the same reason
     most_compiled_inputs: int = 64  # its registers; LLVM takes seconds over a few hundred
+
+    # Running on symbols
+    deep_scouting: int = 600  # moves with nothing learnt, after which a real run has shown its loops
+    narrow_scouting: int = 100  # the same, where only loops such as a move or a pairing are wanted
+    narrow_path: int = 24  # moves in a turn of such a loop
+    narrow_registers: int = 4  # and its registers: no more than a compiled loop has without packing
+    most_visits: int = 40  # to one node with no question asked, before a run pauses to be generalised
+    most_pauses: int = 50  # in a row
+    most_samples: int = 6  # of a region, each with another variable far larger than the rest
+    sample_trials: int = 200  # random points that are tried before the solver is asked for one
+    solver_seconds: float = 1.0  # for one question
+    shifts: int = 40  # of variables by 1, to show that a polynomial is never negative
+    most_eliminations: int = 50  # of variables, after one more condition
+    most_residues: int = 128  # into which a variable is split
+    most_questions: int = 24  # at one node on one path, before its loop counts as having no closed form
+    most_open_cases: int = 60  # that have come back to a node, before an explanation is left incomplete
+    shown_questions: int = 3  # at one node, in the cases that an incomplete explanation gives
+    most_variants: int = 12  # of a pair of nodes that are kept apart by their flags
+    most_disagreements: int = 40  # questions in a row that only one of two programs asks
 
     # Numbers
     plain_bits: int = 64  # a product this short is multiplied out at once

@@ -9,13 +9,14 @@ from functools import cached_property
 from pglb.errors import InputError, Notice, expect
 from pglb.sequences.instructions import Termination
 from pglb.sequences.sequence import InstructionSequence, format_lines
-from pglb.text.source import Span
+from pglb.text.source import Source, Span
 from pglb.units.table import UNIVERSAL
 from rmc.backend.plain import Plain, plain_form
 from rmc.backend.translation import mend, rho, spelt_on
 from rmc.program import DEFAULT_TARGET, RML, TARGETS, Program
 
 _EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and F", ""]
+_STATED = Span(Source("// rmc: inputs", "<compiled>"), 8, 14)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def compile(
     lines = [(len(block), origin) for block, origin in zip(blocks, origins, strict=True)]
     spans = [origin if isinstance(origin, Span) else None for count, origin in lines for _ in range(count)]
     instructions = tuple(instruction for block in blocks for instruction in block)
-    sequence = InstructionSequence(instructions, target, plain.paired, spans.__getitem__)
+    sequence = InstructionSequence(instructions, target, plain.paired, spans.__getitem__, _STATED)
     return Compiled(target, sequence, warnings, lines, plain.inputs)
 
 

@@ -28,7 +28,6 @@ class Plain(NamedTuple):
     origins: Sequence[Span | str]  # the source of each instruction, or else its purpose
     inputs: tuple[str, ...]
     paired: int = 1
-    trusted: tuple[str, ...] = ()  # the rewriting that lies between the source and this
 
 
 class _OnSix(NamedTuple):
@@ -36,7 +35,6 @@ class _OnSix(NamedTuple):
     notes: list[Span | str]  # what the thread's origins refer to; the last is for what the compiler added
     inputs: tuple[str, ...]
     paired: int
-    trusted: tuple[str, ...] = ()
 
 
 def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
@@ -71,14 +69,11 @@ def compiled_inputs(program: Program) -> tuple[str, ...]:
 def _allocated(program: Program, inputs: tuple[str, ...]) -> _OnSix:
     thread, spans = lower(program)
     paired = program.paired
-    trusted = ["the lowering of the source to increments and tests", "the sharing of registers"]
     if len(inputs) > _MOST_SEPARATE_INPUTS:
         thread, paired, inputs = _unpairing_first(thread, inputs), len(inputs), (".pair0",)
-        trusted.append("the prologue that unpairs the inputs")
     assert program.output is not None
     allocation = allocate(thread, inputs, program.output)
-    trusted += ["the packing of registers"] if allocation.is_packed else []
-    return _OnSix(allocation.thread, [*spans, "added by the compiler"], allocation.inputs, paired, tuple(trusted))
+    return _OnSix(allocation.thread, [*spans, "added by the compiler"], allocation.inputs, paired)
 
 
 def _unpairing_first(thread: Thread, inputs: tuple[str, ...]) -> Thread:
@@ -119,5 +114,4 @@ def _behind_prologue(plain: Plain) -> Plain:
     # A jump back out of the source must not land in the prologue.
     body = without_stray_jumps(plain.instructions)
     origins = [*[_purpose(plain.inputs)] * len(prologue), *plain.origins]
-    trusted = (*plain.trusted, "the prologue that puts the inputs in their registers")
-    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), trusted)
+    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs))

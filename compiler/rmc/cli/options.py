@@ -37,6 +37,10 @@ ResultRegister = Annotated[str | None, typer.Option("--result", metavar="R0", he
 Output = Annotated[
     str | None, typer.Option("-o", "--output", metavar="OUT", help="Write here, not to standard output.")
 ]
+Optimise = Annotated[bool, typer.Option("-O", "--optimise", help="Compile to take fewer steps.")]
+Trials = Annotated[
+    list[str] | None, typer.Option("--input", metavar="N[,N...]", help="The inputs of one run. Repeatable.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Unit = Annotated[
     str | None,

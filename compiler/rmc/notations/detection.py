@@ -10,7 +10,7 @@ from rmc import tuning
 from rmc.notations.table import SIGNS
 
 _COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9][0-9\s]*(;|\^|$|//))).*")
-_STRUCTURE = re.compile(r"[{(\"]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
+_STRUCTURE = re.compile(r"[{(\"=]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
 _ACTION = re.compile(r"(\w+(?: \d+)?) ?\. ?(\w+)")
 _UNIT_METHOD = re.compile(r"[gh]\d?|r\d?|exp2?|fact5?|set(zero)?|decr\d+")
 

@@ -20,6 +20,7 @@ SIGNS = (
     # An action, a backward jump or a termination. RML and PGLB_bt share these, and detection tells them apart.
     ("rml", r"(^|[;{:]|\b(while|if)\b)\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*#|!)"),
     ("rml", r'(^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$)|^\s*include\s*"'),
+    ("rml", r"(^|[;{:])\s*([^\W\d]\w*\s*[:+-]=|(while|if|loop)\b[^;]*\{)"),
     ("fractran", r"[\d)] ?(//?|%) ?[\d(]|\A(\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?)\Z"),
     ("beaver", rf"\A\s*({_BEAVER_STATE}\s*(_|;?\s*\Z)|[+-]\s*\d+\s*[a-z*])"),
     ("cutland", rf"\A(?![\s\S]*[+>-])[\s\S]*?^{_URM_LINE}"),

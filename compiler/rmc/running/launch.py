@@ -48,31 +48,37 @@ def launch(
     numbers = within_total(map(natural, inputs))
     if state is not None and numbers:
         raise InputError("give either inputs or --state, not both")
-    if not isinstance(program, Program | InstructionSequence):
-        from rmc.backend.pipeline import Compiled
-        from rmc.notations.reading import parse
-
-        expect(program, Compiled, "run takes what parse, load or compile gives")
-        program = parse(program.text, notation="rml") if program.target == RML else program.sequence
+    program = as_read(program, "run")
     if isinstance(program, Program):
         if unit is None:
             if state is not None:
                 raise InputError("--state is the state of a unit, so a source needs --unit with it")
             return _on_registers(program, numbers)
-        program = _compiled(program, unit_named(unit).name, None if state is not None else len(numbers))
+        program = compiled_for(program, unit, None if state is not None else len(numbers))
     focus, chosen = unit_for(program, unit)
     start = _paired(numbers, program.inputs) if state is None else natural(state)
     return UnitLaunch(program, focus, Service(chosen, start))
 
 
-def _compiled(program: Program, unit: str, count: int | None) -> InstructionSequence:
+def as_read(program: Program | InstructionSequence | Compiled, function: str) -> Program | InstructionSequence:
+    """What `compile` gave stands for the file that it would write."""
+    if isinstance(program, Program | InstructionSequence):
+        return program
+    from rmc.backend.pipeline import Compiled
+    from rmc.notations.reading import parse
+
+    expect(program, Compiled, f"{function} takes what parse, load or compile gives")
+    return parse(program.text, notation=RML) if program.target == RML else program.sequence
+
+
+def compiled_for(program: Program, unit: str, count: int | None, optimise: bool = False) -> InstructionSequence:
     from rmc.backend.pipeline import compile
 
-    if unit not in UNIVERSAL:
+    if (unit := unit_named(unit).name) not in UNIVERSAL:
         raise InputError(f"a source can be compiled for {', '.join(UNIVERSAL)}, but not for {unit}")
     if program.inputs == () and count:
         _check_count(count, 0)
-    return compile(program.taking(count or 1), unit).sequence
+    return compile(program.taking(count or 1), unit, optimise=optimise).sequence
 
 
 def _check_count(given: int, wanted: int) -> None:

@@ -67,7 +67,7 @@ class Result:
         if self.services is not None:
             report["services"] = {focus: _shown(state) for focus, state in self.services.items()}
         if self.reason:
-            report["reason"] = self.reason.message + (f" at {self.reason.span}" if self.reason.span else "")
+            report["reason"] = self.reason.located()
         if self._slow_loop:
             report["slow_loop"] = str(self._slow_loop.span)
         return json.dumps(report)

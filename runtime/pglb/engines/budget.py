@@ -47,6 +47,10 @@ class Budget:
         place = self.slow_loop() if is_slow else None
         return Notice("no summary was found for this loop, so it runs turn by turn", place) if place else None
 
+    def check(self) -> None:
+        if self.is_spent(0):
+            raise TimeoutError
+
     def is_spent(self, steps: int) -> bool:
         if self._watch is not None and self._watch(int(steps)):
             self.reason = Notice("interrupted")

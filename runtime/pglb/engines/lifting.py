@@ -83,14 +83,14 @@ class Lifting:
             return edges(method, self.first_register[focus], yes, no)
         return self._universal_edges(state, focus, self.first_register[focus])
 
-    def _group(self, state: int, focus: str) -> Group | None:
+    def group(self, state: int, focus: str) -> Group | None:
         definition, methods = self.units[focus]
         if state < 0 or self.thread.actions[state].focus != focus or not definition.universal:
             return None
         return group_at(self.thread, state, definition.universal.spellings, methods)
 
     def _universal_edges(self, state: int, focus: str, r0: int) -> tuple[Edge, ...]:
-        group = self._group(state, focus)
+        group = self.group(state, focus)
         if group is None or group.method == "exp2":
             return ()
         yes, no = self.thread.on_true[group.last], self.thread.on_false[group.last]
@@ -98,7 +98,7 @@ class Lifting:
             method = REGISTER_METHODS[group.method[3:]]
             return counter_edges(method, r0 + int(group.method[1]), yes, no, group.steps)
         # fact5; exp2 is r0 := r2 with all else cleared. Linked programs do it between any two calls.
-        following = self._group(yes, focus)
+        following = self.group(yes, focus)
         if following is None or following.method != "exp2":
             return ()
         copies = ((r0, r0 + 2), *((r0 + offset, None) for offset in range(1, _UNIVERSAL_WIDTH)))

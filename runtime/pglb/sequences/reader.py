@@ -25,6 +25,7 @@ _CODE = re.compile(r"^[ \t;]*[^\s/;]", re.MULTILINE)
 class Header(NamedTuple):
     unit: str | None = None
     inputs: int = 1
+    inputs_at: Span | None = None
 
 
 def parse_sequence(text: str, name: str = "<text>") -> InstructionSequence:
@@ -55,7 +56,7 @@ def read_sequence(source: Source) -> InstructionSequence:
         return Span(source, *piece.span(1)) if piece else Span(source, start, start)
 
     header = read_header(source)
-    return InstructionSequence(tuple(instructions), header.unit, header.inputs, span_at)
+    return InstructionSequence(tuple(instructions), header.unit, header.inputs, span_at, header.inputs_at)
 
 
 def read_header(source: Source) -> Header:
@@ -70,7 +71,7 @@ def read_header(source: Source) -> Header:
         if key == "unit" and value:
             header = header._replace(unit=value)
         elif key == "inputs" and re.fullmatch("0*[1-9][0-9]{0,5}", value):
-            header = header._replace(inputs=from_decimal(value))
+            header = header._replace(inputs=from_decimal(value), inputs_at=Span(source, *field.span()))
         else:
             message = f"cannot read {quoted(field[0])}; a header is like: rmc: unit=univ3 inputs=2"
             raise InputError(message, Span(source, *field.span()))

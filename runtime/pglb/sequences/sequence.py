@@ -23,6 +23,8 @@ class InstructionSequence:
     inputs: int = 1
     # A function, since a million spans would cost more than the instructions.
     span_at: Callable[[int], Span | None] = field(default=_nowhere, compare=False, repr=False)
+    # Where the header states the number of inputs, if it does.
+    inputs_at: Span | None = field(default=None, compare=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.instructions)

@@ -18,6 +18,10 @@ _LOOKALIKES = {
     "->": "\u2192\u21a6\u21d2\u2794\u279c\u279d\u279e\u27a1\u27f6\u27f9\u27fc\uf0e0",
     "*": "\u00b7\u00d7\u2217\u2219\u22c5",
     "/": "\u2044\u2215",
+    "<=": "\u2264",
+    ">=": "\u2265",
+    "!=": "\u2260",
+    "<-": "\u2190\u27f5",
     '"': "\u201c\u201d\u201e",
     "s": "\u017f",  # these match ASCII letters where case is ignored
     "i": "\u0130\u0131",

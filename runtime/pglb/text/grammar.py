@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.errors import InputError, quoted
@@ -25,25 +25,30 @@ class Node(Protocol):
 
 
 class Grammar:
-    """The grammar file `name`, which lies beside the module `beside`."""
+    """The grammar file `name`, which lies beside the module `beside`. `slips` has hints by a pattern for the
+    text from the error on.
+    """
 
-    def __init__(self, beside: str, name: str, hint: str) -> None:
+    def __init__(self, beside: str, name: str, hint: str, slips: Mapping[str, str] | None = None) -> None:
+        self._slips = slips or {}
         self._path = os.path.join(os.path.dirname(beside), name)
         self._hint = hint
+        self._parsers: dict[str, Lark] = {}
 
-    @cached_property
-    def _parser(self) -> Lark:
+    def _load(self, rule: str) -> Lark:
         from lark import Lark
 
-        return Lark.open(self._path, parser="lalr")
+        if rule not in self._parsers:
+            self._parsers[rule] = Lark.open(self._path, parser="lalr", start=rule)
+        return self._parsers[rule]
 
-    def parse(self, source: Source, start: int = 0, end: int | None = None) -> Node:
+    def parse(self, source: Source, start: int = 0, end: int | None = None, rule: str = "start") -> Node:
         """Parse a stretch of the source. Token positions count from `start`."""
         from lark import UnexpectedInput
 
         text = source.text[start:end]
         try:
-            return self._parser.parse(text)
+            return self._load(rule).parse(text)
         except UnexpectedInput as error:
             raise self._located(error, source, start, text) from None
 
@@ -61,7 +66,8 @@ class Grammar:
             what = f"control character U+{ord(found):04X}"
         span = Span(source, start + at, start + at + len(found))
         accepted = error.accepts if isinstance(error, UnexpectedToken) else None
-        return InputError(f"unexpected {what}; {self._expectation(accepted)}", span)
+        hints = (hint for slip, hint in self._slips.items() if re.compile(slip).match(text, at))
+        return InputError(f"unexpected {what}; {next(hints, None) or self._expectation(accepted)}", span)
 
     def _expectation(self, names: set[str] | None) -> str:
         if not names or len(names) > _MOST_EXPECTED:
@@ -71,7 +77,7 @@ class Grammar:
     def _describe(self, name: str) -> str:
         if name == "$END":
             return "the end"
-        pattern = self._parser.get_terminal(name).pattern
+        pattern = self._load("start").get_terminal(name).pattern
         if pattern.type == "str":
             return f"'{pattern.value}'"
         word = name.strip("_").lower().replace("_", " ")

@@ -10,13 +10,14 @@ import interpreters
 import programs
 import rmc
 from places import SAMPLES
-from rmc.backend.plain import plain_form
+from rmc.backend.allocation.sharing import allocate
+from rmc.backend.lowering import lower
 
 NAMES = list("abcdeghijk")
 
 
 def is_packed(program):
-    return "the packing of registers" in plain_form(program, for_unit=False).trusted
+    return allocate(lower(program)[0], program.inputs, program.output).is_packed
 
 
 @pytest.mark.parametrize("count", [4, 7, 10])

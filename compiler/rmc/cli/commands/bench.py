@@ -18,10 +18,7 @@ from rmc.program import Program
 
 def command(
     source: options.File,
-    inputs: Annotated[
-        list[str] | None,
-        typer.Option("--input", metavar="N[,N...]", help="One run's inputs; one number serves for all. Repeatable."),
-    ] = None,
+    inputs: options.Trials = None,
     as_json: options.Json = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     plot: Annotated[str | None, typer.Option(metavar="OUT", help="Draw the growth to an .svg or .png file.")] = None,

@@ -14,7 +14,7 @@ def command(
     source: options.File,
     output: options.Output = None,
     target: Annotated[options.Target, typer.Option(help="What to compile to.")] = DEFAULT_TARGET,
-    optimise: Annotated[bool, typer.Option("-O", "--optimise", help="Take fewer steps and instructions.")] = False,
+    optimise: options.Optimise = False,
     paper: Annotated[bool, typer.Option("--paper", help="Emit the paper's translation as printed.")] = False,
     notation: options.From = None,
     args: options.Args = None,

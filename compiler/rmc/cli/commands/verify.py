@@ -6,25 +6,35 @@ import typer
 
 from rmc.cli import options
 from rmc.cli.console import DONE, NO, NO_ANSWER, finish, say
-from rmc.verification.verdict import verify
+from rmc.program import RML, Program
+from rmc.verification.verifier import verify
 
 
 def command(
-    source: options.File,
-    compiled: Annotated[str, typer.Argument(metavar="COMPILED", help="The .pglb file, whoever made it.")],
+    first: Annotated[str, typer.Argument(metavar="A", help="A source in any notation, or a .pglb file.")],
+    second: Annotated[str | None, typer.Argument(metavar="[B]", help="The same.")] = None,
+    spec: Annotated[
+        str | None, typer.Option(metavar="FORMULA", help="The value that A must give, with reply T.")
+    ] = None,
+    inputs: options.Trials = None,
     as_json: options.Json = False,
-    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="The time for testing, if no proof.")] = 10,
+    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give what is known after S seconds.")] = 10,
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
 ) -> None:
-    """Prove that a compiled file computes what its source does.
+    """Prove that two programs, or a program and a formula, agree on all inputs.
 
     \b
-    Example:
+    Examples:
       rmc verify add.rm add.pglb
+      rmc verify times.urm --args R1,R2 --spec 'x1*x2'
     """
-    program = options.load(source, notation, args, result)
-    verdict = verify(program, options.load_sequence(compiled), timeout=timeout)
+    program = options.load(first, notation, args, result)
+    other = None if second is None else options.load(second)
+    if isinstance(program, Program) and isinstance(other, Program) and other.notation == program.notation != RML:
+        other = options.load(str(second), notation, args, result, warns=False) if second != "-" else other
+    trials = [options.numbers(text.split(",")) for text in inputs or ()]
+    verdict = verify(program, other, spec=spec, inputs=trials, timeout=timeout)
     say(verdict.to_json() if as_json else str(verdict))
     finish({"proved": DONE, "differs": NO, "tested": NO_ANSWER}[verdict.verdict])

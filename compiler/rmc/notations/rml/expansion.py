@@ -9,10 +9,21 @@ from pglb import limits
 from pglb.errors import InputError, Notice, quoted, suggestion
 from pglb.sequences.instructions import Action, Basic, Instruction, Jump
 from pglb.text.source import Span
-from rmc.notations.rml.syntax import Call, Goto, If, Label, Macro, Module, Primitive, Statement, While, too_deep
+from rmc.notations.rml.statements import (
+    RESET,
+    Call,
+    Goto,
+    Group,
+    If,
+    Label,
+    Macro,
+    Primitive,
+    Statement,
+    While,
+    too_deep,
+)
+from rmc.notations.rml.syntax import Module
 from rmc.program import too_long
-
-RESET = "reset"  # the method that zeroes a local. It is not written in the source, so it is not a step.
 
 
 @dataclass
@@ -99,6 +110,8 @@ class Expansion:
                 self._emit(instruction, span, scope)
             case Goto():
                 self._gotos.append((self._emit(Jump(0), span, scope), statement, scope))
+            case Group(_, body, nests):
+                self._block(body, scope, depth + nests)
             case While(_, condition, body):
                 # while +a { B }  →  -a; #(past the end); B; \#(to the test)
                 leaving = self._unless(condition, span, scope)
@@ -160,6 +173,10 @@ class _Measure:
             match statement:
                 case Primitive(_, _, count):
                     size += count
+                case Group(_, body, nests):
+                    size += self.block(body, calls, depth + nests)
+                case Label(_, name) if name.startswith("."):
+                    pass
                 case While(_, _, body):
                     size += 3 + self.block(body, calls, depth + 1)
                 case If(_, _, body, otherwise):

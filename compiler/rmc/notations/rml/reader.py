@@ -13,8 +13,9 @@ from pglb.threads.extraction import deadlock_position, explain_deadlock, extract
 from pglb.threads.specification import STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread
 from rmc import tuning
-from rmc.notations.rml.expansion import RESET, Expansion
-from rmc.notations.rml.syntax import Module, Primitive
+from rmc.notations.rml.expansion import Expansion
+from rmc.notations.rml.statements import RESET, Primitive
+from rmc.notations.rml.syntax import Module
 from rmc.program import REGISTERS, Program
 
 END = Action("", "end")  # stands at the position just past the last instruction
@@ -50,6 +51,7 @@ def read(source: Source) -> Program:
         files=tuple(module.files.values()),
         sequence=sequence,
         beyond_paper=_beyond_paper(module),
+        inputs_at=module.declared["input"][1] if inputs else None,
         usual_inputs=lambda count: ("r0",),
         paired=read_header(source).inputs if len(inputs) <= 1 else 1,
     )
@@ -126,5 +128,5 @@ def _beyond_paper(module: Module) -> Notice | None:
             case Primitive():
                 pass
             case _:
-                return Notice("it has no labels, blocks or macros", statement.span)
+                return Notice("it has no labels, blocks, macros or arithmetic", statement.span)
     return None

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
+from itertools import count, islice
 
 from lark import Token
 
@@ -18,63 +20,43 @@ from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
 from pglb.units.univ import REGISTER_METHODS
 from rmc.notations.common import check_length
+from rmc.notations.rml.arithmetic import Arithmetic
+from rmc.notations.rml.expressions import Condition, Expression, TreeReader
+from rmc.notations.rml.statements import (
+    RESET,
+    Call,
+    Goto,
+    Group,
+    If,
+    Label,
+    Macro,
+    Primitive,
+    Statement,
+    While,
+    too_deep,
+)
 
-_GRAMMAR = Grammar(__file__, "rml.lark", "a statement is like r0.incr, -r0.decr, #3, !t, goto end or while +x.decr {}")
+_GRAMMAR = Grammar(
+    __file__,
+    "rml.lark",
+    "a statement is like x := a + 1, while a < b {}, r0.incr, -r0.decr, #3, !t or goto end",
+    {
+        "=": "write := to assign, and == to compare",
+        r"&&|\|\|": "write 'and' or 'or'",
+        r"#|(?<=#)|(?<=# )": "a comment starts with //, since # is a jump",
+    },
+)
 _STANDARD_LIBRARY = os.path.join(os.path.dirname(__file__), "std.rm")
 _METHODS = {"incr": "incr", "decr": "decr", **REGISTER_METHODS}
 
 
-@dataclass(frozen=True, slots=True)
-class Primitive:
-    span: Span
-    instruction: Instruction | None  # None is the bare `!`
-    count: int = 1
-
-
-@dataclass(frozen=True, slots=True)
-class Label:
-    span: Span
-    name: str
-
-
-@dataclass(frozen=True, slots=True)
-class Goto:
-    span: Span
-    label: str
-
-
-@dataclass(frozen=True, slots=True)
-class Call:
-    span: Span
-    macro: str
-    arguments: list[str]
-
-
-@dataclass(frozen=True, slots=True)
-class While:
-    span: Span
-    condition: Basic
-    body: list[Statement]
-
-
-@dataclass(frozen=True, slots=True)
-class If:
-    span: Span
-    condition: Basic
-    body: list[Statement]
-    otherwise: list[Statement]
-
-
-Statement = Primitive | Label | Goto | Call | While | If
-
-
 @dataclass
-class Macro:
-    span: Span
-    parameters: list[str]
-    locals: list[str] = field(default_factory=list)
-    distinct: list[tuple[list[str], Span]] = field(default_factory=list)  # what a call may not make one register
-    body: list[Statement] = field(default_factory=list)
+class _Loop:
+    """Where `continue` and `break` go, and whether either is used."""
+
+    again: str
+    end: str
+    is_left: bool = False
 
 
 class Module:
@@ -85,26 +67,28 @@ class Module:
         self.declared: dict[str, tuple[list[str], Span]] = {}  # `input` and `output`
         self.spellings: dict[str, str] = {}  # of each name, as first written
         self.files = {os.path.realpath(source.name): source.name}
+        self._loops: list[_Loop] = []  # around the statement that is being read
+        self._labels = (f".{serial}" for serial in count())
         self._open_files = list(self.files)
-        self.body = self._block(source, _parse(source), None, 0)
+        self.body = self._block(source, parse_checked(source), None, 0)
 
     def _name(self, token: Token) -> str:
         name = plain_name(token)
         self.spellings.setdefault(name, str(token))
         return name
 
-    def _names(self, source: Source, node: Node | None, distinct: bool) -> list[str]:
+    def _names(self, source: Source, node: Node | None) -> list[str]:
         names: dict[str, None] = {}
-        for token in node.children if node and distinct else ():
+        for token in node.children if node else ():
             if self._name(token) in names:
                 raise InputError(f"{quoted(token)} is named twice", span_of(source, token))
             names[self._name(token)] = None
-        return [self._name(token) for token in node.children] if node else []
+        return list(names)
 
     def _block(self, source: Source, block: Node, macro: Macro | None, depth: int) -> list[Statement]:
         statements: list[Statement] = []
         for node in [block] if block.data == "choice" else block.children:
-            is_compound = node.data in ("loop", "choice", "macro")
+            is_compound = node.data in ("loop", "counted", "choice", "macro")
             span = span_of(source, node.children[0] if is_compound else node)
             if depth >= limits.NESTING_DEPTH:
                 raise too_deep(span)
@@ -115,36 +99,95 @@ class Module:
                     statements.append(Label(span, plain_name(name)))
                 case "goto", [_, name]:
                     statements.append(Goto(span, plain_name(name)))
-                case "call", [name, arguments, _]:
-                    statements.append(Call(span, plain_name(name), self._names(source, arguments, False)))
-                case "loop", [test, body]:
-                    inner = self._block(source, body, macro, depth + 1)
-                    statements.append(While(span, self._basic(source, test), inner))
+                case "call", [name, _, arguments, _]:
+                    statements.append(
+                        self._call(span, plain_name(name), arguments.children if arguments else [], macro)
+                    )
+                case "assignment", [name, operator, value]:
+                    target, number = self._name(name), self._trees(source).number(value)
+                    statements.append(
+                        Group(span, self._code(span).assignment(target, operator, number, macro is not None))
+                    )
+                case "leave", [word]:
+                    if not self._loops:
+                        raise InputError(f"'{word.lower()}' can stand only inside a loop", span)
+                    self._loops[-1].is_left = True
+                    statements.append(
+                        Goto(span, self._loops[-1].end if word.lower() == "break" else self._loops[-1].again)
+                    )
+                case "loop" | "counted", _:
+                    statements.append(self._loop(span, node, macro, depth))
                 case "choice", [test, body, other]:
+                    condition = self._trees(source).condition(test)
                     inner = self._block(source, body, macro, depth + 1)
                     otherwise = self._block(source, other, macro, depth + 1) if other else []
-                    statements.append(If(span, self._basic(source, test), inner, otherwise))
-                case "macro", [name, parameters, body]:
-                    defined = self._define(plain_name(name), Macro(span, self._names(source, parameters, True)))
+                    statements.append(self._choice(span, condition, inner, otherwise))
+                case "macro", [name, _, parameters, _, body]:
+                    defined = self._define(Macro(span, plain_name(name), self._names(source, parameters)))
                     defined.body = self._block(source, body, defined, depth + 1)
                 case "local" | "distinct", _ if macro is None:
                     raise InputError(f"'{node.data}' can stand only inside a macro", span)
                 case "distinct", [_, names] if macro:
-                    macro.distinct.append((self._names(source, names, True), span))
+                    macro.distinct.append((self._names(source, names), span))
                 case "local", [_, names] if macro:
-                    _add_locals(macro, self._names(source, names, True), span)
+                    _add_locals(macro, self._names(source, names), span)
                 case "input", [_, names]:
-                    self._declare("input", self._names(source, names, True), span)
+                    self._declare("input", self._names(source, names), span)
                 case "output", [_, name]:
                     self._declare("output", [self._name(name)], span)
                 case "include", [_, name]:
                     statements += self._include(source, name[1:-1], span)
-                case "repeat", [repeated, power]:
-                    instruction, count = self._primitive(source, repeated), from_decimal(str(power))
-                    statements.append(Primitive(span, instruction, count) if count else Primitive(span, Jump(1)))
+                case "repeat", [repeated, _, power]:
+                    instruction, times = self._primitive(source, repeated), from_decimal(str(power))
+                    statements.append(Primitive(span, instruction, times) if times else Primitive(span, Jump(1)))
                 case _:
                     statements.append(Primitive(span, self._primitive(source, node)))
         return statements
+
+    def _trees(self, source: Source) -> TreeReader:
+        return TreeReader(source, self._name, partial(self._basic, source))
+
+    def _code(self, span: Span) -> Arithmetic:
+        return Arithmetic(span, self._labels.__next__)
+
+    def _held(self, span: Span, value: Expression, macro: Macro | None, purpose: str) -> tuple[str, list[Statement]]:
+        """A register that keeps a value while other statements run, and the code that sets it."""
+        register = f"{macro.name if macro else ''}..{purpose}"
+        return register, [Primitive(span, Basic(Action(register, RESET))), *self._code(span).add(value, register)]
+
+    def _call(self, span: Span, name: str, arguments: list[Node], macro: Macro | None) -> Statement:
+        registers, code = [], []
+        for place, value in enumerate(map(self._trees(span.source).number, arguments)):
+            is_register = isinstance(arguments[place], str) and isinstance(value, str)
+            register, setting = (str(value), []) if is_register else self._held(span, value, macro, f"argument{place}")
+            registers.append(register)
+            code += setting
+        return Group(span, [*code, Call(span, name, registers)]) if code else Call(span, name, registers)
+
+    def _loop(self, span: Span, node: Node, macro: Macro | None, depth: int) -> Statement:
+        (test, block), trees = node.children, self._trees(span.source)
+        setting: list[Statement] = []
+        if node.data == "counted":
+            counter, setting = self._held(span, trees.number(test), macro, f"loop{len(self._loops)}")
+        condition = Basic(Action(counter, "decr"), False) if setting else trees.condition(test)
+        self._loops.append(loop := _Loop(next(self._labels), next(self._labels)))
+        body = self._block(span.source, block, macro, depth + 1)
+        self._loops.pop()
+        if isinstance(condition, Basic):
+            code: list[Statement] = [While(span, condition, body)]
+            if not setting and not loop.is_left:
+                return code[0]
+        else:
+            code = self._code(span).branch(condition, inside := next(self._labels), loop.end)
+            code += [Label(span, inside), Group(span, body, nests=True), Goto(span, loop.again)]
+        return Group(span, [*setting, Label(span, loop.again), *code, Label(span, loop.end)])
+
+    def _choice(self, span: Span, condition: Condition, body: list[Statement], other: list[Statement]) -> Statement:
+        if isinstance(condition, Basic):
+            return If(span, condition, body, other)
+        yes, no, end = islice(self._labels, 3)
+        code = [*self._code(span).branch(condition, yes, no), Label(span, yes), Group(span, body, nests=True)]
+        return Group(span, [*code, Goto(span, end), Label(span, no), Group(span, other, nests=True), Label(span, end)])
 
     def _primitive(self, source: Source, node: Node) -> Instruction | None:
         last = node.children[-1]
@@ -162,8 +205,8 @@ class Module:
             raise InputError(f"registers have no method {quoted(method)}{hint}", span_of(source, method))
         return Basic(Action(self._name(register), _METHODS[name]), SKIPS_ON[sign])
 
-    def _define(self, name: str, macro: Macro) -> Macro:
-        if name in self.macros:
+    def _define(self, macro: Macro) -> Macro:
+        if (name := macro.name) in self.macros:
             first = Notice("it was first defined here", self.macros[name].span)
             raise InputError(f"the macro {quoted(name)} is defined twice", macro.span, [first])
         self.macros[name] = macro
@@ -190,21 +233,21 @@ class Module:
         self._open_files.append(identity)
         try:
             check_length(included := read_source(path))
-            statements = self._block(included, _parse(included), None, 0)
+            statements = self._block(included, parse_checked(included), None, 0)
         except InputError as error:
             raise InputError(error.message, error.span, [*error.notes, Notice("included here", span)]) from None
         self._open_files.pop()
         return statements
 
 
-def _parse(source: Source) -> Node:
-    """Braces are counted first, so that a refusal does not have to wait for the parser."""
+def parse_checked(source: Source, rule: str = "start") -> Node:
+    """Brackets are counted first, so that a refusal does not have to wait for the parser."""
     depth = 0
-    for mark in re.finditer(r'[{}]|//.*|".*"', source.text):
-        depth += {"{": 1, "}": -1}.get(mark[0], 0)
-        if depth > limits.NESTING_DEPTH:
+    for mark in re.finditer(r'[{}()]|//.*|".*"', source.text):
+        depth += {"{": 1, "(": 1, "}": -1, ")": -1}.get(mark[0], 0)
+        if depth > limits.NESTING_DEPTH + (mark[0] == "("):
             raise too_deep(Span(source, *mark.span()))
-    return _GRAMMAR.parse(source)
+    return _GRAMMAR.parse(source, rule=rule)
 
 
 def _add_locals(macro: Macro, names: list[str], span: Span) -> None:
@@ -212,7 +255,3 @@ def _add_locals(macro: Macro, names: list[str], span: Span) -> None:
         if name in macro.parameters or name in macro.locals:
             raise InputError(f"{quoted(name)} is already a parameter or a local of this macro", span)
         macro.locals.append(name)
-
-
-def too_deep(span: Span) -> InputError:
-    return InputError(f"this is nested deeper than the limit of {limits.NESTING_DEPTH}", span)

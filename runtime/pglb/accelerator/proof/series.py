@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from pglb import limits
 from pglb.accelerator.proof.conditions import TURNS
-from pglb.numbers.polynomial import Polynomial, Substitution, constant, variable
-from pglb.numbers.summation import added, newton_series
+from pglb.numbers.polynomial import Polynomial, Substitution, constant, total, variable
+from pglb.numbers.summation import added, newton_series, newton_sum
 
 
 class Series(NamedTuple):
@@ -33,6 +33,16 @@ class Series(NamedTuple):
         for series, symbols in self.inner:
             inner = {name: in_turn(symbol) for name, symbol in symbols.items()}
             yield from series._sums(inner, [*counts, inner[TURNS]], breathe)
+
+    def closed(self, entry: Mapping[int, Polynomial], depth: int = 1) -> Polynomial:
+        """The whole sum as one polynomial, given each variable and TURNS."""
+        if all(value.is_constant() for value in entry.values()):
+            values = {name: value.at({}) for name, value in entry.items()}
+            return constant(newton_sum(self.differences(values, values[TURNS], lambda: None), values[TURNS]))
+        at_entry = Substitution({**entry, TURNS: variable(-depth)})
+        in_turn = Substitution({**entry, **{name: at_entry(form) for name, form in self.forms.items()}})
+        inner = [s.closed({name: in_turn(x) for name, x in symbols.items()}, depth + 1) for s, symbols in self.inner]
+        return total([in_turn(self.per_turn), *inner]).summed(-depth).substitute({-depth: entry[TURNS]})
 
     def variables(self) -> set[int]:
         parts = [self.per_turn, *self.forms.values(), *(part for _, symbols in self.inner for part in symbols.values())]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site, first_arc
+from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site, first_arc, nodes_of
 from pglb.accelerator.search.rehearsal import rehearse, stride_of
 from pglb.tuning import Tuning
 
@@ -47,6 +47,8 @@ class Learner:
                 self._install(self._loops.setdefault(_shape(cycle), [stride])[0], cycle)
         next_long_look = self._next_long_look
         for _, period in zip(range(self._tuning.most_periods), self._periods(), strict=False):
+            if period > self._tuning.longest_path:
+                break
             if period > self._tuning.long_path:
                 # A look costs as much as a turn, so a long path is not looked at again for a turn or two.
                 if moves < next_long_look:
@@ -88,9 +90,11 @@ class Learner:
 
     def _consider(self, turn: Sequence[Move], registers: list[int], moves: int) -> bool:
         """Learn the loop of which these moves, from these registers, are a turn."""
-        # The earliest node is most often the loop's own head, and one rotation keeps paths comparable.
-        orders = [move.order for move in turn]
-        first = min(orders)
+        # From its exit test on, a loop's first turn is like the others. One rotation also keeps paths comparable.
+        orders, nodes = [move.order for move in turn], nodes_of(turn)
+        tests = [arc.node for arc in turn if isinstance(arc, Arc) for edge in arc.edges if edge.target not in nodes]
+        first_test = min(tests or nodes)
+        first = min(order for order in orders if order[0] == first_test or not tests)
         heads = [at for at, order in enumerate(orders) if order == first][: self._tuning.most_rotations]
         head = min(heads, key=lambda at: orders[at:] + orders[:at])
         path = (*turn[head:], *turn[:head])

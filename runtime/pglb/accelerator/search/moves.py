@@ -47,7 +47,7 @@ class Arc:
     @property
     def chooses_by_flags(self) -> bool:
         """Where control lies in the registers, as FRACTRAN's does, a path may repeat once or twice by chance."""
-        return all(edge.target == self.node for edge in self.edges)
+        return all(edge.target == self.node for edge in self.edges[: max(len(self.edges) - 1, 2)])
 
     def shape(self) -> object:
         """All that matters to a summary, so that equal code in two places is learnt once."""
@@ -65,6 +65,7 @@ class Site:
         "is_polynomial",
         "length",
         "loop",
+        "nodes",
         "order",
         "price",
         "symbol",
@@ -73,6 +74,7 @@ class Site:
     def __init__(self, loop: Loop | Recurrence, path: Sequence[Move], tuning: Tuning) -> None:
         self.arc = first_arc(path[0])
         self.loop = loop
+        self.nodes = nodes_of(path)
         self.is_polynomial = hasattr(loop, "rehearse")  # only such a loop can be part of another, or be compiled
         self.depth: int = 1 + max((move.depth for move in path if isinstance(move, Site)), default=0)
         self.length: int = sum(move.price if isinstance(move, Site) else 1 for move in path)
@@ -93,6 +95,10 @@ class Site:
 
 
 Move = Arc | Site
+
+
+def nodes_of(path: Sequence[Move]) -> frozenset[int]:
+    return frozenset().union(*[move.nodes if isinstance(move, Site) else (move.node,) for move in path])
 
 
 def first_arc(move: Move) -> Arc:

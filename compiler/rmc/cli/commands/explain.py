@@ -1,0 +1,34 @@
+"""rmc explain."""
+
+from typing import Annotated
+
+import typer
+
+from rmc.cli import options
+from rmc.cli.console import DONE, NO_ANSWER, complain, finish, say
+from rmc.explaining.explanation import explain
+
+
+def command(
+    file: options.File,
+    unit: options.Unit = None,
+    optimise: options.Optimise = False,
+    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give what is known after S seconds.")] = 10,
+    as_json: options.Json = False,
+    notation: options.From = None,
+    args: options.Args = None,
+    result: options.ResultRegister = None,
+) -> None:
+    """Print what a program computes, and what that costs, for all inputs.
+
+    \b
+    Examples:
+      rmc explain square.rm --unit univ3
+      rmc explain minus.urm --args R1,R2 --json
+    """
+    found = explain(options.load(file, notation, args, result), unit=unit, optimise=optimise, timeout=timeout)
+    if text := found.to_json() if as_json else str(found):
+        say(text)
+    if found.reason and not as_json:
+        complain(found.reason.render("note"))
+    finish(DONE if found.complete else NO_ANSWER)

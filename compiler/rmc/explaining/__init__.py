@@ -1,0 +1,1 @@
+"""A program's reply, value and steps as formulas."""

@@ -1,0 +1,104 @@
+"""`explain`, and what it gives."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from pglb.engines.budget import Budget
+from pglb.errors import InputError, Notice
+from pglb.numbers.polynomial import Polynomial, constant
+from pglb.sequences.sequence import InstructionSequence
+from pglb.symbolic.cases import find_cases
+from pglb.symbolic.merging import Merged, merge
+from pglb.symbolic.region import Quotients
+from rmc import tuning
+from rmc.backend.pipeline import Compiled
+from rmc.explaining.formulas import Writer
+from rmc.program import DEFAULT_TARGET, Program
+from rmc.running.launch import as_read, compiled_for
+from rmc.running.subjects import arity, input_names, subject_of
+
+
+class ExplainedCase(NamedTuple):
+    """Each formula is a Python expression in the inputs. Reply D has no value, and an endless run no steps."""
+
+    when: str
+    reply: str
+    value: str | None
+    steps: str | None
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    inputs: tuple[str, ...]
+    reason: Notice | None  # why it is not complete
+    _merged: list[Merged]
+    _quotients: Quotients
+
+    @property
+    def complete(self) -> bool:
+        return self.reason is None
+
+    @property
+    def cases(self) -> tuple[ExplainedCase, ...]:
+        return tuple(self._written(is_python=True))
+
+    def _written(self, is_python: bool) -> Iterator[ExplainedCase]:
+        writer = Writer(self.inputs, self._quotients, is_python)
+        for clauses, reply, value, steps in self._merged:
+            formulas = writer.number(value, factors=True) if value else None, writer.number(steps) if steps else None
+            yield ExplainedCase(writer.condition(clauses), reply, *formulas)
+
+    def cost(self) -> str | None:
+        """The steps in a few words: their formula, or the leading term of the dearest case."""
+        writer, costs = Writer(self.inputs, self._quotients, False), [case.steps for case in self._merged if case.steps]
+        if not self.complete or not costs:
+            return None
+        if len(costs) == 1 and len(whole := writer.number(costs[0])) <= tuning.LONGEST_COST:
+            return whole
+        return " or ".join(
+            dict.fromkeys(writer.leading_term(c) for c in costs if c.degree() == max(map(Polynomial.degree, costs)))
+        )
+
+    def __str__(self) -> str:
+        blocks = []
+        for case in self._written(is_python=False):
+            fields = case._asdict().items()
+            blocks.append(
+                "\n".join(f"{key:<6} {text}" for key, text in fields if text and (key, text) != ("when", "True"))
+            )
+        return "\n\n".join(blocks)
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {len(self._merged)} case(s), {'complete' if self.complete else 'incomplete'}>"
+
+    def to_json(self) -> str:
+        report = {"inputs": self.inputs, "complete": self.complete, "cases": [case._asdict() for case in self.cases]}
+        return json.dumps(report | ({"reason": self.reason.located()} if self.reason else {}))
+
+
+def explain(
+    program: Program | InstructionSequence | Compiled,
+    *,
+    unit: str | None = None,
+    optimise: bool = False,
+    timeout: float | None = 10,
+) -> Explanation:
+    """What a program computes and what that costs, for all inputs. `unit` and `optimise` compile a source first."""
+    budget, read = Budget(timeout=timeout), as_read(program, "explain")
+    count = 1 if (stated := arity(read)) is None else stated
+    names = input_names(read, count)
+    if isinstance(read, Program) and (unit or optimise):
+        read = compiled_for(read, unit or DEFAULT_TARGET, count, optimise)
+    elif optimise:
+        raise InputError("-O is for a source, and this is PGLB_bt already")
+    elif unit and isinstance(read, InstructionSequence):
+        read = replace(read, unit=unit)
+    subject = subject_of(read, count)
+    if not count:  # a compiled program takes a number all the same
+        subject = subject._replace(registers=tuple(x.substitute({0: constant(0)}) for x in subject.registers))
+    cases, reason = find_cases(subject, count, budget)
+    return Explanation(tuple(names), reason, merge(cases), cases[0].region.quotients)

@@ -1,0 +1,110 @@
+"""Polynomials and conditions as text: Python's for programs, and a lighter form for people."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import gcd, inf
+from typing import Any
+
+from pglb.numbers.integers import to_decimal
+from pglb.numbers.polynomial import Polynomial, constant, variable
+from pglb.symbolic.region import Quotients
+
+
+class Writer:
+    """Quantities are the inputs and then quotients. The remainder of quotient q is written as the variable ~q."""
+
+    def __init__(self, inputs: Sequence[str], quotients: Quotients, is_python: bool) -> None:
+        self._inputs, self._divisions = inputs, {name: division for division, name in quotients.items()}
+        self._times, self._power, self._over = ("*", "**", "//") if is_python else (" ", "^", "/")
+
+    def number(self, formula: Polynomial, factors: bool = False) -> str:
+        formula = self._with_remainders(formula)
+        if formula.denominator == 1:
+            return self._sum(formula)
+        parts = Counter(_factors(formula.numerator()) if factors else [formula.numerator()])
+        text = self._times.join(self._raised(self._bracketed(part), power) for part, power in parts.items())
+        return f"{text}{self._over}{to_decimal(formula.denominator)}"
+
+    def leading_term(self, formula: Polynomial) -> str:
+        highest = {term: factor for term, factor in formula.terms.items() if len(term) == formula.degree()}
+        return self.number(Polynomial(highest, formula.denominator)) + " + ..." * (len(highest) < len(formula.terms))
+
+    def condition(self, clauses: Sequence[Sequence[Polynomial]]) -> str:
+        texts = [" and ".join(self._clause(clause)) for clause in clauses]
+        return " or ".join(texts) if all(texts) else "True"
+
+    def _clause(self, conditions: Sequence[Polynomial]) -> Iterator[str]:
+        conditions = [self._with_remainders(condition.numerator()) for condition in conditions]
+        for at, condition in enumerate(conditions):
+            if -condition in conditions[:at]:
+                continue
+            spare, varying = condition.offset(), condition - condition.offset()
+            gains, losses = (Polynomial({t: f * s for t, f in varying.terms.items() if f * s > 0}) for s in (1, -1))
+            modulus = self._divisions[~min(gains.variables())][1] if min(gains.variables(), default=0) < 0 else None
+            is_last_residue = len(varying.terms) == 1 == varying.degree() == max(
+                varying.terms.values()
+            ) and modulus == constant(1 - spare)
+            relation = ">="
+            if -condition in conditions or (not gains.terms and not spare) or is_last_residue:
+                relation = "=="
+            elif spare == -1 and losses.terms:
+                relation, spare = ">", 0
+            left, right = (gains + spare, losses) if spare > 0 else (gains, losses - spare)
+            if min(left.variables(), default=inf) > min(right.variables(), default=inf):
+                left, relation, right = right, relation.replace(">", "<"), left
+            yield f"{self._sum(left)} {relation} {self._sum(right)}"
+
+    def _with_remainders(self, formula: Polynomial) -> Polynomial:
+        """a - b·(a // b)  →  a % b, where that is shorter."""
+        for name, (dividend, divisor) in reversed(self._divisions.items()):
+            excess = (dividend - variable(name) * divisor - variable(~name)).numerator()  # which is 0
+            pivot = max((term for term in excess.terms if name in term), key=len)
+            for term, factor in list(formula.terms.items()):
+                if Counter(pivot) <= Counter(term) and factor % excess.terms[pivot] == 0:
+                    rest = tuple(sorted((Counter(term) - Counter(pivot)).elements()))
+                    other = formula - excess * Polynomial({rest: factor // excess.terms[pivot]}, formula.denominator)
+                    formula = other if len(other.terms) < len(formula.terms) else formula
+        return formula
+
+    def _sum(self, formula: Polynomial) -> str:
+        terms = sorted(formula.terms.items(), key=lambda item: (-len(item[0]), item[0]))
+        if terms and terms[0][1] < 0:  # a person would not begin with a minus
+            terms.insert(0, terms.pop(next((at for at, (_, factor) in enumerate(terms) if factor > 0), 0)))
+        text = ""
+        for term, factor in terms:
+            is_alone = len(term) == 1 == factor and len(terms) == 1
+            parts = [self._raised(self._name(name, is_alone), power) for name, power in Counter(term).items()]
+            joined = self._times.join([to_decimal(abs(factor))] * (abs(factor) != 1 or not term) + parts)
+            text += f" {'-' if factor < 0 else '+'} {joined}"
+        return text.removeprefix(" + ").strip() or "0"
+
+    def _name(self, name: Any, is_alone: bool) -> str:
+        if 0 <= name < len(self._inputs):
+            return self._inputs[int(name)]
+        dividend, divisor = (self._bracketed(self._with_remainders(part)) for part in self._divisions[max(name, ~name)])
+        text = f"{dividend} {'%' if name < 0 else '//'} {divisor}"
+        return text if is_alone else f"({text})"
+
+    def _bracketed(self, formula: Polynomial) -> str:
+        text = self._sum(formula) if formula.denominator == 1 else self.number(formula)
+        return text if text.isidentifier() or text.isdigit() else f"({text})"
+
+    def _raised(self, base: str, power: int) -> str:
+        return base if power == 1 else f"{base}{self._power}{power}"
+
+
+def _factors(formula: Polynomial) -> list[Polynomial]:
+    """With the factors such as n, n + 1 and 2n + 1 taken out, which sums of powers and binomials have."""
+    found = []
+    for name in sorted(formula.variables()):
+        for slope, offset in product((1, 2), sorted(range(-formula.degree(), formula.degree() + 1), key=abs)):
+            while gcd(slope, offset) == 1 and formula.degree() > 1:
+                quotient, carried = constant(0), constant(0)
+                for part in reversed(formula.coefficients(name)):  # synthetic division
+                    quotient, carried = quotient * variable(name) + carried, (part - carried * offset) / slope
+                if carried.terms:
+                    break
+                found.append(variable(name) * slope + offset)
+                formula = quotient
+    return [*found, formula]

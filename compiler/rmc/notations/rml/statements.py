@@ -1,0 +1,79 @@
+"""The statements that all of RML comes down to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from pglb import limits
+from pglb.errors import InputError
+from pglb.sequences.instructions import Basic, Instruction
+from pglb.text.source import Span
+
+RESET = "reset"  # the method that zeroes a local. It is not written in the source, so it is not a step.
+
+
+@dataclass(frozen=True, slots=True)
+class Primitive:
+    span: Span
+    instruction: Instruction | None  # None is the bare `!`
+    count: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    span: Span
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Goto:
+    span: Span
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    span: Span
+    macro: str
+    arguments: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class While:
+    span: Span
+    condition: Basic
+    body: list[Statement]
+
+
+@dataclass(frozen=True, slots=True)
+class If:
+    span: Span
+    condition: Basic
+    body: list[Statement]
+    otherwise: list[Statement]
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """What one statement stands for. With `nests`, it is a block that the user wrote."""
+
+    span: Span
+    body: list[Statement]
+    nests: bool = False
+
+
+Statement = Primitive | Label | Goto | Call | While | If | Group
+
+
+@dataclass
+class Macro:
+    span: Span
+    name: str
+    parameters: list[str]
+    locals: list[str] = field(default_factory=list)
+    distinct: list[tuple[list[str], Span]] = field(default_factory=list)  # what a call may not make one register
+    body: list[Statement] = field(default_factory=list)
+
+
+def too_deep(span: Span) -> InputError:
+    return InputError(f"this is nested deeper than the limit of {limits.NESTING_DEPTH}", span)

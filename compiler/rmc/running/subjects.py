@@ -1,0 +1,41 @@
+"""A program or a compiled file, as symbolic execution takes it."""
+
+from keyword import iskeyword
+
+from pglb.errors import InputError
+from pglb.numbers.polynomial import constant, variable
+from pglb.sequences.sequence import InstructionSequence
+from pglb.services.catalogue import unit_for
+from pglb.symbolic.subject import Subject, of_machine, of_sequence, paired
+from rmc.program import Program
+
+Runnable = Program | InstructionSequence
+
+
+def arity(program: Runnable) -> int | None:
+    """How many inputs it takes, or None if it takes as many as it is given."""
+    if isinstance(program, InstructionSequence):
+        return program.inputs if program.inputs_at or program.inputs > 1 else None
+    if program.inputs is None and program.taking(1).inputs != program.taking(2).inputs:
+        return None
+    return len(inputs) * program.paired if (inputs := program.taking(1).inputs) is not None else 1
+
+
+def input_names(program: Runnable, count: int) -> list[str]:
+    """Its own names, if a formula can use them."""
+    names = (program.taking(count).inputs or ()) if isinstance(program, Program) else ()
+    is_usable = all(name.isidentifier() and not iskeyword(name) and name not in ("min", "max") for name in names)
+    return list(names) if is_usable and len(names) == count else [f"x{index + 1}" for index in range(count)]
+
+
+def subject_of(program: Runnable, count: int) -> Subject:
+    if isinstance(program, InstructionSequence):
+        focus, unit = unit_for(program)
+        assert unit.definition
+        return of_sequence(program, focus, unit.definition, paired(count))
+    program = program.taking(count)
+    if program.inputs is None or program.output is None:
+        raise InputError("for FRACTRAN, name the input and output primes with --args and --result")
+    given = [paired(count)] if program.paired > 1 else map(variable, range(count))
+    start = dict.fromkeys(program.registers, constant(0)) | dict(zip(program.inputs, given, strict=False))
+    return of_machine(program.machine, start, program.output)

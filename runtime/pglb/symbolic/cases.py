@@ -1,0 +1,61 @@
+"""All the ways through a program, each with its reply, value and steps."""
+
+from collections import Counter, deque
+from dataclasses import replace
+from typing import NamedTuple
+
+from pglb.engines.budget import Budget
+from pglb.errors import Notice, TooLargeError
+from pglb.machine.machine import Reply
+from pglb.numbers.polynomial import Polynomial, TooComplexError, constant
+from pglb.symbolic.region import Region
+from pglb.symbolic.signs import UndecidedError
+from pglb.symbolic.subject import End, Subject
+from pglb.symbolic.walker import ENDLESS, Question, Walk, Walker
+from pglb.tuning import TUNING
+
+
+class Case(NamedTuple):
+    """The value and the steps are in the region's variables. A case with no reply is one that was left open."""
+
+    region: Region
+    reply: Reply | None = None
+    value: Polynomial | None = None
+    steps: Polynomial | None = None  # None for a run that never ends
+    depth: int = 0  # the most questions that were asked at one node
+
+
+def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
+    """The cases share out all inputs. If any is open, the notice says why."""
+    walker = Walker(subject, budget.check)
+    start = Walk(subject.start, subject.registers, constant(0))
+    pending: deque[tuple[Region, Walk, Counter[int]]] = deque([(Region.of_all(inputs), start, Counter())])
+    cases, reason, returns = [], None, 0
+    while pending:
+        region, walk, asked = pending.popleft()
+        depth, trouble = max(asked.values(), default=0), None
+        try:
+            walk, stop = walker.advance(walk, region, is_deep=True)
+            if isinstance(stop, End) and stop.reply and walk.steps:
+                value = None if stop.register is None else walk.registers[stop.register].multiplied_out()
+                steps = None if stop is ENDLESS else walk.steps.multiplied_out() + stop.steps
+                cases.append(Case(region, stop.reply, value, steps, depth))
+                continue
+            returns += asked[walk.node] >= TUNING.shown_questions
+            if isinstance(stop, End):
+                trouble = Notice("here the program does more than work on registers", subject.place(walk.node))
+            elif asked[walk.node] >= TUNING.most_questions or returns > TUNING.most_open_cases:
+                head = min(node for node, times in (asked + Counter([walk.node])).items() if 2 * times >= depth)
+                trouble = Notice("no closed form was found for this loop", subject.place(head))
+            else:
+                parts = stop.split() if isinstance(stop, Question) else [replace(region, changes=())]
+                pending += [(part, walk.into(part), asked + Counter([walk.node])) for part in parts]
+        except (TooComplexError, TooLargeError, UndecidedError):
+            trouble = Notice("the formulas from here on are too hard to work out", subject.place(walk.node))
+        except TimeoutError:
+            trouble = Notice(budget.reason.message, subject.place(walk.node))
+        if trouble:
+            cases.append(Case(region))
+            reason = reason or trouble
+    # Deep cases of an open loop are only its first turns, unrolled.
+    return [Case(c.region) if reason and c.depth > TUNING.shown_questions else c for c in cases], reason

@@ -1,0 +1,98 @@
+"""Joining the cases that one formula covers, and cutting their conditions down."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from pglb.machine.machine import Reply
+from pglb.numbers.polynomial import Polynomial
+from pglb.symbolic.cases import Case
+from pglb.symbolic.region import Region
+
+
+class Merged(NamedTuple):
+    """In quantities. It holds where all the conditions of one of its `clauses` are at least 0."""
+
+    clauses: list[list[Polynomial]]
+    reply: Reply
+    value: Polynomial | None
+    steps: Polynomial | None
+
+
+def merge(cases: Sequence[Case]) -> list[Merged]:
+    groups: list[tuple[Merged, list[Case]]] = []
+    for case in sorted(cases, key=lambda case: (-len(case.region.meanings), len(case.region.facts), case.depth)):
+        if case.reply:
+            members = next((members for merged, members in groups if _covers(merged, case)), None)
+            if members is None:
+                formulas = (part and case.region.meaning(part).multiplied_out() for part in (case.value, case.steps))
+                groups.append((Merged([], case.reply, *formulas), members := []))
+            members.append(case)
+    for merged, members in groups:
+        others = [case.region for case in cases if not any(case is member for member in members)]
+        for case in members:
+            if not any(all(_holds(condition, case.region) for condition in clause) for clause in merged.clauses):
+                merged.clauses.append(_needed(case.region.conditions, others))
+    return [merged for merged, _ in groups]
+
+
+def _within(formula: Polynomial, region: Region) -> Polynomial | None:
+    """The formula in the region's variables, if each of its quotients is known there."""
+    values = {}
+    divisions = {name: division for division, name in region.quotients.items()}
+    for name in formula.variables():
+        if (value := region.quantities.get(name)) is None:
+            dividend, divisor = (_within(part, region) for part in divisions[name])
+            if not dividend or not divisor or not region.implies(divisor - 1):
+                return None
+            if (value := region.quotient(dividend, divisor)) is None:
+                return None
+        values[name] = value
+    return formula.substitute(values)
+
+
+def _covers(merged: Merged, case: Case) -> bool:
+    def agrees(formula: Polynomial | None, own: Polynomial | None) -> bool:
+        if formula is None or own is None:
+            return formula is own
+        return (there := _within(formula, case.region)) is not None and case.region.has_equal(there, own)
+
+    return merged.reply == case.reply and agrees(merged.value, case.value) and agrees(merged.steps, case.steps)
+
+
+def _holds(condition: Polynomial, region: Region) -> bool:
+    return (there := _within(condition, region)) is not None and region.implies(there)
+
+
+def _needed(conditions: Sequence[Polynomial], others: Sequence[Region]) -> list[Polynomial]:
+    """As few of the conditions as still keep out each other region, before any division that fails in it."""
+    kept = list(dict.fromkeys(condition.multiplied_out() for condition in conditions))
+
+    @cache
+    def verdict(condition: Polynomial, index: int) -> bool | None:
+        """True if it fails throughout the region, and None if it may divide by 0 there."""
+        region = others[index]
+        divisors = [
+            divisor for (_, divisor), name in region.quotients.items() if name in _quantities(condition, region)
+        ]
+        if not all(_holds(divisor - 1, region) for divisor in divisors):
+            return None
+        return -condition - 1 in region.conditions or _holds(-condition - 1, region)
+
+    def keeps_out(clause: list[Polynomial], index: int) -> bool:
+        verdicts = (verdict(condition, index) for condition in clause)
+        return next((found for found in verdicts if found is not False), None) is True
+
+    if all(keeps_out(kept, index) for index in range(len(others))):
+        for condition in reversed(kept.copy()):
+            fewer = [other for other in kept if other != condition]
+            if all(keeps_out(fewer, index) for index in range(len(others))):
+                kept = fewer
+    return kept
+
+
+def _quantities(formula: Polynomial, region: Region) -> set[int]:
+    names = formula.variables()
+    for (dividend, divisor), name in reversed(region.quotients.items()):
+        names |= dividend.variables() | divisor.variables() if name in names else set()
+    return names

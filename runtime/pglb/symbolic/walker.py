@@ -1,0 +1,185 @@
+"""Running a subject on symbols, as far as a region decides its way."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+from pglb.accelerator.proof.conditions import TURNS, Bound, simplified, strongest
+from pglb.accelerator.proof.summary import Summary
+from pglb.accelerator.proof.turn import Turn
+from pglb.accelerator.search.counts import guess_count
+from pglb.machine.graph import Graph, open_edge
+from pglb.numbers.polynomial import Polynomial, Substitution, TooComplexError, Values, constant, total
+from pglb.symbolic.region import Region
+from pglb.symbolic.scout import Scout
+from pglb.symbolic.signs import is_always_whole
+from pglb.symbolic.subject import End, Subject
+from pglb.tuning import TUNING
+
+
+class Walk(NamedTuple):
+    node: int
+    registers: tuple[Polynomial, ...]
+    steps: Polynomial | None  # None: they are not counted
+    edges: int = 0  # taken one by one. Unlike a loop, which may turn 0 times, each is sure progress
+
+    def into(self, part: Region) -> Walk:
+        return Walk(self.node, part.carried(self.registers), self.steps and part.carried([self.steps])[0], self.edges)
+
+
+class Question(NamedTuple):
+    """What must be known to go on. `split` gives parts of the region in which more is known."""
+
+    about: Polynomial
+    split: Callable[[], list[Region]]
+
+
+class Paused(NamedTuple):
+    """The walk has been round a loop many times, with nothing to ask."""
+
+
+ENDLESS = End("D", steps=-1)
+
+Stop = End | Question | Paused
+
+
+class Walker:
+    """Every move is made by the accelerator's proof, and kept only if the region implies its conditions.
+
+    A deep walk takes any loop that has a summary, and may ask a question for it. A narrow one takes only loops on a few
+    registers, which a compiler leaves as they are, and only where nothing needs asking.
+    """
+
+    def __init__(self, subject: Subject, check_time: Callable[[], None]) -> None:
+        self.subject = subject
+        self._check_time = check_time
+        self._scouts = {is_deep: Scout(subject.graph, len(subject.registers), is_deep) for is_deep in (False, True)}
+        self._can_end = _leading_to(subject.graph, subject.ends)
+        self._can_reply = _leading_to(subject.graph, [node for node, end in subject.ends.items() if end.reply != "D"])
+
+    def advance(self, walk: Walk, region: Region, is_deep: bool, trail: list[Walk] | None = None) -> tuple[Walk, Stop]:
+        """`trail` gets each state on the way."""
+        visits: Counter[int] = Counter()
+        scout, graph = self._scouts[is_deep], self.subject.graph
+        while graph[node := walk.node]:
+            if node not in (self._can_end if walk.steps else self._can_reply):
+                return walk, ENDLESS
+            if len(graph[node]) > 1:
+                self._check_time()
+                visits[node] += 1
+                if visits[node] > TUNING.most_visits * len(graph[node]):
+                    return walk, Paused()
+                if trail is not None:
+                    trail.append(walk)
+            move = self._by_loop(walk, region, is_deep) or self._by_edge(walk, region)
+            is_held_up = isinstance(move, Question) or visits[node] % 8 == 3
+            if is_held_up and scout.explore(node, walk.registers, region.samples if is_deep else region.samples[:1]):
+                move = self._by_loop(walk, region, is_deep) or move
+            if not isinstance(move, Walk):
+                return walk, move
+            walk = move
+        return walk, self.subject.ends[walk.node]
+
+    def _by_edge(self, walk: Walk, region: Region) -> Walk | Question:
+        edges, turn = self.subject.graph[walk.node], _turn_at(walk, region.samples[0])
+        index = open_edge(edges, _At(walk.registers, turn.sample))
+        assert index is not None
+        turn.take(edges[index], edges[:index])
+        return _question(turn, region) or _after(walk, turn, edges[index].target, is_edge=True)
+
+    def _by_loop(self, walk: Walk, region: Region, is_deep: bool) -> Walk | Stop | None:
+        asked = None
+        for loop in self._scouts[is_deep].loops_at(walk.node):
+            with suppress(TooComplexError):
+                for sample in region.samples if is_deep else region.samples[:1]:
+                    if (move := self._repeat(walk, loop, region, sample)) is not None:
+                        if not isinstance(move, Question):
+                            return asked or move
+                        asked = asked or (move if is_deep else None)
+                        break
+        return asked
+
+    def _repeat(self, walk: Walk, loop: Summary, region: Region, sample: Values) -> Walk | Stop | None:
+        if (values := loop.enter(_At(walk.registers, sample))) is None or (plan := loop.tightest(values))[0] == 0:
+            return None
+        symbols = {register: walk.registers[register] for register in loop.inputs}
+        for name, bound in (*loop.counts, (TURNS, plan[1])):
+            count = _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
+            if not isinstance(count, Polynomial):
+                return count
+            symbols[name] = count
+        turn = _turn_at(walk, sample)
+        turn.repeat(loop, symbols)
+        return _question(turn, region) or (_after(walk, turn, walk.node) if loop.bounds else ENDLESS)
+
+
+class _At(Sequence[int]):
+    """The registers at one sample, worked out as they are asked for."""
+
+    def __init__(self, registers: Sequence[Polynomial], sample: Values) -> None:
+        self._registers, self._sample = registers, sample
+
+    def __getitem__(self, register: Any) -> Any:
+        return self._registers[register].at(self._sample)
+
+    def __len__(self) -> int:
+        return len(self._registers)
+
+
+def _turn_at(walk: Walk, sample: Values) -> Turn:
+    turn = Turn([], [not register.is_constant() for register in walk.registers], keeps_squares=True)
+    turn.state, turn.sample = dict(enumerate(walk.registers)), sample
+    return turn
+
+
+def _after(walk: Walk, turn: Turn, node: int, is_edge: bool = False) -> Walk:
+    steps = walk.steps and total([walk.steps, *turn.costs, *(series.closed(entry) for series, entry in turn.series)])
+    return Walk(node, tuple(turn.state.values()), steps, walk.edges + is_edge)
+
+
+def _question(turn: Turn, region: Region) -> Question | None:
+    turn.flush()
+    for whole in turn.wholes:
+        if not is_always_whole(whole):
+            fraction = whole.fraction().multiplied_out().fraction()
+            if fraction.is_constant() or fraction.denominator > TUNING.most_residues:
+                raise TooComplexError
+            return Question(whole, partial(region.by_residue, min(fraction.variables()), fraction.denominator))
+    return _first_open(strongest(turn.guards), region)
+
+
+def _first_open(guards: Iterable[Polynomial], region: Region) -> Question | None:
+    for guard in guards:
+        if not region.implies(guard):
+            simpler = simplified(guard, region.samples[0])
+            return Question(guard, partial(region.split, guard if simpler.is_constant() else simpler))
+    return None
+
+
+def _count(bound: Bound, region: Region, sample: Values) -> Polynomial | Question | None:
+    if len(bound) != 2 or all(part.is_constant() for part in bound):
+        return guess_count(bound, sample)
+    dividend, divisor = bound[0] - bound[1], -bound[1]
+    if divisor.at(sample) <= 0:
+        return None
+    return (
+        _first_open([divisor - 1], region)
+        or region.quotient(dividend, divisor)
+        or _first_open([dividend], region)
+        or Question(dividend, partial(region.divided, dividend, divisor))
+    )
+
+
+def _leading_to(graph: Graph, goals: Iterable[int]) -> set[int]:
+    sources = defaultdict(list)
+    for node, edges in enumerate(graph):
+        for edge in edges:
+            sources[edge.target].append(node)
+    found = list(goals)
+    for node in found:  # which grows
+        found += sources.pop(node, ())
+    return set(found)
