@@ -1,7 +1,8 @@
 """Programs that are easier to generate than to write out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import pairwise
 
 MULTIPLIER = "455/33 11/13 1/11 3/7 11/2 1/3"  # Conway's: 2^a·3^b to 5^ab
 
@@ -44,3 +45,17 @@ def adding(a: int, b: int) -> list[int]:
 
     program = [decrement(1, 1, 2), increment(0, 0), decrement(2, 3, 4), increment(0, 2), 0]
     return [_coded_list(program), _coded_list([a, b])]
+
+
+def minsky_machine(lines: int) -> str:
+    """Moves along a ring of ten registers, with a test between each two, so that no value is dead."""
+    blocks = [
+        f"a{i}: R{i % 10}- -> b{i}, c{i}\nb{i}: R{(i + 1) % 10}+ -> a{i}\nc{i}: R{(i + 4) % 10}- -> d{i}, a{i + 1}\n"
+        f"d{i}: R{(i + 7) % 10}+ -> a{i + 1}"
+        for i in range(lines // 4)
+    ]
+    return "\n".join([*blocks, f"a{lines // 4}: HALT"])
+
+
+def chain_of_fractions(primes: Sequence[int]) -> str:
+    return " ".join(f"{later}/{earlier}" for earlier, later in pairwise(primes))

@@ -21,14 +21,17 @@ def main() -> None:
         "loops": lambda: loop_speed.report(Path(folder), asked.released),
         "geometric": geometric_speed.report,
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
-        "optimiser": optimiser_gain.report,
+        "optimiser": lambda: optimiser_gain.report(Path(folder), asked.released),
+        "compiling": lambda: optimiser_gain.report_compile_times(Path(folder)),
         "degrees": degrees_by_trees.report,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=parts, help="run this part, and not all")
     parser.add_argument("--universal", type=Path, help="the universal machine of Haskell-RM")
     parser.add_argument("--halting-list", type=Path, help="a list of halting programs from BBFractran")
-    parser.add_argument("--released", type=Path, help="the rmc program of commit 61f6270, to compare with")
+    parser.add_argument(
+        "--released", type=Path, help="`.venv/bin/rmc` in a checkout of commit 61f6270, to compare with"
+    )
     asked = parser.parse_args()
     with TemporaryDirectory() as folder:
         for name in asked.only or parts:

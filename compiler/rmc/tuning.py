@@ -6,17 +6,22 @@ MOST_WARNINGS = 20  # of one kind, for one file
 SHORT_CONSTANT = 16  # up to here, a constant in an expression is spelt out one by one
 
 # Compiling
+MOST_ROUNDS = 40  # of the analysis of signs, before it settles for a rougher answer
 DEEPEST_LOOPS = 24  # levels of nesting that are told apart
 TURNS_PER_LOOP = 10  # a guess, which only has to rank inner loops above outer ones
 ASSIGNMENT_ROUNDS = 4  # of swapping registers for cheaper ones
+LONGEST_SUM = 16  # increments in one turn of a loop, up to which values are forwarded into it
+LONGEST_SHUTTLE = 200  # nodes in a loop that is copied so that its values can shuttle
+MOST_COPIES = 6  # of such a loop
+LONGEST_POLISHED = 40_000  # nodes, past which the passes on registers would take too long
 LOOK_AHEAD = 64  # nodes that a rewrite, or the choice of what to unpack, looks along
 
 # Verifying
 FIRST_INPUTS = 4  # that are run before a proof is looked for
 INPUTS_AFTER_PROOF = 2  # random ones that are run even so
 SMALL_INPUTS = 200  # that are tried in order where there is no proof, before any large ones
-PROOF_SHARE = 0.75  # of the timeout
-LEAST_PROOF_SECONDS = 2.0  # however short that is
+PROOF_SHARE = 0.9  # of the timeout
+LEAST_PROOF_SECONDS = 3.0  # however short that is
 SECONDS_PER_TEST = 0.25  # for a source; the compiled program gets four times that
 
 # Benchmarking
@@ -33,5 +38,6 @@ WATCHED_SECONDS = 2.0  # or as many as this time allows
 # The terminal
 QUIET_SECONDS = 1.0  # before progress is shown
 PROGRESS_SECONDS = 0.25  # between its updates
+COMPILE_SECONDS = 2.0  # before a compile shows its progress
 HINT_SECONDS = 3.0  # before a run says that the extra `native` would help
 UNREAD_SECONDS = 1.0  # that a trace whose reader has gone may run on, to find its exit code

@@ -1,9 +1,9 @@
 """Sizes past which work is refused. The table in docs/limits.md is tested against them."""
 
-FILE_BYTES = 64 * 2**20
+FILE_BYTES = 256 * 2**20
 FILE_LINES = 5_000_000
 SOURCE_INSTRUCTIONS = 500_000
-SEQUENCE_INSTRUCTIONS = 5_000_000
+SEQUENCE_INSTRUCTIONS = 25_000_000  # the longest plain source on Univ2 fits
 NESTING_DEPTH = 100
 NUMBER_BITS = 2**26
 TOTAL_BITS = 2**30

@@ -42,8 +42,11 @@ class Tuning(NamedTuple):
     first_budget: int = 20_000  # moves' worth of time for proofs that fail, to begin with
     moves_per_budget: int = 4  # interpreted moves that earn one more
     budget_per_second: int = 40_000  # what time in compiled code earns
+    bits_per_move: int = 8192  # of length in the registers, that make a rehearsed move cost one more
     moves_per_term: int = 12  # about what a term of a summary costs to derive
-    most_products: int = 20_000  # of terms, in one multiplication of polynomials
+    proof_terms: int = 600_000  # that one attempt may work on, for each time that its path was seen
+    most_products: int = 300_000  # of terms, in one multiplication of polynomials
+    terms_between_looks: int = 20_000  # at the run's limits, in the middle of algebra
 
     # Loops that grow geometrically
     geometric_bits: int = 2048  # length of a register, from which they are looked for and taken in blocks
@@ -79,12 +82,12 @@ class Tuning(NamedTuple):
     deep_scouting: int = 600  # moves with nothing learnt, after which a real run has shown its loops
     narrow_scouting: int = 100  # the same, where only loops such as a move or a pairing are wanted
     narrow_path: int = 24  # moves in a turn of such a loop
-    narrow_registers: int = 4  # and its registers: no more than a compiled loop has without packing
     most_visits: int = 40  # to one node with no question asked, before a run pauses to be generalised
     most_pauses: int = 50  # in a row
     most_samples: int = 6  # of a region, each with another variable far larger than the rest
     sample_trials: int = 200  # random points that are tried before the solver is asked for one
     solver_seconds: float = 1.0  # for one question
+    solver_degree: int = 6  # of the polynomials that it is asked about
     shifts: int = 40  # of variables by 1, to show that a polynomial is never negative
     most_eliminations: int = 50  # of variables, after one more condition
     most_residues: int = 128  # into which a variable is split
@@ -92,6 +95,7 @@ class Tuning(NamedTuple):
     most_open_cases: int = 60  # that have come back to a node, before an explanation is left incomplete
     shown_questions: int = 3  # at one node, in the cases that an incomplete explanation gives
     most_variants: int = 12  # of a pair of nodes that are kept apart by their flags
+    strict_questions: int = 6  # in a row, before a pattern may relate two programs' registers loosely
     most_disagreements: int = 40  # questions in a row that only one of two programs asks
 
     # Numbers

@@ -11,7 +11,7 @@ DOUBLING = "macro m0() { r0.incr }\n" + "".join(f"macro m{i + 1}() {{ m{i}(); m{
 CHAIN = "macro m0() {}\n" + "".join(f"macro m{i + 1}() {{ m{i}() }}\n" for i in range(2000))
 REFUSALS = {
     "repetition": ("r0.incr^99999999999999", 2, "limit of 500,000 instructions"),
-    "repetition in a sequence": ("f.g1^99999999999999", 2, "limit of 5,000,000 instructions"),
+    "repetition in a sequence": ("f.g1^99999999999999", 2, "limit of 25,000,000 instructions"),
     "doubling macros": (DOUBLING + "m60()", 2, "limit of 500,000 instructions"),
     "many instructions": ("R1+ 0\n" * 500_001, 2, "limit of 500,000 instructions"),
     "many lines": ("\n" * 5_000_001, 2, "limit of 5,000,000 lines"),
@@ -35,7 +35,7 @@ def test_refusals(cli, saved, case):
 
 
 def test_file_size(cli, saved):
-    assert "limit of 64 MiB" in cli("run", saved("huge.rm", b" " * (limits.FILE_BYTES + 1))).err
+    assert "limit of 256 MiB" in cli("run", saved("huge.rm", b" " * (limits.FILE_BYTES + 1))).err
 
 
 @pytest.mark.parametrize("more", [[], ["--unit", "univ3"], ["--engine", "literal"]])

@@ -8,7 +8,15 @@ from pglb.threads.specification import DEADLOCK
 from pglb.threads.thread import Thread, unfold
 from rmc.program import too_long
 
-NO_ORIGIN = -1
+# The origins of code that the source has no line for, and what a listing calls it.
+NO_ORIGIN, UNPAIRING, MOVING_INPUT, PACKING, CLEARING = range(-1, -6, -1)
+PURPOSES = {
+    NO_ORIGIN: "reply by r1",
+    UNPAIRING: "unpair the inputs",
+    MOVING_INPUT: "move the input",
+    PACKING: "packing",
+    CLEARING: "free a register",
+}
 
 
 class Builder:
@@ -53,6 +61,27 @@ class Builder:
         next_diagonal = self.drain(b, [a], self.act(a, "incr", head))
         step = self.act(a, "decr", self.act(b, "incr", head), next_diagonal)
         return self.fill(head, self.act(z, "decr", step, then))
+
+    def unpair_quickly(self, z: str, a: str, b: str, then: int) -> int:
+        """Like `unpair`, in 2 operations for each unit of z and not 5.
+
+        Half the diagonal's length shuttles between two registers, and its last bit is in the flow of control.
+        """
+        heads, halves = (self.hole(), self.hole()), (".half0", ".half1")
+        ends = [self.drain(ahead, [a, a], self.drain(behind, [b, b], then)) for ahead, behind in (halves, halves[::-1])]
+        for bit, (head, end) in enumerate(zip(heads, ends, strict=True)):
+            ahead, behind = halves[bit], halves[1 - bit]
+
+            def take(count: int, left: int, done: int, end: int = end) -> int:
+                """z -= count, where the diagonal has `left` more than twice `ahead` to go."""
+                for taken in reversed(range(count)):
+                    done = self.act(z, "decr", done, self.add(a, left - taken, self.add(b, taken, end)))
+                return done
+
+            along = take(2, 2 + bit, self.act(behind, "incr", head))
+            turn = take(1 + bit, bit, self.add(behind, bit, heads[1 - bit]))
+            self.fill(head, self.act(ahead, "decr", along, turn))
+        return heads[0]
 
     def pair(self, a: str, b: str, z: str, then: int) -> int:
         """The walk of `unpair` backwards, counting z up from 0."""

@@ -1,5 +1,7 @@
 """From the register machine to a thread of incr, decr and iszero alone."""
 
+from dataclasses import replace
+
 from pglb import limits
 from pglb.machine.graph import Edge
 from pglb.machine.machine import Ending, ZeroTest
@@ -12,8 +14,8 @@ from rmc.program import Program, too_long
 _SCRATCH = ".scratch"  # no source can name it; it is zero between edges
 
 
-def lower(program: Program) -> tuple[Thread, list[Span]]:
-    """The thread, and the spans that its origins refer to."""
+def lower(program: Program) -> tuple[Thread, list[tuple[Span, str]]]:
+    """The thread, and what its origins refer to: a place in the source, and a register."""
     machine, builder = program.machine, Builder()
     nodes = [builder.hole() for _ in machine.graph]
     spans: list[Span] = []
@@ -25,7 +27,10 @@ def lower(program: Program) -> tuple[Thread, list[Span]]:
             spans.append(machine.spans[node][index])
             state = _edge(builder, program.registers, edge, nodes[edge.target], state)
         builder.fill(nodes[node], state)
-    return builder.thread(nodes[machine.start]), spans
+    thread, sources = builder.thread(nodes[machine.start]), dict[tuple[int, str], int]()
+    uses = zip(thread.origins, (action.focus for action in thread.actions), strict=True)
+    origins = [use[0] if use[0] < 0 else sources.setdefault(use, len(sources)) for use in uses]
+    return replace(thread, origins=origins), [(spans[origin], register) for origin, register in sources]
 
 
 def _ending(builder: Builder, names: tuple[str, ...], ending: Ending) -> int:

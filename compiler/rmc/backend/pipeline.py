@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import accumulate, chain
 
 from pglb.errors import InputError, Notice, expect
 from pglb.sequences.instructions import Termination
@@ -27,15 +29,18 @@ class Compiled:
     sequence: InstructionSequence = field(repr=False)
     warnings: tuple[Notice, ...]
     _lines: list[tuple[int, Span | str]] = field(repr=False)
-    _inputs: tuple[str, ...] = field(repr=False)
+    _plain: Plain = field(repr=False)
 
     @cached_property
     def text(self) -> str:
         lines = ((count, _comment(origin)) for count, origin in self._lines)
         if self.target != RML:
-            return self.sequence.listing(lines)
+            return self.sequence.listing(lines, self._plain.remarks)
         header = f"// rmc: inputs={self.sequence.inputs}\n" if self.sequence.inputs > 1 else ""
-        return f"{header}input {', '.join(self._inputs)}\n" + "".join(format_lines(self.sequence.instructions, lines))
+        header += "".join(f"// {remark}\n" for remark in self._plain.remarks)
+        return f"{header}input {', '.join(self._plain.inputs)}\n" + "".join(
+            format_lines(self.sequence.instructions, lines)
+        )
 
     def __str__(self) -> str:
         return self.text
@@ -56,18 +61,22 @@ def compile(
     warnings = (*program.warnings, *(_slips(plain) if paper else ()))
     if target == RML:
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
-        return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain.inputs)
+        return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain)
     body = plain.instructions if paper else mend(plain.instructions)
     blocks = spelt_on(UNIVERSAL[target], rho(body))
     ending = ["a skip past the end is deadlock"] * (len(body) - len(plain.instructions))
     origins = ["the input goes to r0", *plain.origins, *ending, *_EPILOGUE]
     lines = [(len(block), origin) for block, origin in zip(blocks, origins, strict=True)]
-    spans = [origin if isinstance(origin, Span) else None for count, origin in lines for _ in range(count)]
-    instructions = tuple(instruction for block in blocks for instruction in block)
-    sequence = InstructionSequence(instructions, target, plain.paired, spans.__getitem__, _STATED)
-    return Compiled(target, sequence, warnings, lines, plain.inputs)
+    ends = list(accumulate(map(len, blocks)))
+
+    def span_at(position: int) -> Span | None:
+        return origin if isinstance(origin := origins[bisect_right(ends, position)], Span) else None
+
+    sequence = InstructionSequence(tuple(chain.from_iterable(blocks)), target, plain.paired, span_at, _STATED)
+    return Compiled(target, sequence, warnings, lines, plain)
 
 
+@lru_cache(maxsize=1024)
 def _comment(origin: Span | str) -> str:
     return origin if isinstance(origin, str) else origin.text[:80]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -14,9 +15,10 @@ from pglb.threads.specification import STOP_TRUE
 from pglb.threads.thread import Thread
 from rmc.backend.allocation.arrangement import Arrangement, Tree
 from rmc.backend.allocation.sharing import allocate
-from rmc.backend.builder import Builder
+from rmc.backend.analysis.reachable import pruned
+from rmc.backend.builder import MOVING_INPUT, PURPOSES, UNPAIRING, Builder
 from rmc.backend.lowering import lower
-from rmc.backend.passes.table import PASSES
+from rmc.backend.optimiser import optimised, polished
 from rmc.backend.translation import without_stray_jumps
 from rmc.program import REGISTERS, Program
 
@@ -28,34 +30,18 @@ class Plain(NamedTuple):
     origins: Sequence[Span | str]  # the source of each instruction, or else its purpose
     inputs: tuple[str, ...]
     paired: int = 1
-
-
-class _OnSix(NamedTuple):
-    thread: Thread
-    notes: list[Span | str]  # what the thread's origins refer to; the last is for what the compiler added
-    inputs: tuple[str, ...]
-    paired: int
+    remarks: Sequence[str] = ()  # for the top of the listing
 
 
 def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
     """For a unit, the result takes all its inputs paired in r0."""
     inputs, sequence = compiled_inputs(program), program.sequence
     fits = program.output == "r2" and {*program.registers, *inputs} <= set(REGISTERS)
-    if sequence is None or not fits or (for_unit and len(inputs) > _MOST_SEPARATE_INPUTS):
-        code = _allocated(program, inputs)
-    elif optimise:
-        thread, spans = lower(program)
-        notes: list[Span | str] = [*spans, "reply by r1"] if spans else [sequence.span_at(0) or ""]
-        code = _OnSix(thread, notes, inputs, program.paired)
+    if sequence is None or optimise or not fits or (for_unit and len(inputs) > _MOST_SEPARATE_INPUTS):
+        plain = _allocated(program, inputs, for_unit, optimise)
     else:
         places = [sequence.span_at(position) or "" for position in range(len(sequence))]
         plain = Plain(sequence.instructions or [Jump(1)], places or ["nothing"], inputs, program.paired)
-        return _behind_prologue(plain) if for_unit else plain
-    if optimise:
-        code = _with_prologue(code) if for_unit else code
-        code = code._replace(thread=reduce(lambda thread, rewrite: rewrite(thread, code.inputs), PASSES, code.thread))
-    instructions, origins = lay_out(code.thread)
-    plain = Plain(instructions, [code.notes[origin] for origin in origins], *code[2:])
     return _behind_prologue(plain) if for_unit else plain
 
 
@@ -66,22 +52,44 @@ def compiled_inputs(program: Program) -> tuple[str, ...]:
     return inputs or (".ignored",)  # a method operation takes a number, needed or not
 
 
-def _allocated(program: Program, inputs: tuple[str, ...]) -> _OnSix:
-    thread, spans = lower(program)
-    paired = program.paired
-    if len(inputs) > _MOST_SEPARATE_INPUTS:
-        thread, paired, inputs = _unpairing_first(thread, inputs), len(inputs), (".pair0",)
+def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimise: bool) -> Plain:
     assert program.output is not None
-    allocation = allocate(thread, inputs, program.output)
-    return _OnSix(allocation.thread, [*spans, "added by the compiler"], allocation.inputs, paired)
+    thread, sources = lower(program)
+    paired = program.paired
+    if len(inputs) > (1 if optimise and for_unit else _MOST_SEPARATE_INPUTS):
+        thread, paired, inputs = _unpairing_first(thread, inputs, optimise), len(inputs), (".pair0",)
+    if optimise:
+        thread, inputs, is_packed = optimised(thread, inputs, program.output)
+        thread = polished(thread, inputs)
+    else:
+        thread, inputs, is_packed = allocate(pruned(thread, inputs, program.output), inputs)
+    instructions, indices = lay_out(thread)
+    origins = [sources[index][0] if 0 <= index < len(sources) else PURPOSES.get(index, "") for index in indices]
+    return Plain(instructions, origins, inputs, paired, _remarks(thread, sources, is_packed, optimise))
 
 
-def _unpairing_first(thread: Thread, inputs: tuple[str, ...]) -> Thread:
-    """Unpair into registers that are yet to be allocated, since there are too many for the six."""
+def _remarks(thread: Thread, sources: Sequence[tuple[Span, str]], is_packed: bool, optimise: bool) -> list[str]:
+    homes: dict[str, set[str]] = defaultdict(set)
+    for action, origin in zip(thread.actions, thread.origins, strict=True):
+        if origin >= 0 and (name := sources[origin][1]) and "." not in name:
+            homes[name].add(action.focus)
+    remarks = [f"{name} is in {', '.join(sorted(registers))}" for name, registers in homes.items()]
+    remarks += ["-O may have left a value out, or sent it straight to where it is used"] * optimise
+    packing = (
+        "values that are not at work are packed in r5, as a tree of Cantor pairs" if is_packed else "nothing is packed"
+    )
+    return [*remarks, "the result ends in r2", packing]
+
+
+def _unpairing_first(thread: Thread, inputs: tuple[str, ...], optimise: bool) -> Thread:
+    """Unpair into registers that are yet to be allocated."""
     builder = Builder()
+    builder.origin = UNPAIRING
+    # The quick way branches on a remainder, which a proof cannot follow through pairs of pairs.
+    unpair = builder.unpair_quickly if optimise and len(inputs) == 2 else builder.unpair
     state, rest = builder.splice(thread), inputs[-1]
     for index in reversed(range(len(inputs) - 1)):
-        state, rest = builder.unpair(f".pair{index}", inputs[index], rest, state), f".pair{index}"
+        state, rest = unpair(f".pair{index}", inputs[index], rest, state), f".pair{index}"
     return builder.thread(state)
 
 
@@ -90,18 +98,6 @@ def _prologue(builder: Builder, inputs: tuple[str, ...], then: int) -> int:
     last: Tree = inputs[-1]
     paired = reduce(lambda rest, name: (name, rest), inputs[-2::-1], last)
     return Arrangement(builder, {paired: "r0"}).become({name: name for name in inputs}, then)
-
-
-def _purpose(inputs: tuple[str, ...]) -> str:
-    return "unpair the inputs" if len(inputs) > 1 else "move the input"
-
-
-def _with_prologue(code: _OnSix) -> _OnSix:
-    builder = Builder()
-    builder.origin = len(code.notes) - 1
-    thread = builder.thread(_prologue(builder, code.inputs, builder.splice(code.thread)))
-    notes = [*code.notes[:-1], _purpose(code.inputs), code.notes[-1]]
-    return _OnSix(thread, notes, ("r0",), code.paired * len(code.inputs))
 
 
 def _behind_prologue(plain: Plain) -> Plain:
@@ -113,5 +109,5 @@ def _behind_prologue(plain: Plain) -> Plain:
     prologue = [Jump(len(code) - at) if isinstance(step, Termination) else step for at, step in enumerate(code)]
     # A jump back out of the source must not land in the prologue.
     body = without_stray_jumps(plain.instructions)
-    origins = [*[_purpose(plain.inputs)] * len(prologue), *plain.origins]
-    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs))
+    origins = [*[PURPOSES[UNPAIRING if len(plain.inputs) > 1 else MOVING_INPUT]] * len(prologue), *plain.origins]
+    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), plain.remarks)

@@ -1,7 +1,7 @@
 """The paper's translation from RML to Univ, and the step before it that makes it right for every source."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from pglb.sequences.instructions import FOCUS, Action, Basic, Instruction, Jump, Termination
 from pglb.sequences.substitution import substitute
@@ -20,6 +20,7 @@ def psi(action: Action) -> Action:
     return Action(FOCUS, f"{action.focus}:{_UNIV_NAMES[action.method]}")
 
 
+@lru_cache(maxsize=1024)
 def phi(instruction: Instruction) -> Instruction:
     """φ(a) = ψ(a),  φ(+a) = +ψ(a),  φ(-a) = -ψ(a),  and φ(u) = u for a jump or a termination"""
     if isinstance(instruction, Basic):
@@ -50,16 +51,16 @@ def mend(source: Sequence[Instruction]) -> list[Instruction]:
     reached = set(_reachable(source))
     tail = [Jump(2), Jump(0)] if -1 in reached else []
     last = len(source) + len(tail) - 1
-    mended = without_stray_jumps(source)
+    mended = without_stray_jumps(source, reached)
     for position in reached - {-1}:
         if isinstance(instruction := source[position], Termination):
             mended[position] = Jump(last + _DELIVERY[instruction.reply] - position)
     return mended + tail
 
 
-def without_stray_jumps(source: Sequence[Instruction]) -> list[Instruction]:
+def without_stray_jumps(source: Sequence[Instruction], reached: set[int] | None = None) -> list[Instruction]:
     kept = list(source)
-    for position in set(_reachable(source)) - {-1}:
+    for position in (reached or set(_reachable(source))) - {-1}:
         if isinstance(jump := source[position], Jump) and not 0 <= position + jump.offset <= len(source):
             kept[position] = Jump(0)
     return kept

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
@@ -16,10 +17,12 @@ from pglb.units.table import UNIVERSAL
 from rmc import tuning
 from rmc.backend.pipeline import compile
 from rmc.backend.plain import compiled_inputs
+from rmc.explaining.explanation import explain
 from rmc.program import Program
 from rmc.running.launch import SourceLaunch, launch
 from rmc.running.result import Result
 from rmc.running.runner import run, run_launched
+from rmc.running.subjects import input_names
 from rmc.tracing.events import Events, Fold, Shown, Step
 
 
@@ -38,6 +41,7 @@ class Row(NamedTuple):
     peak_is_exact: bool
     seconds: float
     literal: float | str  # seconds, or why there are none
+    cost: str | None = None  # the steps for all inputs
 
 
 def measure(program: Program, inputs: Sequence[Sequence[Natural]], timeout: float) -> Iterator[Row]:
@@ -49,15 +53,22 @@ def measure(program: Program, inputs: Sequence[Sequence[Natural]], timeout: floa
     encodings += [
         (to, flag, compile(program, to, optimise=flag).sequence) for to in UNIVERSAL for flag in (False, True)
     ]
+    has_formula = _cost(program, program, arity)
+    costs = {(to, flag): has_formula and _cost(encoded, program, arity) for to, flag, encoded in encodings}
     for given in inputs or _default_inputs(program, arity):
         numbers = list(given) * arity if len(given) == 1 else list(given)
         reference: Row | None = None
         for target, optimised, encoded in encodings:
-            row = _row(target, optimised, encoded, numbers, timeout)
+            row = _row(target, optimised, encoded, numbers, timeout)._replace(cost=costs[target, optimised])
             reference = reference if reference and reference.result else row
             _check(reference.result, row.result, f"{reference.target} and {target}{' -O' * optimised}", row.input)
             is_source = reference.target == "source" and reference.result
             yield row._replace(source_steps=reference.result.steps if is_source and reference.result else None)
+
+
+def _cost(encoded: Program | InstructionSequence, source: Program, arity: int) -> str | None:
+    names = tuple(input_names(source, max(arity, 1)))
+    return replace(explain(encoded, timeout=tuning.COST_SECONDS), inputs=names).cost()
 
 
 def _default_inputs(program: Program, arity: int) -> Iterator[list[int]]:

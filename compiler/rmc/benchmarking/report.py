@@ -50,6 +50,7 @@ def _record(row: Row) -> dict[str, object]:
         "peak_is_exact": row.peak_is_exact,
         "seconds": round(row.seconds, 6),
         "literal_seconds": row.literal if isinstance(row.literal, str) else round(row.literal, 6),
+        "cost": row.cost,
     }
 
 
@@ -87,6 +88,8 @@ def as_table(rows: Sequence[Row]) -> str:
         for line in lines
     ]
     has_bounds = any(row.peak and not row.peak_is_exact for row in rows)
+    if costs := {_label(row): row.cost for row in rows if row.cost}:
+        aligned += ["", "steps for all inputs", *(f"{label:<9} {cost}" for label, cost in costs.items())]
     return "\n".join([*aligned, *["", ">= marks a lower bound: the largest state among those sampled."] * has_bounds])
 
 

@@ -6,7 +6,9 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from select import select
 from time import monotonic
 from typing import Any, NoReturn
@@ -139,3 +141,23 @@ def conclude(result: Result, as_json: bool) -> NoReturn:
     for note in () if as_json else result.notes():
         complain(note.render("note"))
     finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])
+
+
+@contextmanager
+def showing_progress(work: str) -> Iterator[None]:
+    """On a terminal, count the seconds of work that has no steps to report."""
+    began, is_done = monotonic(), threading.Event()
+
+    def tick() -> None:
+        line = ""
+        while not is_done.wait(tuning.PROGRESS_SECONDS if line else tuning.COMPILE_SECONDS):
+            print(line := f"\r{work}: {monotonic() - began:.0f} s", end="", file=sys.stderr, flush=True)
+        print(line and f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+
+    ticker = threading.Thread(target=tick if sys.stderr.isatty() else None, daemon=True)
+    ticker.start()
+    try:
+        yield
+    finally:
+        is_done.set()
+        ticker.join()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from random import Random
 from typing import TYPE_CHECKING, Literal
 
@@ -57,11 +57,11 @@ def verify(
     if tests.differ(given, Budget(), timeout) or tests.differ(
         islice(small_tuples(count), tuning.FIRST_INPUTS), Budget()
     ):
-        return tests.verdict("differs")
-    proof = Budget(timeout=max(timeout * tuning.PROOF_SHARE, tuning.LEAST_PROOF_SECONDS))
-    is_proved, suspects = compare(*subjects, symbols, proof)
+        return tests.smallest_difference()
+    seconds = max(timeout * tuning.PROOF_SHARE, tuning.LEAST_PROOF_SECONDS)
+    is_proved, suspects = compare(*subjects, symbols, seconds)
     if not is_proved and tests.differ([numbers[:count] for numbers in suspects], Budget(timeout=max(timeout, 1)), 1):
-        return tests.verdict("differs")
+        return tests.smallest_difference()
     larger = _larger_inputs(count, len(subjects[1].graph))
     if tests.differ(
         islice(larger, tuning.INPUTS_AFTER_PROOF)
@@ -69,7 +69,7 @@ def verify(
         else chain(islice(small_tuples(count), tuning.SMALL_INPUTS), larger),
         budget,
     ):
-        return tests.verdict("differs")
+        return tests.smallest_difference()
     has_run_all = not symbols and bool(tests.agreed)
     return tests.verdict("proved" if is_proved or has_run_all else "tested")
 
@@ -122,6 +122,13 @@ class _Tests:
                     continue
             self._undecided.add(numbers)
         return False
+
+    def smallest_difference(self) -> Verdict:
+        assert self._difference
+        found = self._difference[0]
+        smaller = takewhile(lambda numbers: max(numbers, default=0) < max(found, default=0), small_tuples(len(found)))
+        self.differ(islice(smaller, tuning.SMALL_INPUTS), Budget(timeout=tuning.SECONDS_PER_TEST))
+        return self.verdict("differs")
 
     def verdict(self, verdict: Literal["proved", "tested", "differs"]) -> Verdict:
         return Verdict(verdict, (), tuple(self.agreed), len(self._undecided), self._difference, self._names)

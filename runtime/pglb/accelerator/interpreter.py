@@ -10,6 +10,7 @@ from pglb.accelerator.search.learner import Learner
 from pglb.accelerator.search.moves import Arc, Arcs
 from pglb.machine.graph import Graph
 from pglb.machine.stepper import Pause, Stepper, Watch
+from pglb.numbers.effort import metered
 from pglb.numbers.integers import check_bits, fitted, safe_moves
 from pglb.tuning import TUNING, Tuning
 
@@ -67,17 +68,22 @@ class Accelerator(Stepper):
         self.node, self.registers, self.steps = node, registers, steps
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
+        self._watch, self._is_asked = watch, False
+        try:
+            with metered(self._breathe):
+                return self._alternate(limit, watch)
+        except InterruptedError:
+            return Pause.ASKED
+
+    def _alternate(self, limit: int | None, watch: Watch) -> Pause:
         """Phases of interpreting, which profile the run, take turns with compiled code."""
-        tuning, self._watch, self._is_asked = self._tuning, watch, False
+        tuning = self._tuning
         while True:
             self._phases += 1
             # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
             length = tuning.profiling_moves * (self._phases & -self._phases)
-            try:
-                if pause := self._profile(length, limit, watch):
-                    return pause
-            except InterruptedError:
-                return Pause.ASKED
+            if pause := self._profile(length, limit, watch):
+                return pause
             if self._has_learnt_growth():
                 continue
             self.learner.forget(keep=4 * len(self._arcs) + length + tuning.longest_window)

@@ -13,12 +13,8 @@ from math import comb, gcd, lcm
 from typing import Any
 from weakref import WeakValueDictionary
 
+from pglb.numbers.effort import spend
 from pglb.numbers.integers import check_bits, fitted, to_decimal
-from pglb.tuning import TUNING
-
-
-class TooComplexError(Exception):
-    """The polynomial would cost more than it could save."""
 
 
 class Triangle:
@@ -102,8 +98,7 @@ class Polynomial:
     def __mul__(self, other: Polynomial | int) -> Polynomial:
         if not isinstance(other, Polynomial):
             return Polynomial({monomial: f * other for monomial, f in self.terms.items()}, self.denominator)
-        if len(self.terms) * len(other.terms) > TUNING.most_products:
-            raise TooComplexError
+        spend(len(self.terms) * len(other.terms))
         terms: dict[Monomial, int] = {}
         for left, factor in self.terms.items():
             for right, other_factor in other.terms.items():
@@ -267,6 +262,7 @@ def _combination(parts: list[tuple[Polynomial, int]], divisor: int) -> Polynomia
         scale *= denominator // part.denominator
         for monomial, factor in part.terms.items():
             terms[monomial] = terms.get(monomial, 0) + factor * scale
+    spend(len(terms) + len(parts))
     return Polynomial(terms, denominator * divisor)
 
 

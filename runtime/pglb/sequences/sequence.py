@@ -40,15 +40,23 @@ class InstructionSequence:
     def __str__(self) -> str:
         return self.listing((1, "") for _ in self.instructions)
 
-    def listing(self, lines: Iterable[tuple[int, str]]) -> str:
+    def listing(self, lines: Iterable[tuple[int, str]], remarks: Iterable[str] = ()) -> str:
         """The text of a file, given each line's number of instructions and its comment."""
         fields = f" unit={self.unit}" if self.unit else ""
         header = f"// rmc:{fields} inputs={self.inputs}\n" if self.unit or self.inputs != 1 else ""
-        return header + "".join(format_lines(self.instructions, lines))
+        return (
+            header + "".join(f"// {remark}\n" for remark in remarks) + "".join(format_lines(self.instructions, lines))
+        )
 
 
 def format_lines(instructions: Iterable[Instruction], lines: Iterable[tuple[int, str]]) -> Iterator[str]:
-    texts = map(str, instructions)
+    instructions = tuple(instructions)
+    # A long sequence is a few objects, many times over.
+    known = {
+        key: str(instruction)
+        for key, instruction in dict(zip(map(id, instructions), instructions, strict=True)).items()
+    }
+    texts = map(known.__getitem__, map(id, instructions))
     for count, comment in lines:
         code = "; ".join(islice(texts, count))
         yield f"{code:<22}  // {comment}\n" if comment else f"{code}\n"

@@ -1,8 +1,9 @@
 """Theorem 1: replace each method by a sequence that derives it, and lay out the jumps."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pglb import limits
 from pglb.errors import InputError
@@ -24,36 +25,36 @@ def substitute(
     program: Sequence[Instruction], derivations: Mapping[Action, Sequence[Instruction]]
 ) -> list[tuple[Instruction, ...]]:
     """The block of instructions that takes the place of each of the program's."""
-    templates: dict[tuple[Instruction, bool], _Block] = {}
-    blocks: list[_Block] = []
-    total = 0
+
+    @cache
+    def template(instruction: Instruction, can_skip: bool) -> tuple[_Block, int]:
+        """The block, and how much of it comes before its first exit."""
+        if isinstance(instruction, Basic):
+            block = _template(instruction, derivations, can_skip)
+        else:
+            block = (_Exit(instruction.offset) if isinstance(instruction, Jump) else instruction,)
+        return block, next((at for at, item in enumerate(block) if isinstance(item, _Exit)), len(block))
+
+    blocks: list[tuple[_Block, int]] = []
     # From the end, since how a test leaves depends on the length of the block after it.
     for instruction in reversed(program):
-        can_skip = not blocks or len(blocks[-1]) == 1
-        if isinstance(instruction, Jump):
-            blocks.append((_Exit(instruction.offset),))
-        elif isinstance(instruction, Basic):
-            if (instruction, can_skip) not in templates:
-                templates[instruction, can_skip] = _template(instruction, derivations, can_skip)
-            blocks.append(templates[instruction, can_skip])
-        else:
-            blocks.append((instruction,))
-        total += len(blocks[-1])
-        if total > limits.SEQUENCE_INSTRUCTIONS:
-            most = limits.SEQUENCE_INSTRUCTIONS
-            raise InputError(f"the result would be longer than the limit of {most:,} instructions")
+        blocks.append(template(instruction, not blocks or len(blocks[-1][0]) == 1))
     blocks.reverse()
-    starts = [0, *accumulate(map(len, blocks))]
-    return [tuple(_placed(block, index, starts)) for index, block in enumerate(blocks)]
+    starts = [0, *accumulate(len(block) for block, _ in blocks)]
+    if starts[-1] > limits.SEQUENCE_INSTRUCTIONS:
+        raise InputError(f"the result would be longer than the limit of {limits.SEQUENCE_INSTRUCTIONS:,} instructions")
+    jump = cache(Jump)
 
+    def placed(index: int, block: Any, fixed: int) -> tuple[Instruction, ...]:
+        rest = [
+            jump(starts[to] - at if 0 <= (to := index + item.ahead) < len(starts) else 0)
+            if type(item) is _Exit
+            else item
+            for at, item in enumerate(block[fixed:], starts[index] + fixed)
+        ]
+        return (*block[:fixed], *rest) if rest else block
 
-def _placed(block: _Block, index: int, starts: list[int]) -> Iterator[Instruction]:
-    for position, item in enumerate(block, starts[index]):
-        if isinstance(item, _Exit):
-            target = index + item.ahead
-            yield Jump(starts[target] - position if 0 <= target < len(starts) else 0)
-        else:
-            yield item
+    return [placed(index, *block) for index, block in enumerate(blocks)]
 
 
 def _template(use: Basic, derivations: Mapping[Action, Sequence[Instruction]], can_skip: bool) -> _Block:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from pglb.engines.budget import Budget
 from pglb.errors import Notice, TooLargeError
 from pglb.machine.machine import Reply
-from pglb.numbers.polynomial import Polynomial, TooComplexError, constant
+from pglb.numbers.effort import TooComplexError
+from pglb.numbers.polynomial import Polynomial, constant
 from pglb.symbolic.region import Region
 from pglb.symbolic.signs import UndecidedError
 from pglb.symbolic.subject import End, Subject
@@ -35,7 +36,7 @@ def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case
         region, walk, asked = pending.popleft()
         depth, trouble = max(asked.values(), default=0), None
         try:
-            walk, stop = walker.advance(walk, region, is_deep=True)
+            walk, stop = walker.advance(walk, region, None)
             if isinstance(stop, End) and stop.reply and walk.steps:
                 value = None if stop.register is None else walk.registers[stop.register].multiplied_out()
                 steps = None if stop is ENDLESS else walk.steps.multiplied_out() + stop.steps

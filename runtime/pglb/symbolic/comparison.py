@@ -11,11 +11,13 @@ from collections import Counter, defaultdict, deque
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
+from time import monotonic
 from typing import NamedTuple, NoReturn
 
 from pglb.engines.budget import Budget
 from pglb.errors import TooLargeError
-from pglb.numbers.polynomial import TooComplexError, constant
+from pglb.numbers.effort import TooComplexError
+from pglb.numbers.polynomial import constant
 from pglb.symbolic.patterns import Sampled, generalise, is_instance
 from pglb.symbolic.region import Region
 from pglb.symbolic.signs import UndecidedError
@@ -46,15 +48,27 @@ class _Pair(NamedTuple):
     asked: tuple[int, ...] = ()  # the nodes of the questions so far; the second program's are negative
 
 
+class _Method(NamedTuple):
+    width: int | None  # registers in the loops that are taken at once; None for all loops, and then no patterns
+    patience: int  # questions that only one program asks, before all loops are taken
+    share: float  # of the time that is left
+
+
+# In step, which suits a program and its compiled form; by closed forms, which suits any two; and strictly in step.
+_METHODS = (_Method(4, 0, 0.6), _Method(None, 0, 0.6), _Method(3, 8, 1))
+
+
 class _NoProofError(Exception):
     pass
 
 
-def compare(left: Subject, right: Subject, inputs: int, budget: Budget) -> Findings:
-    """In step, which suits a program and its compiled form; and then by closed forms, which suits any two."""
-    walkers, suspects = (Walker(left, budget.check), Walker(right, budget.check)), []
-    for is_in_step in (True, False):
-        comparison = _Comparison(walkers, inputs, is_in_step)
+def compare(left: Subject, right: Subject, inputs: int, seconds: float) -> Findings:
+    suspects: list[tuple[int, ...]] = []
+    deadline, budget = monotonic() + seconds, Budget()
+    walkers = Walker(left, lambda: budget.check()), Walker(right, lambda: budget.check())
+    for method in _METHODS:
+        budget = Budget(timeout=max(deadline - monotonic(), 0) * method.share)
+        comparison = _Comparison(walkers, inputs, method)
         with suppress(_NoProofError, TimeoutError, TooComplexError, TooLargeError, UndecidedError):
             if comparison.finishes():
                 return Findings(True, [])
@@ -65,10 +79,11 @@ def compare(left: Subject, right: Subject, inputs: int, budget: Budget) -> Findi
 
 
 class _Comparison:
-    def __init__(self, walkers: tuple[Walker, Walker], inputs: int, is_in_step: bool) -> None:
+    def __init__(self, walkers: tuple[Walker, Walker], inputs: int, method: _Method) -> None:
         self.suspects: list[tuple[int, ...]] = []
         self.differs = False
-        self._walkers, self._inputs, self._is_in_step = walkers, inputs, is_in_step
+        self._walkers, self._inputs, self._is_in_step = walkers, inputs, method.width is not None
+        self._method = method
         self._cut_points: dict[object, list[_CutPoint]] = defaultdict(list)
         self._first = len(walkers[0].subject.registers)
 
@@ -92,20 +107,21 @@ class _Comparison:
         return is_whole
 
     def _following(self, pair: _Pair) -> list[_Pair]:
-        pair, stops = self._advanced(pair, is_deep=not self._is_in_step)
-        if not _agree(*stops):
-            pair, stops = self._advanced(pair, is_deep=True)
+        pair, stops = self._advanced(pair, self._method.width)
+        if self._is_in_step and not _agree(*stops) and pair.disagreements >= self._method.patience:
+            pair, stops = self._advanced(pair, None)
         left, right = stops
         if isinstance(left, End) and isinstance(right, End):
             self._check_ends(pair, left, right)
             return []
         if self._is_in_step and _agree(left, right) and all(pair.has_moved):
-            if (cut := self._at_cut_point(pair)) is None or (cut.origin and cut.origin.is_pattern):
+            if (cut := self._at_cut_point(pair)) is None or cut.region is not pair.region:
                 return [cut] if cut else []
             pair = cut
         if pair.disagreements > TUNING.most_disagreements:
             self._give_up(pair)
         questions = [stop for stop in stops if isinstance(stop, Question)]
+        questions = [question for question in questions if question.is_residue] or questions
         parts = (
             questions[pair.disagreements // 2 % len(questions)].split()
             if questions
@@ -121,10 +137,10 @@ class _Comparison:
             later._replace(region=part, walks=(pair.walks[0].into(part), pair.walks[1].into(part))) for part in parts
         ]
 
-    def _advanced(self, pair: _Pair, is_deep: bool) -> tuple[_Pair, tuple[Stop, Stop]]:
+    def _advanced(self, pair: _Pair, width: int | None) -> tuple[_Pair, tuple[Stop, Stop]]:
         trail: list[Walk] = []
-        left, left_stop = self._walkers[0].advance(pair.walks[0], pair.region, is_deep)
-        right, right_stop = self._walkers[1].advance(pair.walks[1], pair.region, is_deep, trail)
+        left, left_stop = self._walkers[0].advance(pair.walks[0], pair.region, width)
+        right, right_stop = self._walkers[1].advance(pair.walks[1], pair.region, width, trail)
         if isinstance(left_stop, Paused) and isinstance(right_stop, Paused):
             # Nothing has kept them in step, so the second goes back to where it was most like the first.
             right = min(trail[1:], key=lambda walk: len(set(walk.registers) ^ set(left.registers)))
@@ -150,7 +166,11 @@ class _Comparison:
             known.append(point := _CutPoint(given, is_pattern=False))
             return pair._replace(origin=point, has_moved=(False, False), disagreements=0)
         old = (alike or known)[-1]
-        pattern, count = generalise(old.given, given, self._first)
+        # A loose likeness often means that one of the two is a little ahead, which sorts itself out.
+        is_strict = pair.disagreements < TUNING.strict_questions
+        if (found := generalise(old.given, given, self._first, is_strict)) is None:
+            return pair
+        pattern, count = found
         if not is_instance(given, pattern):
             self._give_up(pair)
         point = _CutPoint(Sampled(pattern, Region.of_all(count)), is_pattern=True)
@@ -199,5 +219,5 @@ class _Comparison:
 def _agree(left: Stop, right: Stop) -> bool:
     """Whether the two stand at what may be the same place."""
     if isinstance(left, Question) and isinstance(right, Question):
-        return left.about.variables() == right.about.variables()
+        return left.about.variables() == right.about.variables() and left.about.triangles() == right.about.triangles()
     return type(left) is type(right) or any(isinstance(stop, End) and stop.reply == "D" for stop in (left, right))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, cast
 from pglb.numbers.integers import isqrt
 from pglb.numbers.polynomial import Polynomial, Substitution, constant, triangle, variable
 from pglb.symbolic.region import Region
+from pglb.symbolic.signs import plain
 
 State = tuple[Polynomial, ...]  # the first program's registers, and then the second's
 
@@ -37,17 +38,17 @@ def is_instance(given: Sampled, pattern: State) -> bool:
     )
 
 
-def generalise(old: Sampled, new: Sampled, first: int) -> tuple[State, int]:
+def generalise(old: Sampled, new: Sampled, first: int, is_strict: bool) -> tuple[State, int] | None:
     """A guess at the closest pattern that has both states as instances, and how many variables it has.
 
     Registers that agree in both states, up to a constant, share a variable. From register `first` on, one that does
-    not may be a pair of such.
+    not may be a pair of such. A strict guess is made only if that accounts for each of those with no constant.
     """
     columns = list(zip(old.state, new.state, strict=True))
     forms: dict[object, Polynomial] = {}  # of each kind of column, were its old constant term 0
 
     def kind(column: Sequence[Polynomial]) -> tuple[object, int]:
-        before, after = (_plain(value) for value in column)
+        before, after = (plain(value) for value in column)
         return (before - before.offset(), after - before.offset()), before.offset()
 
     def is_fixed(column: Sequence[Polynomial]) -> bool:
@@ -64,11 +65,11 @@ def generalise(old: Sampled, new: Sampled, first: int) -> tuple[State, int]:
         if is_fixed(column) or tuple(column) in exact:
             return column[0] if is_fixed(column) else forms[kind(column)[0]] + kind(column)[1]
         key, offset = kind(column)
-        shifted = forms[key] + offset if key in forms else None
+        shifted = forms[key] + offset if key in forms and not is_strict else None
         if shifted and not all(value.is_constant() for value in column):
             return shifted
         halves = [_halves(value, given.region) for value, given in zip(column, (old, new), strict=True)]
-        if depth and all(halves):
+        if depth and all(halves) and any(value != constant(0) and value != constant(1) for value in column):
             left, right = (known(half, depth - 1) for half in zip(*cast(Any, halves), strict=True))
             if left and right:
                 return triangle(left + right) + right
@@ -77,15 +78,12 @@ def generalise(old: Sampled, new: Sampled, first: int) -> tuple[State, int]:
     introduce(columns[:first])
     exact = set(columns[:first])
     depth = first.bit_length() + 3  # a balanced tree, and the bundles that are made on the way
-    introduce([column for column in columns[first:] if known(column, depth) is None])
+    if (strangers := [column for column in columns[first:] if known(column, depth) is None]) and is_strict:
+        return None
+    introduce(strangers)
     return tuple(cast(Polynomial, known(column, depth * (at >= first))) for at, column in enumerate(columns)), len(
         forms
     )
-
-
-def _plain(value: Polynomial) -> Polynomial:
-    """A square is the same whether or not it was kept whole."""
-    return value if any(square.side.triangles() for square in value.triangles()) else value.multiplied_out()
 
 
 def _halves(value: Polynomial, region: Region) -> tuple[Polynomial, Polynomial] | None:

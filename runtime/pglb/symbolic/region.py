@@ -15,7 +15,8 @@ from random import Random
 
 from pglb.accelerator.proof.conditions import simplified, strongest
 from pglb.accelerator.search.counts import guess_count
-from pglb.numbers.polynomial import Polynomial, Substitution, TooComplexError, Values, constant, variable
+from pglb.numbers.effort import TooComplexError
+from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
 from pglb.symbolic.signs import UndecidedError, is_always_whole, is_never_negative, solve
 from pglb.tuning import TUNING
 

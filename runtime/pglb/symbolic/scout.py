@@ -23,14 +23,10 @@ class Scout:
         self._explored: set[object] = set()
         self._moves = 0
 
-    def loops_at(self, node: int) -> list[Summary]:
+    def loops_at(self, node: int, width: int | None) -> list[Summary]:
         sites = sorted((site for arc in self._arcs[node] for site in arc.sites), key=lambda site: -site.depth)
         loops = [(site.depth, as_summary(site.polynomial)) for site in sites]
-        return [
-            loop
-            for depth, loop in loops
-            if self._is_deep or (depth <= 2 and len(loop.inputs) <= TUNING.narrow_registers)
-        ]
+        return [loop for depth, loop in loops if width is None or (depth <= 2 and len(loop.inputs) <= width)]
 
     def explore(self, node: int, registers: Sequence[Polynomial], samples: Sequence[Values]) -> bool:
         """Run on from here, unless that has been done from a state of this kind. Says whether a loop was learnt."""

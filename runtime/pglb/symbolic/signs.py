@@ -44,6 +44,9 @@ def is_always_whole(polynomial: Polynomial) -> bool:
 
 def solve(facts: Sequence[Polynomial], names: Iterable[int]) -> dict[int, int] | None:
     """Natural values at which no fact is negative, or None if there are none. Here z3 is trusted."""
+    # On high degrees z3 seldom answers, and may not even stop at its timeout.
+    if any(fact.degree() > TUNING.solver_degree or any(t.side.triangles() for t in fact.triangles()) for fact in facts):
+        raise UndecidedError
     import z3
 
     solver = z3.Solver()
@@ -72,3 +75,8 @@ def solve(facts: Sequence[Polynomial], names: Iterable[int]) -> dict[int, int] |
     return {
         name: from_decimal(model.eval(unknowns[name], True).as_string()) if name in unknowns else 0 for name in names
     }
+
+
+def plain(value: Polynomial) -> Polynomial:
+    """A square is the same whether or not it was kept whole."""
+    return value if any(square.side.triangles() for square in value.triangles()) else value.multiplied_out()

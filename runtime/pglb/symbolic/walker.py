@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,10 +12,11 @@ from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
 from pglb.machine.graph import Graph, open_edge
-from pglb.numbers.polynomial import Polynomial, Substitution, TooComplexError, Values, constant, total
+from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total
 from pglb.symbolic.region import Region
 from pglb.symbolic.scout import Scout
-from pglb.symbolic.signs import is_always_whole
+from pglb.symbolic.signs import is_always_whole, plain
 from pglb.symbolic.subject import End, Subject
 from pglb.tuning import TUNING
 
@@ -36,6 +36,7 @@ class Question(NamedTuple):
 
     about: Polynomial
     split: Callable[[], list[Region]]
+    is_residue: bool = False  # then it commits to no branch of the program
 
 
 class Paused(NamedTuple):
@@ -50,8 +51,8 @@ Stop = End | Question | Paused
 class Walker:
     """Every move is made by the accelerator's proof, and kept only if the region implies its conditions.
 
-    A deep walk takes any loop that has a summary, and may ask a question for it. A narrow one takes only loops on a few
-    registers, which a compiler leaves as they are, and only where nothing needs asking.
+    A deep walk takes any loop that has a summary, and may ask a question for it. A narrow one takes only loops on
+    at most `width` registers, and only where nothing needs asking.
     """
 
     def __init__(self, subject: Subject, check_time: Callable[[], None]) -> None:
@@ -61,9 +62,16 @@ class Walker:
         self._can_end = _leading_to(subject.graph, subject.ends)
         self._can_reply = _leading_to(subject.graph, [node for node, end in subject.ends.items() if end.reply != "D"])
 
-    def advance(self, walk: Walk, region: Region, is_deep: bool, trail: list[Walk] | None = None) -> tuple[Walk, Stop]:
+    def advance(
+        self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None = None
+    ) -> tuple[Walk, Stop]:
         """`trail` gets each state on the way."""
+        with metered(self._check_time):
+            return self._advance(walk, region, width, trail)
+
+    def _advance(self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None) -> tuple[Walk, Stop]:
         visits: Counter[int] = Counter()
+        is_deep = width is None
         scout, graph = self._scouts[is_deep], self.subject.graph
         while graph[node := walk.node]:
             if node not in (self._can_end if walk.steps else self._can_reply):
@@ -75,10 +83,10 @@ class Walker:
                     return walk, Paused()
                 if trail is not None:
                     trail.append(walk)
-            move = self._by_loop(walk, region, is_deep) or self._by_edge(walk, region)
+            move = self._by_loop(walk, region, width) or self._by_edge(walk, region)
             is_held_up = isinstance(move, Question) or visits[node] % 8 == 3
             if is_held_up and scout.explore(node, walk.registers, region.samples if is_deep else region.samples[:1]):
-                move = self._by_loop(walk, region, is_deep) or move
+                move = self._by_loop(walk, region, width) or move
             if not isinstance(move, Walk):
                 return walk, move
             walk = move
@@ -91,30 +99,33 @@ class Walker:
         turn.take(edges[index], edges[:index])
         return _question(turn, region) or _after(walk, turn, edges[index].target, is_edge=True)
 
-    def _by_loop(self, walk: Walk, region: Region, is_deep: bool) -> Walk | Stop | None:
-        asked = None
-        for loop in self._scouts[is_deep].loops_at(walk.node):
-            with suppress(TooComplexError):
-                for sample in region.samples if is_deep else region.samples[:1]:
-                    if (move := self._repeat(walk, loop, region, sample)) is not None:
-                        if not isinstance(move, Question):
-                            return asked or move
-                        asked = asked or (move if is_deep else None)
-                        break
+    def _by_loop(self, walk: Walk, region: Region, width: int | None) -> Walk | Stop | None:
+        asked, is_deep = None, width is None
+        for loop in self._scouts[is_deep].loops_at(walk.node, width):
+            samples = region.samples if is_deep else region.samples[:1]
+            moves = (self._repeat(walk, loop, region, sample) for sample in samples)
+            move: Walk | Stop | None = next((move for move in moves if move is not None), None)
+            if move and not isinstance(move, Question):
+                return asked or move
+            asked = asked or (move if is_deep else None)
         return asked
 
     def _repeat(self, walk: Walk, loop: Summary, region: Region, sample: Values) -> Walk | Stop | None:
         if (values := loop.enter(_At(walk.registers, sample))) is None or (plan := loop.tightest(values))[0] == 0:
             return None
         symbols = {register: walk.registers[register] for register in loop.inputs}
-        for name, bound in (*loop.counts, (TURNS, plan[1])):
-            count = _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
-            if not isinstance(count, Polynomial):
-                return count
-            symbols[name] = count
         turn = _turn_at(walk, sample)
-        turn.repeat(loop, symbols)
-        return _question(turn, region) or (_after(walk, turn, walk.node) if loop.bounds else ENDLESS)
+        try:
+            for name, bound in (*loop.counts, (TURNS, plan[1])):
+                count = _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
+                if not isinstance(count, Polynomial):
+                    return count
+                symbols[name] = count
+            turn.repeat(loop, symbols)
+            question = _question(turn, region)
+        except TooComplexError:
+            return None
+        return question or (_after(walk, turn, walk.node) if loop.bounds else ENDLESS)
 
 
 class _At(Sequence[int]):
@@ -138,7 +149,12 @@ def _turn_at(walk: Walk, sample: Values) -> Turn:
 
 def _after(walk: Walk, turn: Turn, node: int, is_edge: bool = False) -> Walk:
     steps = walk.steps and total([walk.steps, *turn.costs, *(series.closed(entry) for series, entry in turn.series)])
-    return Walk(node, tuple(turn.state.values()), steps, walk.edges + is_edge)
+    # Squares that should cancel may have been written in two ways.
+    registers = (
+        plain(x) if x is not old and any(x.terms.get((square,), 0) < 0 for square in x.triangles()) else x
+        for x, old in zip(turn.state.values(), walk.registers, strict=True)
+    )
+    return Walk(node, tuple(registers), steps, walk.edges + is_edge)
 
 
 def _question(turn: Turn, region: Region) -> Question | None:
@@ -148,7 +164,7 @@ def _question(turn: Turn, region: Region) -> Question | None:
             fraction = whole.fraction().multiplied_out().fraction()
             if fraction.is_constant() or fraction.denominator > TUNING.most_residues:
                 raise TooComplexError
-            return Question(whole, partial(region.by_residue, min(fraction.variables()), fraction.denominator))
+            return Question(whole, partial(region.by_residue, min(fraction.variables()), fraction.denominator), True)
     return _first_open(strongest(turn.guards), region)
 
 
@@ -170,8 +186,17 @@ def _count(bound: Bound, region: Region, sample: Values) -> Polynomial | Questio
         _first_open([divisor - 1], region)
         or region.quotient(dividend, divisor)
         or _first_open([dividend], region)
-        or Question(dividend, partial(region.divided, dividend, divisor))
+        or _dividing(dividend, divisor, region)
     )
+
+
+def _dividing(dividend: Polynomial, divisor: Polynomial, region: Region) -> Question:
+    """The quotient of a product could not be built into the variables, but their residues can."""
+    if divisor.is_constant() and dividend.degree() > 1 and divisor.at({}) <= TUNING.most_residues:
+        fraction = ((dividend - dividend.offset()) / divisor.at({})).fraction().multiplied_out().fraction()
+        if names := fraction.variables():
+            return Question(dividend, partial(region.by_residue, min(names), fraction.denominator), True)
+    return Question(dividend, partial(region.divided, dividend, divisor), True)
 
 
 def _leading_to(graph: Graph, goals: Iterable[int]) -> set[int]:

@@ -10,14 +10,12 @@ import interpreters
 import programs
 import rmc
 from places import SAMPLES
-from rmc.backend.allocation.sharing import allocate
-from rmc.backend.lowering import lower
 
 NAMES = list("abcdeghijk")
 
 
 def is_packed(program):
-    return allocate(lower(program)[0], program.inputs, program.output).is_packed
+    return "nothing is packed" not in rmc.compile(program, "rml").text
 
 
 @pytest.mark.parametrize("count", [4, 7, 10])

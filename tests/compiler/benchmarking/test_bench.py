@@ -18,12 +18,13 @@ def test_a_row_for_each_encoding(cli):
     small, large = (row for row in rows if (row["target"], row["optimised"]) == ("univ3", False))
     assert (small["steps"], small["peak_is_exact"]) == (str(70 * 4 + 88 * 2 + 39), True)
     assert (large["peak_state"], large["peak_is_exact"]) == ("2^(2^(2.3e40))", False)
+    assert small["cost"] == "70 r0^2 + 88 r0 + 39"
     assert large["literal_seconds"] == "too large"
 
 
 def test_the_table_marks_bounds_and_picks_its_own_inputs(cli):
     ran = cli("bench", SAMPLES / "even.rm")
-    assert {line.split()[0] for line in ran.out.splitlines()[1:-2]} >= {"3", "10", "1000"}
+    assert {line.split()[0] for line in ran.out.splitlines()[1:-2] if line} >= {"3", "10", "1000"}
     assert ">= marks a lower bound" in ran.out
 
 

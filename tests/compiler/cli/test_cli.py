@@ -58,7 +58,7 @@ def test_a_timeout_prints_the_state(cli):
         (["compile", ADD, "--paper", "-O"], "neither -O"),
         (["compile", ADD, "-o", "absent/add.pglb"], "cannot write"),
         (["compile", SAMPLES / "move.pglb"], "PGLB_bt already"),
-        (["verify", ADD, ADD], "looks like a source in rml"),
+        (["link", ADD, "--method", "incr=x"], "looks like a source in rml"),
         (["bench", ADD, "--plot", "plot.gif"], ".svg or .png"),
     ],
 )

@@ -42,6 +42,7 @@ COMMANDS = [
     "thread FILE --depth 3 --format dot",
     "equiv FILE FILE",
     "verify FILE FILE --timeout 0",
+    "explain FILE --timeout 0.3",
     "link FILE --method g1=FILE --method decr=FILE",
     "bench FILE --input 1 --timeout 0.01",
     *(f"run FILE --from {name} --max-steps 9" for name in ("rml", "pglb", "minsky", "cutland", "beaver", "fractran")),

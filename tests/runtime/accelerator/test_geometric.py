@@ -22,7 +22,7 @@ from places import SAMPLES
 from rmc.running.launch import launch
 
 IN_BLOCKS = Tuning(
-    geometric_bits=0,
+    geometric_bits=1,
     first_block=2,
     table_size=16,
     scouted_moves=400,

@@ -214,7 +214,7 @@ def counting_up(count_of):
 def test_a_further_variable_is_kept_from_going_negative():
     falling = counting_up(lambda turn, name: {name: variable(name) - 1})
     replaced = counting_up(lambda turn, name: turn.specialise({name: X[2] - 2}) or {})
-    assert (falling.plan([3, 0, 0]), replaced.plan([0, 0, 1]), replaced.plan([0, 0, 2])) == (3, 0, None)
+    assert (falling.plan([3, 0, 0]), replaced.plan([0, 0, 1]), replaced.plan([0, 0, 3])) == (3, 0, None)
 
 
 def test_a_guard_that_falls_and_rises_again_is_followed_only_while_it_falls():
@@ -222,3 +222,9 @@ def test_a_guard_that_falls_and_rises_again_is_followed_only_while_it_falls():
     entry, bounds = split_guards([dips * (K + 2) - K * 90], Values({0: 0}))
     assert 0 < Summary((), tuple(entry), (), tuple(bounds), {}, K).plan([0]) <= 5
     assert Summary((), tuple(entry), (), tuple(bounds), {}, K).plan([10**6]) == 0
+
+
+def test_a_turn_must_take_a_step():
+    turn = Turn([0, 0, 0], [0] * WIDTH)
+    turn.repeat(as_summary(stride_along([((Edge(0, 1, ((0, 1),), ((0, -1),)),), 0)], [1, 0, 0])), {TURNS: X[0]})
+    assert summarise(turn, {0: constant(0)}, {0: constant(0)}).plan([0, 0, 0]) == 0

@@ -96,3 +96,16 @@ def test_a_stopped_run_names_the_loop_that_has_no_summary(cli, more):
     arguments = ["run", SAMPLES / "nth-prime.rm", "10^9", "--timeout", 0.3, *more]
     assert re.search(r"nth-prime.rm:\d+:\d+: note: no summary was found for this loop", cli(*arguments).err)
     assert "nth-prime.rm:" in json.loads(cli(*arguments, "--json").out)["slow_loop"]
+
+
+@pytest.mark.parametrize("inputs", [(55, 9), (385, 45)])
+def test_a_loop_of_turns_that_do_nothing_is_not_endless(inputs):
+    body = "c.incr; divmod(c, d, q, p); move(q, a); clear(p); if -n.iszero { b.incr }"
+    program = rmc.parse(f'include "std"; input n, d; output a; while +n.decr {{ {body} }}')
+    assert rmc.run(program, *inputs).value == sum(c // inputs[1] for c in range(inputs[0] + 1))
+
+
+def test_a_long_register_that_is_only_added_to_is_no_reason_to_refuse():
+    chain = "; ".join(f"add(x{i}, x{i + 1})" for i in range(8))
+    program = rmc.parse(f'include "std"; input n, s; output x0; while +n.decr {{ x0.incr; {chain}; s.incr }}')
+    assert rmc.run(program, 1000, "2^2^24").value == 1000

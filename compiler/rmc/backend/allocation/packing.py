@@ -13,10 +13,11 @@ from rmc import tuning
 from rmc.backend.allocation.arrangement import Arrangement, Tree
 from rmc.backend.analysis.facts import Facts
 from rmc.backend.analysis.loops import loop_nest
-from rmc.backend.builder import Builder
+from rmc.backend.builder import PACKING, Builder
 from rmc.program import REGISTERS
 
-_WORKING, _STORE = REGISTERS[:4], REGISTERS[5]
+WORKING_REGISTERS = 4
+_WORKING, _STORE = REGISTERS[:WORKING_REGISTERS], REGISTERS[5]
 
 Layout = dict[str, str]  # the register of each name at work
 
@@ -49,7 +50,7 @@ def pack(facts: Facts, inputs: Sequence[str]) -> Thread:
         if target < STOP_FALSE:
             return target
         if key not in transitions:
-            arrangement = Arrangement(builder, before)
+            arrangement, builder.origin = Arrangement(builder, before), PACKING
             if target < 0:
                 transitions[key] = arrangement.deliver(facts.output, "r2", target)
             else:
@@ -57,8 +58,8 @@ def pack(facts: Facts, inputs: Sequence[str]) -> Thread:
         return transitions[key]
 
     for node, (name, method) in enumerate(thread.actions):
-        builder.origin = thread.origins[node]
         after = {reply: transition(places(node, signs.positive), to) for reply, to, signs in facts.exits(node)}
+        builder.origin = thread.origins[node]
         yes = after[True] if True in after else after[False]
         builder.fill(nodes[node], builder.act(layouts[node][name], method, yes, after.get(False)))
     return builder.thread(transition(dict(zip(inputs, REGISTERS, strict=False)), thread.start))

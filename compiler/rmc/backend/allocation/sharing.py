@@ -9,7 +9,7 @@ from rmc.backend.allocation.packing import pack
 from rmc.backend.analysis.facts import Facts
 from rmc.backend.analysis.reachable import pruned
 from rmc.backend.analysis.webs import Colouring, Webs, occupied
-from rmc.backend.builder import Builder
+from rmc.backend.builder import CLEARING, Builder
 from rmc.program import REGISTERS
 
 
@@ -21,12 +21,20 @@ class Allocation(NamedTuple):
     is_packed: bool = False
 
 
-def allocate(thread: Thread, inputs: Sequence[str], output: str) -> Allocation:
-    facts = pruned(thread, inputs, output)
+def allocate(facts: Facts, inputs: Sequence[str]) -> Allocation:
+    shared, cleared = _shared_or_cleared(facts, inputs)
+    return shared or Allocation(pack(cleared, inputs), REGISTERS[: len(inputs)], is_packed=True)
+
+
+def without_packing(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
+    return _shared_or_cleared(facts, inputs)[0]
+
+
+def _shared_or_cleared(facts: Facts, inputs: Sequence[str]) -> tuple[Allocation | None, Facts]:
     if shared := _share(facts, inputs):
-        return shared
-    cleared = pruned(_clear_dead_registers(facts), inputs, output)
-    return _share(cleared, inputs) or Allocation(pack(cleared, inputs), REGISTERS[: len(inputs)], is_packed=True)
+        return shared, facts
+    cleared = pruned(_clear_dead_registers(facts), inputs, facts.output)
+    return _share(cleared, inputs), cleared
 
 
 def _share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
@@ -56,9 +64,10 @@ def _clear_dead_registers(facts: Facts) -> Thread:
     def arriving(state: int, positive: int) -> int:
         if state < 0:
             return state
-        then = nodes[state]
+        then, origin, builder.origin = nodes[state], builder.origin, CLEARING
         for name in facts.members(positive & ~live[state]):
             then = builder.drain(name, [], then)
+        builder.origin = origin
         return then
 
     for node, (register, method) in enumerate(thread.actions):

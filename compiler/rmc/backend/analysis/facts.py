@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from heapq import heappop, heappush
+from math import inf
 from typing import NamedTuple
 
 from pglb.threads.specification import STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread
+from rmc import tuning
 
 
 class Signs(NamedTuple):
@@ -26,14 +29,33 @@ class Facts:
         self.bit = {name: 1 << index for index, name in enumerate(self.names)}
         self.output = output
         self.at_start = Signs(sum(self.bit[name] for name in inputs), (1 << len(self.names)) - 1)
-        self.signs = {thread.start: self.at_start}
-        pending = [thread.start]
-        while pending:
-            for _, target, after in self.exits(heappop(pending)):
-                known = self.signs.get(target, Signs(0, 0))
-                if (joined := Signs(known.positive | after.positive, known.zero | after.zero)) != known:
-                    self.signs[target] = joined
-                    heappush(pending, target)
+        # Where each round finds just one more register that can be positive, as in FRACTRAN, that takes quadratic time.
+        if not self._spread(tuning.MOST_ROUNDS, trusts_signs=True):
+            self._spread(inf, trusts_signs=False)
+
+    def _spread(self, rounds: float, trusts_signs: bool) -> bool:
+        """Find the signs, unless that takes too many rounds. Without `trusts_signs`, each test can go both ways."""
+        thread = self.thread
+        signs = self.signs = {thread.start: self.at_start}
+        later = {thread.start}
+        while later and (rounds := rounds - 1) >= 0:
+            pending, queued, later = sorted(later), later, set()
+            while pending:
+                given = signs[state := heappop(pending)]
+                if not trusts_signs and state >= 0:
+                    bit = self.bit[thread.actions[state].focus]
+                    given = Signs(given.positive | bit, given.zero | bit)
+                for _, target, after in self.exits(state, given):
+                    known = signs.get(target)
+                    if known and not after.positive & ~known.positive and not after.zero & ~known.zero:
+                        continue
+                    signs[target] = Signs(known.positive | after.positive, known.zero | after.zero) if known else after
+                    if target <= state:
+                        later.add(target)
+                    elif target not in queued:
+                        queued.add(target)
+                        heappush(pending, target)
+        return not later
 
     def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
         """Each reply that a node can get, with the next state and what is known there."""
@@ -51,6 +73,16 @@ class Facts:
         if zero & bit:
             reply = method == "iszero"
             yield reply, self.thread.after(state, reply), Signs(positive & ~bit, zero)
+
+    @cached_property
+    def arrivals(self) -> dict[int, list[tuple[int | None, Signs]]]:
+        """For each state, the nodes that lead to it, with what is known on each way in."""
+        found: dict[int, list[tuple[int | None, Signs]]] = defaultdict(list)
+        found[self.thread.start].append((None, self.at_start))
+        for state in self.signs:
+            for _, target, after in self.exits(state):
+                found[target].append((state, after))
+        return found
 
     def members(self, mask: int) -> list[str]:
         names = []

@@ -23,6 +23,10 @@ def loop_nest(thread: Thread) -> Iterator[list[int]]:
         level = inner
 
 
+def outer_loops(thread: Thread) -> Iterator[list[int]]:
+    return _cycles({node: [yes, no] for node, (_, yes, no) in enumerate(thread.nodes())})
+
+
 def _cycles(flow: Flow) -> Iterator[list[int]]:
     """The strongly connected components that hold a cycle, by Tarjan's method without recursion."""
     low: dict[int, int] = {}

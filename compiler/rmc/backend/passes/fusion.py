@@ -1,15 +1,14 @@
 """A zero test and the decrement after it become one."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from pglb.threads.thread import Thread
-from rmc.backend.analysis.reachable import pruned
+from rmc.backend.analysis.facts import Facts
 
 
-def fuse_test_with_decrement(thread: Thread, inputs: Sequence[str]) -> Thread:
+def fuse_test_with_decrement(facts: Facts, width: int) -> Thread:
     """+r0.iszero; #A; r0.decr; B  →  -r0.decr; #A; B"""
-    thread = pruned(thread, inputs, "r2").thread
+    thread = facts.thread
     actions, on_true, on_false = list(thread.actions), list(thread.on_true), list(thread.on_false)
     for node, ((register, method), if_zero, following) in enumerate(thread.nodes()):
         if method == "iszero" and following >= 0 and thread.actions[following] == (register, "decr"):

@@ -6,7 +6,7 @@ import typer
 
 from rmc.backend.pipeline import compile
 from rmc.cli import options
-from rmc.cli.console import deliver, warn
+from rmc.cli.console import deliver, showing_progress, warn
 from rmc.program import DEFAULT_TARGET, Program
 
 
@@ -27,7 +27,9 @@ def command(
       rmc compile add.rm -o add.pglb
       rmc compile multiply.frac --args 2,3 --result 5 --target univ -O
     """
-    program = options.load(source, notation, args, result, warns=False)
-    compiled = compile(program, target, optimise=optimise, paper=paper)
+    with showing_progress("compiling"):
+        program = options.load(source, notation, args, result, warns=False)
+        compiled = compile(program, target, optimise=optimise, paper=paper)
+        text = compiled.text
     warn(compiled.warnings)
-    deliver(compiled.text, output, program.files if isinstance(program, Program) else ())
+    deliver(text, output, program.files if isinstance(program, Program) else ())

@@ -14,6 +14,7 @@ _FIRST_TURN = {TURNS: constant(0)}
 def _link(turn: Turn, following: Mapping[int, Polynomial]) -> None:
     """Require that the turn ends where it would start, if its variables had the `following` values."""
     turn.flush()
+    turn.guards.append(turn.moves - 1)  # or turns of nothing would make an endless loop
     for register in turn.state.keys() | {name for name in following if name >= 0}:
         start = turn.start.get(register) or variable(register)
         turn.require_equal(start.substitute(following), turn.value(register))

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain
 from typing import cast
 
+from pglb import limits
 from pglb.accelerator.proof.conditions import TURNS, Bound
 from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
 from pglb.accelerator.proof.series import Series
@@ -106,15 +107,12 @@ class Summary:
             variables = {name: values[name] for name in self.variables - {TURNS}}
             powers, denominator = as_powers(self.cost.differences(variables, turns, breathe))
         else:
-            self._check_size(values)
+            self._check_size(values, (turns or 0) * (fuel is None), [self.cost])
             powers, denominator = [part.at(values) for part in self._cost_powers], self.cost.denominator
         if fuel is not None:
             spare = [fuel * denominator - powers[0], *(-power for power in powers[1:])]
-            turns = (
-                turns
-                if turns is not None and value_at(spare, turns) >= 0
-                else first_negative(spare, turns or fuel + 1) - 1
-            )
+            if not turns or turns > fuel or value_at(spare, turns) < 0:
+                turns = first_negative(spare, min(turns or fuel + 1, fuel + 1)) - 1
         if not turns:
             return 0, 0
         self._update(registers, values, turns)
@@ -125,12 +123,18 @@ class Summary:
         assert isinstance(self.cost, Polynomial)
         return self.cost.numerator().coefficients(TURNS)
 
-    def _check_size(self, values: Values) -> None:
-        longest = max([values[name].bit_length() for name in self.variables if name != TURNS], default=0)
-        check_bits(longest * self._degree // 2, "the step count")
+    def _check_size(self, values: Values, turns: int, parts: Iterable[Polynomial]) -> None:
+        """Refuse before making a term that is twice as long as any number may be."""
+        longest = max([turns, *values.values()]).bit_length()
+        if longest * self._degree > limits.NUMBER_BITS:
+            lengths = {name: value.bit_length() for name, value in values.items()} | {TURNS: turns.bit_length()}
+            terms = (term for part in parts for term in part.terms)
+            check_bits(
+                max((sum(lengths.get(name, 0) for name in term) for term in terms), default=0) // 2, "the step count"
+            )
 
     def _update(self, registers: list[int], values: Values, turns: int) -> None:
-        self._check_size(values)
+        self._check_size(values, turns, self.updates.values())
         values[TURNS], length = turns, 0
         for register, update in self.updates.items():
             registers[register] = update.at(values)

@@ -32,6 +32,7 @@ class Turn:
         self.keeps_squares = keeps_squares
         self._peaks = peaks
         self._stretch = Stretch()
+        self.moves = constant(0)  # at most the steps: 1 if an edge was taken, and else the inner loops' turns
 
     def value(self, register: int) -> Polynomial:
         self.flush()
@@ -47,6 +48,7 @@ class Turn:
         self.guards += [-self.value(register) + high for register, high in highs.items()]
         self.state |= {register: self.value(register) + by for register, by in stretch.shifts.items() if by}
         self.costs.append(constant(stretch.cost))
+        self.moves = constant(1)
 
     def take(self, edge: Edge, passed_over: Sequence[Edge]) -> None:
         for left, right in (other.equal for other in passed_over if other.equal):
@@ -73,6 +75,7 @@ class Turn:
         # Each limit falls from turn to turn, so the last turn decides.
         self.guards += map(Substitution(symbols | {TURNS: symbols[TURNS] - 1}, self.keeps_squares), loop.limits)
         self.state |= {register: put(update) for register, update in loop.updates.items()}
+        self.moves = self.moves if self.moves == constant(1) else self.moves + symbols[TURNS]
         if isinstance(loop.cost, Series):
             self.series.append((loop.cost, symbols))
         else:
@@ -92,7 +95,7 @@ class Turn:
         put, own = Substitution(values), {name: variable(name) for name in values if name >= 0}
         self.start, self.state = ({r: put(old) for r, old in (own | part).items()} for part in (self.start, self.state))
         self.guards = list(map(put, strongest(self.guards)))
-        self.wholes, self.costs = list(map(put, self.wholes)), [put(total(self.costs))]
+        self.wholes, self.costs, self.moves = list(map(put, self.wholes)), [put(total(self.costs))], put(self.moves)
         self.series = [(series, {name: put(old) for name, old in symbols.items()}) for series, symbols in self.series]
         for value in values.values():
             self.require_natural(value)

@@ -10,7 +10,8 @@ from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.accelerator.search.moves import Arcs, Move, Site
 from pglb.accelerator.search.rehearsal import rehearse
 from pglb.accelerator.search.replay import Replay
-from pglb.numbers.polynomial import TooComplexError, Values
+from pglb.numbers.effort import TooComplexError
+from pglb.numbers.polynomial import Values
 from pglb.numbers.summation import differences
 from pglb.tuning import Tuning
 
@@ -33,7 +34,7 @@ class Attempts:
         states = self._states
         most_bits = 4 * max(states[0]).bit_length() + self._tuning.growth_bits
         while len(states) <= turns and max(states[-1]).bit_length() <= most_bits:
-            self.spent += len(self._path)
+            self.spent += len(self._path) * (1 + most_bits // self._tuning.bits_per_move)
             if not rehearse(self._path, after := states[-1].copy()):
                 break
             states.append(after)

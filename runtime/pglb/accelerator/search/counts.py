@@ -6,6 +6,7 @@ from math import lcm
 
 from pglb.accelerator.proof.conditions import Bound
 from pglb.accelerator.proof.roots import allowed_turns
+from pglb.numbers.integers import isqrt
 from pglb.numbers.polynomial import Polynomial, Values, constant
 from pglb.tuning import TUNING
 
@@ -19,7 +20,7 @@ def guess_count(bound: Bound, sample: Values) -> Polynomial | None:
         # x // d is the polynomial (x - r) / d, among the states that share the remainder r.
         quotient = _in_integers(bound)[0] / step
         return quotient + count + constant(-_in_integers(bound)[0].at(sample)) / step
-    for near in _candidates(bound):
+    for near in _candidates(bound, sample):
         if (
             near.numerator().at(sample) % near.denominator == 0
             and abs(gap := count - near.at(sample)) <= TUNING.count_slack
@@ -33,9 +34,14 @@ def _in_integers(bound: Bound) -> Bound:
     return bound if scale == 1 else tuple(part * scale for part in bound)
 
 
-def _candidates(bound: Bound) -> Iterator[Polynomial]:
+def _candidates(bound: Bound, sample: Values) -> Iterator[Polynomial]:
     if len(bound) == 3:  # counting down T(s) + r by diagonals takes about s turns
-        yield from (square.side + bound[0].shift_of(square) for square in reversed(bound[0].triangles()))
+        for square in reversed(bound[0].triangles()):
+            weight = bound[0].terms.get((square,), 0) * bound[2].denominator
+            stride = isqrt(max(-2 * bound[2].terms.get((), 0) * bound[0].denominator // weight, 0)) if weight > 0 else 1
+            side = square.side + bound[0].shift_of(square)
+            # A turn may take several diagonals.
+            yield side if stride <= 1 else (side - int(side.at(sample) % stride)) / int(stride)
     elif len(bound) == 2 and (divisor := -bound[1].multiplied_out()).degree() > 0:  # and q·d + r by d, about q
         leading = max(divisor.terms, key=len)
         dividend = bound[0].multiplied_out()

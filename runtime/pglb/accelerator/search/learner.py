@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site, first_arc, nodes_of
 from pglb.accelerator.search.rehearsal import rehearse, stride_of
+from pglb.numbers.effort import metered
 from pglb.tuning import Tuning
 
 if TYPE_CHECKING:
@@ -68,7 +69,8 @@ class Learner:
             return False
         from pglb.accelerator.search.recurrences import find_recurrence
 
-        found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_turns, self._tuning)
+        with metered(allowance=self._tuning.proof_terms):
+            found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_turns, self._tuning)
         self._waits[head] = sightings + 1, sightings + 1 if found else 4 * sightings + 4
         if found:
             arc = first_arc(found[1][0])
@@ -178,11 +180,13 @@ class Learner:
         if not attempts.goes_on_for(tuning.rehearsed_turns if is_early else 2):
             self._spent += attempts.spent
             return None
-        search = min(tuning.first_period_search * (self._waits[path][0] + 1), budget // len(path))
-        if summary := attempts.summary(self._waits[path][0] == 1, search):
-            return summary
+        sightings = self._waits[path][0]
+        price = len(path) * (1 + max(at_head).bit_length() * 4 // tuning.bits_per_move)  # of a turn, in moves
+        search = min(tuning.first_period_search * (sightings + 1), budget // price)
+        with metered(allowance=tuning.proof_terms * sightings):
+            if summary := attempts.summary(sightings == 1, search):
+                return summary
         self._spent += attempts.spent
-        sightings, _ = self._waits[path]
         self._waits[path] = sightings, 2 * sightings + 2
         return None
 

@@ -13,7 +13,8 @@ from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.accelerator.search.moves import Arcs, Move
 from pglb.accelerator.search.rehearsal import next_move
 from pglb.accelerator.search.replay import Replay
-from pglb.numbers.polynomial import Polynomial, TooComplexError, Values, variable
+from pglb.numbers.effort import TooComplexError
+from pglb.numbers.polynomial import Polynomial, Values, variable
 from pglb.tuning import Tuning
 
 

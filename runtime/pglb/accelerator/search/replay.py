@@ -8,7 +8,8 @@ from pglb.accelerator.proof.summary import Summary, as_summary, find_counts
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
 from pglb.accelerator.search.moves import Arc, Arcs, Move, Site, first_arc
-from pglb.numbers.polynomial import Polynomial, Substitution, TooComplexError, Values, constant, variable
+from pglb.numbers.effort import TooComplexError
+from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
 from pglb.tuning import TUNING
 
 

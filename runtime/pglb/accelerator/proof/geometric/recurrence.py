@@ -32,7 +32,7 @@ class Recurrence:
 
     def __init__(self, turns: Sequence[Turn], forms: Mapping[int, Polynomial], tuning: Tuning) -> None:
         self._turns, self._tuning = turns, tuning
-        guards = [guard for turn in turns for guard in turn.guards]
+        guards = [guard for turn in turns for guard in (*turn.guards, turn.moves - 1)]
         guards += [
             (variable(r) - start) * sign for turn in turns for r, start in turn.start.items() for sign in (1, -1)
         ]
@@ -51,7 +51,7 @@ class Recurrence:
         ):
             raise NotAffineError
         clock = Turn([], [])
-        clock.sample, clock.state = turns[0].sample, timed
+        clock.sample, clock.state, clock.moves = turns[0].sample, timed, constant(1)
         clock.guards = [guard for guard in guards if guard.variables().isdisjoint(self._names)]
         self._clock = summarise(clock, timed, {register: forms[register] for register in timed})
         self._read = set().union(*[part.variables() for part in parts], timed) - {*self._names}
