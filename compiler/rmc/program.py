@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from pglb import limits
+from pglb.engines.turing import Table
 from pglb.errors import InputError, Notice
 from pglb.machine.machine import Machine
 from pglb.sequences.sequence import InstructionSequence
@@ -13,9 +15,14 @@ from pglb.text.source import Span
 from pglb.units.table import UNIVERSAL
 
 REGISTERS = ("r0", "r1", "r2", "r3", "r4", "r5")
-RML = "rml"  # the one target that is not a unit
-TARGETS = (*UNIVERSAL, RML)
+RML, PGA, TAPE = "rml", "pga", "tape"  # the targets that are not universal units
+TARGETS = (*UNIVERSAL, RML, PGA, TAPE)
 DEFAULT_TARGET = "univ3"
+
+
+class Turing(NamedTuple):
+    table: Table
+    spans: Sequence[Sequence[Span]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +39,12 @@ class Program:
     sequence: InstructionSequence | None = field(default=None, repr=False)  # RML, with macros expanded
     beyond_paper: Notice | None = field(default=None, repr=False)  # the first thing that the paper's RML lacks
     paired: int = 1  # how many inputs arrive paired in the one input register
+    start: Mapping[str, int] = field(default_factory=dict, repr=False)  # the inputs, if a run is given none
+    # The warnings that depend on which registers are the inputs.
+    doubts: Callable[[Program], Iterable[Notice]] = field(default=lambda program: (), repr=False)
+    turing: Turing | None = field(
+        default=None, repr=False
+    )  # a Turing machine runs on its tape, and compiles by `machine`
     inputs_at: Span | None = field(default=None, repr=False)  # where the text names its inputs
     has_replies: bool = field(default=True, repr=False)  # whether its steps reply T or F
     # Where `inputs` is None: the first so many input registers, or None if the input is FRACTRAN's whole number.
@@ -42,7 +55,11 @@ class Program:
         if self.inputs is not None or self.usual_inputs is None:
             return self
         inputs = self.usual_inputs(max(count, 1))
-        return replace(self, inputs=inputs, registers=tuple(dict.fromkeys([*self.registers, *inputs])))
+        named = replace(self, inputs=inputs, registers=tuple(dict.fromkeys([*self.registers, *inputs])))
+        early = set(self.doubts(self))
+        return replace(
+            named, warnings=(*(warning for warning in self.warnings if warning not in early), *named.doubts(named))
+        )
 
 
 def too_long(span: Span | None) -> InputError:

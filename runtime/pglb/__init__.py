@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 from pglb.exports import on_demand
 
 __all__ = [
+    "BOOL",
     "COUNTER",
     "EMPTY_SERVICE",
     "S_MINUS",
     "S_PLUS",
+    "TAPE",
     "TAU",
     "UNIV",
     "UNIV2",
@@ -22,6 +24,7 @@ __all__ = [
     "InputError",
     "InstructionSequence",
     "Outcome",
+    "S",
     "Service",
     "Thread",
     "TooLargeError",
@@ -38,6 +41,7 @@ __all__ = [
     "postconditional",
     "project",
     "reply",
+    "use",
 ]
 
 if TYPE_CHECKING:
@@ -49,15 +53,16 @@ if TYPE_CHECKING:
     from pglb.sequences.linking import link
     from pglb.sequences.reader import parse_sequence
     from pglb.sequences.sequence import InstructionSequence
-    from pglb.services.catalogue import COUNTER, UNIV, UNIV2, UNIV3, decr_unit
+    from pglb.services.catalogue import BOOL, COUNTER, TAPE, UNIV, UNIV2, UNIV3, decr_unit
     from pglb.services.family import Family
     from pglb.services.interaction import Outcome, apply, execute, reply
     from pglb.services.unit import EMPTY_SERVICE, FunctionalUnit, Service
+    from pglb.services.use import use
     from pglb.threads.algebra import postconditional, project
     from pglb.threads.equivalence import distinguish
     from pglb.threads.extraction import extract
     from pglb.threads.minimal import minimise
-    from pglb.threads.thread import S_MINUS, S_PLUS, D, Thread
+    from pglb.threads.thread import S_MINUS, S_PLUS, D, S, Thread
 else:
     __getattr__ = on_demand(
         __name__,
@@ -70,14 +75,15 @@ else:
             "pglb.sequences.linking": "link",
             "pglb.sequences.reader": "parse_sequence",
             "pglb.sequences.sequence": "InstructionSequence",
-            "pglb.services.catalogue": "COUNTER UNIV UNIV2 UNIV3 decr_unit",
+            "pglb.services.catalogue": "BOOL COUNTER TAPE UNIV UNIV2 UNIV3 decr_unit",
             "pglb.services.family": "Family",
             "pglb.services.interaction": "Outcome apply execute reply",
             "pglb.services.unit": "EMPTY_SERVICE FunctionalUnit Service",
+            "pglb.services.use": "use",
             "pglb.threads.algebra": "postconditional project",
             "pglb.threads.equivalence": "distinguish",
             "pglb.threads.extraction": "extract",
             "pglb.threads.minimal": "minimise",
-            "pglb.threads.thread": "S_MINUS S_PLUS D Thread",
+            "pglb.threads.thread": "S_MINUS S_PLUS D S Thread",
         },
     )

@@ -17,6 +17,9 @@ class Tuning(NamedTuple):
     steps_between_looks: int = 4096  # of the plain stepper at its limits
     seconds_between_looks: float = 0.02  # of a thread's run at its limits
     slow_seconds: float = 1.0  # after which a run that reaches its step limit names the loop that held it up
+    served_in_a_row: int = 64  # actions that the use operator serves itself, before it calls the fast engine
+    serving_seconds: float = 10  # that it then waits
+    transitions_between_looks: int = 2**16  # of a Turing machine, at its limits
     longest_group: int = 200  # steps that are searched for the spelling of one Mi
 
     # Finding loops

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import accumulate, chain
 
 from pglb.errors import InputError, Notice, expect
 from pglb.sequences.instructions import Termination
 from pglb.sequences.sequence import InstructionSequence, format_lines
+from pglb.sequences.terms import as_term
 from pglb.text.source import Source, Span
 from pglb.units.table import UNIVERSAL
 from rmc.backend.plain import Plain, plain_form
+from rmc.backend.tape_control import control_of
 from rmc.backend.translation import mend, rho, spelt_on
-from rmc.program import DEFAULT_TARGET, RML, TARGETS, Program
+from rmc.program import DEFAULT_TARGET, PGA, RML, TAPE, TARGETS, Program
 
 _EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and F", ""]
 _STATED = Span(Source("// rmc: inputs", "<compiled>"), 8, 14)
@@ -29,13 +31,16 @@ class Compiled:
     sequence: InstructionSequence = field(repr=False)
     warnings: tuple[Notice, ...]
     _lines: list[tuple[int, Span | str]] = field(repr=False)
-    _plain: Plain = field(repr=False)
+    _plain: Plain | None = field(default=None, repr=False)
 
     @cached_property
     def text(self) -> str:
         lines = ((count, _comment(origin)) for count, origin in self._lines)
-        if self.target != RML:
-            return self.sequence.listing(lines, self._plain.remarks)
+        if self.target == PGA:
+            term = replace(self.sequence, instructions=())
+            return f"{term}({'; '.join(map(str, as_term(self.sequence.instructions)))})*\n"
+        if self.target != RML or not self._plain:
+            return self.sequence.listing(lines, self._plain.remarks if self._plain else ())
         header = f"// rmc: inputs={self.sequence.inputs}\n" if self.sequence.inputs > 1 else ""
         header += "".join(f"// {remark}\n" for remark in self._plain.remarks)
         return f"{header}input {', '.join(self._plain.inputs)}\n" + "".join(
@@ -51,14 +56,24 @@ def compile(
 ) -> Compiled:
     """Compile a source program. `optimise` is -O, and `paper` gives ρ as printed, slips included."""
     expect(program, Program | InstructionSequence, "compile takes what parse or load gives")
+    if target == PGA:
+        if isinstance(program, InstructionSequence):
+            return Compiled(target, program, (), [])
+        return replace(compile(program, optimise=optimise, paper=paper), target=target)
     if isinstance(program, InstructionSequence):
         raise InputError("this is PGLB_bt already, not a source program; if it is meant as RML, say --from rml")
     if target not in TARGETS:
         raise InputError(f"the target must be one of {', '.join(TARGETS)}")
+    if target == TAPE:
+        if not program.turing or paper:
+            raise InputError("only a Turing machine compiles for the tape, and that is not ρ")
+        instructions, spans = control_of(program.turing)
+        sequence = InstructionSequence(tuple(instructions), target, span_at=spans.__getitem__)
+        return Compiled(target, sequence, (), [(1, span) for span in spans])
     if paper and (optimise or target == RML):
         raise InputError("--paper gives ρ as printed, so it goes with neither -O nor --target rml")
     plain = _as_written(program) if paper else plain_form(program, for_unit=target != RML, optimise=optimise)
-    warnings = (*program.warnings, *(_slips(plain) if paper else ()))
+    warnings = (*program.taking(1).warnings, *(_slips(plain) if paper else ()))
     if target == RML:
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
         return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain)

@@ -11,7 +11,7 @@ from pglb.units.univ import METHODS, REGISTER_METHODS
 _UNIV_NAMES = {in_rml: in_univ for in_univ, in_rml in REGISTER_METHODS.items()}
 _FACT5 = Basic(Action(FOCUS, "fact5"))
 # How far past the source's last instruction ρ's epilogue delivers each reply.
-_DELIVERY = {True: 3, False: 5}
+_DELIVERY: dict[bool | None, int] = {True: 3, False: 5}
 
 
 @cache

@@ -14,12 +14,13 @@ from pglb.numbers.factored import Natural, show
 from pglb.numbers.magnitude import Magnitude, magnitude
 from pglb.sequences.sequence import InstructionSequence
 from pglb.units.table import UNIVERSAL
+from pglb.units.tape import Tape
 from rmc import tuning
 from rmc.backend.pipeline import compile
 from rmc.backend.plain import compiled_inputs
 from rmc.explaining.explanation import explain
 from rmc.program import Program
-from rmc.running.launch import SourceLaunch, launch
+from rmc.running.launch import SourceLaunch, TuringLaunch, launch
 from rmc.running.result import Result
 from rmc.running.runner import run, run_launched
 from rmc.running.subjects import input_names
@@ -45,7 +46,7 @@ class Row(NamedTuple):
 
 
 def measure(program: Program, inputs: Sequence[Sequence[Natural]], timeout: float) -> Iterator[Row]:
-    program = program.taking(max(map(len, inputs), default=1))
+    program = replace(program, turing=None).taking(max(map(len, inputs), default=1))
     arity = 0 if program.inputs == () else len(compiled_inputs(program)) * program.paired
     if any(len(given) not in (1, arity) for given in inputs) or (inputs and not arity):
         raise InputError(f"the program takes {arity} input(s); give --input that many, with commas between")
@@ -122,6 +123,7 @@ def _check(one: Result | None, other: Result | None, who: str, shown: str) -> No
 def _peak(program: Program | InstructionSequence, numbers: list[Natural], steps: int) -> tuple[Magnitude, bool]:
     """The largest state, or for a source the largest register. Exact if every step was looked at."""
     ready = launch(program, numbers, None, None)
+    assert not isinstance(ready, TuringLaunch)
     is_exact = steps <= tuning.EXACT_PEAK_STEPS
     peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.service.state), 0
 
@@ -135,4 +137,5 @@ def _peak(program: Program | InstructionSequence, numbers: list[Natural], steps:
 
 
 def _magnitude(state: Shown) -> Magnitude:
+    assert not isinstance(state, Tape)
     return magnitude(max(state.values(), default=0) if isinstance(state, dict) else state)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import signal
 import sys
 import threading
@@ -136,10 +137,17 @@ class Monitor:
         self._width = len(line)
 
 
+def _shortened(text: str) -> str:
+    return re.sub(
+        f"[0-9]{{{tuning.LONGEST_SHOWN},}}", lambda x: f"{x[0][:20]}…{x[0][-20:]} ({len(x[0]):,} digits)", text
+    )
+
+
 def conclude(result: Result, as_json: bool) -> NoReturn:
-    say(result.to_json() if as_json else str(result))
+    is_cut = result.reply is None and sys.stdout.isatty()
+    say(result.to_json() if as_json else _shortened(str(result)) if is_cut else str(result))
     for note in () if as_json else result.notes():
-        complain(note.render("note"))
+        complain(_shortened(note.render("note")))
     finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -12,6 +13,9 @@ from pglb.numbers.expression import read_number, within_total
 from pglb.numbers.factored import Natural
 from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
+from pglb.services.catalogue import unit_named
+from pglb.services.family import Family
+from pglb.services.unit import EMPTY_SERVICE, Service
 from pglb.text.files import read_source
 from pglb.units.table import DEFINITIONS, UNIVERSAL
 from rmc.cli.console import warn
@@ -34,6 +38,10 @@ Inputs = Annotated[
 From = Annotated[Notation | None, typer.Option("--from", help="The notation, if not to be found from the content.")]
 Args = Annotated[str | None, typer.Option("--args", metavar="R1,R2", help="The input registers.")]
 ResultRegister = Annotated[str | None, typer.Option("--result", metavar="R0", help="The output register.")]
+FirstLine = Annotated[
+    int | None,
+    typer.Option("--first-line", metavar="0|1", min=0, max=1, help="What an unnumbered first line is called."),
+]
 Output = Annotated[
     str | None, typer.Option("-o", "--output", metavar="OUT", help="Write here, not to standard output.")
 ]
@@ -46,17 +54,27 @@ Unit = Annotated[
     str | None,
     typer.Option("--unit", metavar="UNIT", help=f"{', '.join(DEFINITIONS)} or decrN. A source is compiled first."),
 ]
+Services = Annotated[
+    list[str] | None, typer.Option("--service", metavar="FOCUS=UNIT:STATE", help="A service of the family. Repeatable.")
+]
 State = Annotated[str | None, typer.Option("--state", metavar="N", help="The unit's start state, with no pairing.")]
 MaxSteps = Annotated[str | None, typer.Option("--max-steps", metavar="N", help="Stop after exactly N steps.")]
 Timeout = Annotated[float | None, typer.Option("--timeout", metavar="S", min=0, help="Stop after S seconds.")]
 
 
 def load(
-    path: str, notation: Notation | None = None, args: str | None = None, result: str | None = None, warns: bool = True
+    path: str,
+    notation: Notation | None = None,
+    args: str | None = None,
+    result: str | None = None,
+    first_line: int | None = None,
+    warns: bool = True,
+    inputs: Sequence[str] | None = None,
 ) -> Program | InstructionSequence:
-    program = reading.load(path, notation=notation, args=args, result=result)
+    """With `inputs`, the warnings are those for a run on that many."""
+    program = reading.load(path, notation=notation, args=args, result=result, first_line=first_line)
     if warns and isinstance(program, Program):
-        warn(program.warnings)
+        warn((program.taking(len(inputs)) if inputs else program).warnings)
     return program
 
 
@@ -73,11 +91,16 @@ def load_sequence(path: str) -> InstructionSequence:
 
 def number(text: str) -> Natural:
     """`@file` reads it from a file, since a command line cannot hold a million digits."""
-    return read_number("".join(read_source(text[1:]).text.split()) if text.startswith("@") else text)
+    return read_number(state(text) or "")
 
 
 def numbers(texts: list[str] | None) -> list[Natural]:
     return within_total(map(number, texts or ()))
+
+
+def state(text: str | None) -> str | None:
+    """The unit reads it, since not every state is a number."""
+    return "".join(read_source(text[1:]).text.split()) if text and text.startswith("@") else text
 
 
 def optional_number(text: str | None) -> Natural | None:
@@ -90,3 +113,18 @@ def named(option: str, text: str, form: str) -> tuple[str, str]:
     if not name.strip() or not value.strip():
         raise InputError(f"{option} is written {form}")
     return name.strip().lower(), value.strip()
+
+
+def family(services: list[str]) -> Family:
+    composed = Family()
+    for option in services:
+        focus, service = named("--service", option, "FOCUS=UNIT:STATE, like f=counter:5")
+        unit, _, text = service.partition(":")
+        given = (
+            EMPTY_SERVICE
+            if service.lower() == "empty"
+            else Service(chosen := unit_named(unit), Service(chosen, state(text) or 0).server().state)
+        )
+        composed += Family({focus: given})
+        within_total(service.state for service in composed.values() if service.server().definition)
+    return composed

@@ -5,7 +5,7 @@ from pglb.machine.graph import counter_edges
 from pglb.machine.machine import Machine
 from pglb.text.grammar import Grammar, span_of
 from pglb.text.source import Source
-from rmc.notations.common import in_order, numbered_register
+from rmc.notations.common import Choice, in_order, numbered_register
 from rmc.program import Program
 
 _GRAMMAR = Grammar(__file__, "grammars/beaver.lark", "a machine is like 0+B_0-B*")
@@ -16,7 +16,7 @@ def register_named(program: Program | None, name: str) -> str:
     return numbered_register(name, "")
 
 
-def read(source: Source) -> Program:
+def read(source: Source, choice: Choice) -> Program:
     states = _GRAMMAR.parse(source).children
     spans = [(span_of(source, state),) * 2 for state in states]
     if len(states) > _LETTERS:

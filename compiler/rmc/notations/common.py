@@ -1,12 +1,19 @@
 """What the readers share."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 from pglb import limits
 from pglb.errors import InputError, quoted
+from pglb.machine.graph import Graph
+from pglb.numbers.integers import from_decimal
+from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span
-from rmc.program import too_long
+from rmc.program import Program, too_long
 
 
 def check_length(source: Source) -> None:
@@ -36,3 +43,64 @@ def in_order(names: set[str]) -> dict[str, int]:
 def from_r1(count: int) -> tuple[str, ...]:
     """Minsky's and Cutland's machines take as many inputs as they are given, in R1 and up."""
     return tuple(f"R{index + 1}" for index in range(count))
+
+
+class Choice(NamedTuple):
+    """What the user has said about a file's conventions. A reader has no doubts about these."""
+
+    has_args: bool = False
+    has_result: bool = False
+    first_line: int | None = None
+
+
+def blanked(source: Source, start: int, end: int) -> Source:
+    """The source without this stretch, and with all else in its place."""
+    return Source(source.text[:start] + re.sub(".", " ", source.text[start:end]) + source.text[end:], source.name)
+
+
+def start_values(source: Source, pattern: str) -> tuple[list[int], Source]:
+    """The numbers on the first line of code, if the pattern is that whole line, and the source without it."""
+    line = re.compile(r"^[ \t]*[^\s#%/].*", re.MULTILINE).search(source.text)
+    code = line and re.sub(r"(#|%|//).*", "", line[0]).strip()
+    if not line or not code or not re.fullmatch(pattern, code, re.IGNORECASE):
+        return [], source
+    return [from_decimal(digits) for digits in re.findall("[0-9]+", code)], blanked(source, *line.span())
+
+
+def started(program: Program, values: Sequence[int], first: int) -> Program:
+    """Gives the registers from R<first> on these start values. The zeros at either end are not inputs."""
+    positive = [at for at, value in enumerate(values) if value]
+    if not positive:
+        return program
+    start = {f"R{first + at}": values[at] for at in range(positive[0], positive[-1] + 1)}
+    return replace(
+        program, registers=tuple(dict.fromkeys([*program.registers, *start])), inputs=tuple(start), start=start
+    )
+
+
+def is_tidy(graph: Graph) -> bool:
+    """Whether each line can be reached, and can reach a halt. The last node is the halt past the end."""
+    forward, backward = [0], [node for node, edges in enumerate(graph) if not edges]
+    sources = defaultdict(list)
+    for node, edges in enumerate(graph):
+        for edge in edges:
+            sources[edge.target].append(node)
+    targets = {node: [edge.target for edge in edges] for node, edges in enumerate(graph)}
+    for found, following in ((forward, targets), (backward, sources)):
+        for node in found:  # which grows
+            found += following.pop(node, ())
+    return {*range(len(graph) - 1)} <= {*forward} & {*backward}
+
+
+def parse_shallow(grammar: Grammar, source: Source, rule: str = "start") -> Node:
+    """Brackets are counted first, so that a refusal does not have to wait for the parser."""
+    depth = 0
+    for mark in re.finditer(r'[{}()]|//.*|".*"', source.text):
+        depth += {"{": 1, "(": 1, "}": -1, ")": -1}.get(mark[0], 0)
+        if depth > limits.NESTING_DEPTH + (mark[0] == "("):
+            raise too_deep(Span(source, *mark.span()))
+    return grammar.parse(source, rule=rule)
+
+
+def too_deep(span: Span) -> InputError:
+    return InputError(f"this is nested deeper than the limit of {limits.NESTING_DEPTH}", span)

@@ -7,10 +7,10 @@ from pglb.errors import InputError
 from pglb.sequences.reader import read_header
 from pglb.text.source import Source, Span
 from rmc import tuning
-from rmc.notations.table import SIGNS
+from rmc.notations.table import SIGNS, SPACED_PERCENTS
 
-_COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9][0-9\s]*(;|\^|$|//))).*")
-_STRUCTURE = re.compile(r"[{(\"=]|!\s*(;|$)|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
+_COMMENT = re.compile(r"((?<![0-9])(//|%)|(//|%)(?![0-9])|(?<!\\)#(?!\s*[0-9][0-9\s]*([;^)*]|$|//))).*")
+_STRUCTURE = re.compile(r"[{(\"=]|(^|;)\s*((input|output|goto)\s+\w|\w+\s*:)", re.IGNORECASE | re.MULTILINE)
 _ACTION = re.compile(r"(\w+(?: \d+)?) ?\. ?(\w+)")
 _UNIT_METHOD = re.compile(r"[gh]\d?|r\d?|exp2?|fact5?|set(zero)?|decr\d+")
 
@@ -18,14 +18,14 @@ _UNIT_METHOD = re.compile(r"[gh]\d?|r\d?|exp2?|fact5?|set(zero)?|decr\d+")
 def detect(source: Source) -> str:
     if read_header(source).unit:
         return "pglb"
-    lines = (" ".join(_COMMENT.sub("", line.lstrip()[:2000]).split()) for line in source.text.split("\n"))
+    lines = (_code_of(line.lstrip()[: tuning.SAMPLE_LINES]) for line in source.text.split("\n"))
     code = list(islice(filter(None, lines), tuning.SAMPLE_LINES))
     # A line that starts with `#3` is a jump or a comment, so it can show a sequence and nothing else.
     whole, sample = "\n".join(code), "\n".join(line for line in code if not line.startswith("#"))
     if code and not sample:
         return _sequence_notation(whole, source.name)
     for notation, sign in SIGNS:
-        if re.search(sign, whole if notation == "rml" else sample, re.IGNORECASE | re.MULTILINE):
+        if re.search(sign, whole if notation in ("rml", "pglb") else sample, re.IGNORECASE | re.MULTILINE):
             return _sequence_notation(whole, source.name) if notation == "rml" else notation
     if not sample:
         raise InputError("the file has no instructions", Span(source, 0, 0))
@@ -35,6 +35,10 @@ def detect(source: Source) -> str:
     cause = "bare numbers could be Minsky or FRACTRAN" if is_numbers else "this looks like no known notation"
     start = max(source.text.find(code[0].split()[0]), 0)
     raise InputError(f"{cause}; name the notation with --from", Span(source, start, start))
+
+
+def _code_of(line: str) -> str:
+    return " ".join((line if re.match(SPACED_PERCENTS, line) else _COMMENT.sub("", line)).split())
 
 
 def _sequence_notation(code: str, name: str) -> str:
@@ -49,6 +53,8 @@ def _sequence_notation(code: str, name: str) -> str:
         return "rml"
     if any(_UNIT_METHOD.fullmatch(method) for _, method in actions):
         return "pglb"
-    if not actions and re.search(r"(^|;)[ +-]*[^\W\d]", code, re.MULTILINE):
+    is_rm = name.lower().endswith(".rm")
+    has_bare_stop = not is_rm and re.search(r"!\s*(;|$)", code, re.MULTILINE)
+    if not actions and (has_bare_stop or re.search(r"(^|;)[ +-]*[^\W\d]", code, re.MULTILINE)):
         return "pglb"
-    return "pglb" if foci == {"f"} and not name.lower().endswith(".rm") else "rml"
+    return "pglb" if foci == {"f"} and not is_rm else "rml"

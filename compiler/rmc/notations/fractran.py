@@ -4,13 +4,15 @@ import re
 from collections import Counter
 
 from pglb import limits
-from pglb.errors import InputError, quoted
+from pglb.errors import InputError, Notice, quoted
 from pglb.machine.graph import Edge
 from pglb.machine.machine import Machine
 from pglb.numbers.integers import from_decimal, to_decimal
 from pglb.numbers.primes import Factoriser, is_prime
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
+from rmc.notations.common import Choice
+from rmc.notations.table import SPACED_PERCENTS
 from rmc.program import Program
 
 _GRAMMAR = Grammar(__file__, "grammars/fractran.lark", "a program is like 17/91, 78/85, 55")
@@ -23,7 +25,7 @@ def register_named(program: Program | None, name: str) -> str:
     return name.lstrip("0")
 
 
-def read(source: Source) -> Program:
+def read(source: Source, choice: Choice) -> Program:
     source = Source(_with_plain_fractions(source.text), source.name)
     fractions = _GRAMMAR.parse(source).children
     if not fractions:
@@ -38,18 +40,36 @@ def read(source: Source) -> Program:
         change = _exponents(source, above, factoriser)
         change.subtract(_exponents(source, below, factoriser) if below else {})
         changes.append({prime: amount for prime, amount in sorted(change.items()) if amount})
-    index = {prime: register for register, prime in enumerate(sorted(set().union(*changes)))}
+    is_bare = [fraction.children[1] is None for fraction in fractions]
+    start, warnings = {}, []
+    if is_bare[0] and len(fractions) > 1 and not any(is_bare[1:-1]):  # as a fraction, it would leave the others no turn
+        start, fractions, is_bare = changes.pop(0) or {2: 0}, fractions[1:], [False]
+    made = {prime for change in changes[:-1] for prime, amount in change.items() if amount > 0}
+    # A last fraction n/1 sets flags that the others use too, as in PRIMEGAME.
+    if (
+        is_bare[-1]
+        and len(fractions) > 1
+        and any(amount > 1 or prime not in made for prime, amount in changes[-1].items())
+    ):
+        message = "taken as a fraction over 1, so the run cannot end; a start number goes first, or after the file"
+        warnings.append(Notice(message, span_of(source, fractions[-1])))
+    index = {prime: register for register, prime in enumerate(sorted(set(start).union(*changes)))}
     edges = []
     for amounts in changes:
         shifts = tuple((index[prime], int(amount)) for prime, amount in amounts.items())
         edges.append(Edge(0, needs=tuple((r, -amount) for r, amount in shifts if amount < 0), shifts=shifts))
     spans = [span_of(source, fraction) for fraction in fractions]
     machine = Machine([tuple(edges)], 0, [spans], {})
-    return Program("fractran", tuple(map(to_decimal, index)), None, None, (), machine, has_replies=False)
+    names, exponents = (
+        tuple(map(to_decimal, index)),
+        {to_decimal(prime): int(amount) for prime, amount in start.items()},
+    )
+    return Program("fractran", names, None, None, tuple(warnings), machine, has_replies=False, start=exponents)
 
 
 def _with_plain_fractions(text: str) -> str:
-    """3%2, 3//2 and (3/2)  →  3/2, in the same columns. The first two would lose their ends to a comment."""
+    """3%2, 3 % 2, 3//2 and (3/2)  →  3/2, in the same columns. The first three would lose their ends to a comment."""
+    text = re.sub(SPACED_PERCENTS, lambda line: line[0].replace("%", "/"), text, flags=re.MULTILINE)
     text = re.sub(r"(?<=[0-9])(%|//)(?=[0-9])", lambda bar: "/".ljust(len(bar[0])), text)
     return re.sub(r"(?<![^\s,\[{(])\(([0-9]+ */ *[0-9]+)\)(?!\s*[*^/])", r" \1 ", text)
 

@@ -10,9 +10,8 @@ from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.files import read_source
 from pglb.text.source import Source
-from rmc.notations.common import check_length
+from rmc.notations.common import Choice, check_length
 from rmc.notations.detection import detect
-from rmc.notations.rml.slips import register_slips
 from rmc.notations.table import NOTATIONS, READERS, SEQUENCE
 from rmc.program import Program
 
@@ -24,9 +23,10 @@ def parse(
     notation: str | None = None,
     args: Sequence[str] | None = None,
     result: str | None = None,
+    first_line: int | None = None,
 ) -> Program | InstructionSequence:
     """Read a source program, or PGLB_bt text. `args` and `result` choose its input and output registers."""
-    return read(Source(text, name), notation, args, result)
+    return read(Source(text, name), notation, args, result, first_line)
 
 
 def load(
@@ -35,14 +35,15 @@ def load(
     notation: str | None = None,
     args: Sequence[str] | None = None,
     result: str | None = None,
+    first_line: int | None = None,
 ) -> Program | InstructionSequence:
     """`parse` for a file."""
     expect(path, str | os.PathLike, "load takes a path")
-    return read(read_source(path), notation, args, result)
+    return read(read_source(path), notation, args, result, first_line)
 
 
 def read(
-    source: Source, notation: str | None, args: Sequence[str] | None, result: str | None
+    source: Source, notation: str | None, args: Sequence[str] | None, result: str | None, first_line: int | None = None
 ) -> Program | InstructionSequence:
     notation = notation or detect(source)
     if notation not in NOTATIONS:
@@ -51,9 +52,11 @@ def read(
         if args is not None or result is not None:
             raise InputError("--args and --result choose registers of a source, and this is PGLB_bt")
         return read_sequence(source)
+    if first_line not in (None, 0, 1):
+        raise InputError("the first line is called 0 or 1")
     check_length(source)
     reader = import_module(READERS[notation])
-    program: Program = reader.read(source)
+    program: Program = reader.read(source, Choice(args is not None, result is not None, first_line))
     program = replace(program, files=program.files or (source.name,))
     if args is not None:
         names = args.split(",") if isinstance(args, str) else args
@@ -65,4 +68,5 @@ def read(
         program = replace(program, output=reader.register_named(program, str(result).strip()))
     chosen = [*(program.inputs or ()), *filter(None, [program.output])]
     registers = tuple(dict.fromkeys([*program.registers, *chosen]))
-    return replace(program, registers=registers, warnings=(*program.warnings, *register_slips(program)))
+    program = replace(program, registers=registers)
+    return replace(program, warnings=(*program.warnings, *program.doubts(program)))

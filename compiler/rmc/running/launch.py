@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from pglb.errors import InputError, expect
@@ -13,7 +14,7 @@ from pglb.sequences.sequence import InstructionSequence
 from pglb.services.catalogue import unit_for, unit_named
 from pglb.services.unit import Service
 from pglb.units.table import UNIVERSAL
-from rmc.program import RML, Program
+from rmc.program import RML, TARGETS, Program
 
 if TYPE_CHECKING:
     from rmc.backend.pipeline import Compiled
@@ -32,10 +33,17 @@ class SourceLaunch(NamedTuple):
         return registers[self.program.output]
 
 
+class TuringLaunch(NamedTuple):
+    program: Program
+
+
 class UnitLaunch(NamedTuple):
     sequence: InstructionSequence
     focus: str
     service: Service
+
+
+Launch = SourceLaunch | TuringLaunch | UnitLaunch
 
 
 def launch(
@@ -43,20 +51,24 @@ def launch(
     inputs: Sequence[Natural | str],
     unit: str | None,
     state: Natural | str | None,
-) -> SourceLaunch | UnitLaunch:
+) -> Launch:
     expect(unit, str | None, "run takes a unit by its name")
     numbers = within_total(map(natural, inputs))
     if state is not None and numbers:
         raise InputError("give either inputs or --state, not both")
     program = as_read(program, "run")
     if isinstance(program, Program):
+        if program.start and not numbers and state is None:
+            program, numbers = replace(program, inputs=tuple(program.start)), list(program.start.values())
         if unit is None:
             if state is not None:
                 raise InputError("--state is the state of a unit, so a source needs --unit with it")
-            return _on_registers(program, numbers)
+            if program.turing:
+                _check_count(len(numbers), 0)
+            return TuringLaunch(program) if program.turing else _on_registers(program, numbers)
         program = compiled_for(program, unit, None if state is not None else len(numbers))
     focus, chosen = unit_for(program, unit)
-    start = _paired(numbers, program.inputs) if state is None else natural(state)
+    start = _paired(numbers, program.inputs) if state is None else state
     return UnitLaunch(program, focus, Service(chosen, start))
 
 
@@ -74,7 +86,7 @@ def as_read(program: Program | InstructionSequence | Compiled, function: str) ->
 def compiled_for(program: Program, unit: str, count: int | None, optimise: bool = False) -> InstructionSequence:
     from rmc.backend.pipeline import compile
 
-    if (unit := unit_named(unit).name) not in UNIVERSAL:
+    if (unit := unit_named(unit).name) not in TARGETS:
         raise InputError(f"a source can be compiled for {', '.join(UNIVERSAL)}, but not for {unit}")
     if program.inputs == () and count:
         _check_count(count, 0)

@@ -8,8 +8,10 @@ from functools import cached_property
 
 from pglb.errors import Notice
 from pglb.machine.machine import Reply
-from pglb.numbers.factored import Natural, bits, show, show_factored, written_out
+from pglb.numbers.factored import Factored, Natural, bits, show, show_factored, written_out
 from pglb.services.interaction import Status, status_of
+from pglb.units.definition import show_state
+from pglb.units.tape import Tape
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,12 +28,13 @@ class Result:
     reason: Notice | None = None
     services: dict[str, Natural | None] | None = None
     _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
+    _tape: Tape | None = None  # of a Turing machine
     _slow_loop: Notice | None = field(default=None, compare=False)
 
     @cached_property
     def value(self) -> Natural | None:
         # On demand, since multiplying out FRACTRAN's number can take far longer than the run.
-        return None if self._value is None else written_out(self._value)
+        return written_out(self._value) if isinstance(self._value, Factored) else self._value
 
     @property
     def status(self) -> Status:
@@ -42,16 +45,21 @@ class Result:
             return "D"
         if self.reply is None:
             return " ".join([f"stopped at step {show(self.steps)}:", *self._state()])
-        return " ".join([self.reply, *(self._state() if self._value is None else [show(self._value)])])
+        return " ".join([self.reply, *(self._state() if self._value is None else [str(_shown(self._value))])])
 
     def _state(self) -> list[str]:
+        if self._tape:
+            return [str(self._tape)]
         if self._whole_state and self._value is not None:
-            return [(show_factored if self.registers and bits(self._value) > 64 else show)(self._value)]
+            return [str((show_factored if self.registers and bits(self._value) > 64 else _shown)(self._value))]
         held = self.registers if self.services is None else self.services
         return [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
 
     def notes(self) -> list[Notice]:
-        return [note for note in (self.reason, self._slow_loop) if note]
+        held = (
+            " ".join(f"{name}={show(number)}" for name, number in self.registers.items()) if self.reply == "D" else ""
+        )
+        return [note for note in (self.reason, self._slow_loop, held and Notice(f"the registers were {held}")) if note]
 
     def __repr__(self) -> str:
         return f"<Result: {self}>"
@@ -64,6 +72,8 @@ class Result:
             "steps": show(self.steps),
             "registers": {name: show(number) for name, number in self.registers.items()},
         }
+        if self._tape:
+            report["tape"] = str(self._tape)
         if self.services is not None:
             report["services"] = {focus: _shown(state) for focus, state in self.services.items()}
         if self.reason:
@@ -74,4 +84,4 @@ class Result:
 
 
 def _shown(number: Natural | None) -> str | None:
-    return None if number is None else show(number)
+    return None if number is None else show_state(number)

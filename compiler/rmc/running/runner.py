@@ -11,12 +11,13 @@ from pglb.engines.budget import Budget, Engine, check_engine
 from pglb.engines.fast import Observer
 from pglb.engines.registers import run_machine
 from pglb.engines.threads import run_thread
+from pglb.engines.turing import TapeObserver, run_turing
 from pglb.numbers.factored import Factored, Natural, split, written_out
 from pglb.sequences.sequence import InstructionSequence
 from pglb.services.family import Family
 from pglb.units.univ import PRIMES
 from rmc.program import REGISTERS, Program
-from rmc.running.launch import SourceLaunch, UnitLaunch, launch
+from rmc.running.launch import Launch, SourceLaunch, TuringLaunch, UnitLaunch, launch
 from rmc.running.result import Result
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ class Viewer(Protocol):
     def of_source(self, ready: SourceLaunch) -> Tracing: ...
 
     def of_unit(self, ready: UnitLaunch) -> Observer: ...
+
+    def of_turing(self, ready: TuringLaunch) -> TapeObserver: ...
 
 
 def run(
@@ -50,10 +53,14 @@ def run(
     return run_launched(launch(program, inputs, unit, state), budget, engine)
 
 
-def run_launched(
-    ready: SourceLaunch | UnitLaunch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None
-) -> Result:
+def run_launched(ready: Launch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None) -> Result:
     budget.start_clock()
+    if isinstance(ready, TuringLaunch):
+        assert ready.program.turing
+        reply, tape, steps, reason = run_turing(
+            ready.program.turing.table, budget, viewer.of_turing(ready) if viewer else None
+        )
+        return Result(reply, None if reply == "D" else tape.marks(), steps, reason=reason, _tape=tape)
     result = (
         _on_unit(ready, budget, engine, viewer)
         if isinstance(ready, UnitLaunch)
@@ -66,18 +73,27 @@ def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer |
     services = {ready.focus: ready.service.server()}
     ended = run_thread(ready.sequence, services, engine, budget, viewer.of_unit(ready) if viewer else None)
     state, definition = ended.states.get(ready.focus), ready.service.unit.definition
-    exponents = _exponents(state) if ended.reply is None and definition and definition.universal else {}
+    exponents = _exponents(state) if ended.reply in (None, "D") and definition and definition.universal else {}
+    state = None if ended.reply == "D" else state
     return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True)
 
 
 def _on_registers(ready: SourceLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
     tracing = viewer.of_source(ready) if viewer else None
     reply, registers, steps, reason = run_machine(ready.program.machine, ready.registers, engine, budget, tracing)
-    if reply == "D":
-        return Result(reply, None, steps, reason=reason)
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}
-    return Result(reply, ready.value(registers), steps, shown, reason, _whole_state=ready.program.output is None)
+    if reply == "D":
+        return Result(reply, None, steps, shown, reason)
+    value = ready.value(registers)
+    return Result(
+        reply,
+        value if isinstance(value, Factored) else int(value),
+        steps,
+        shown,
+        reason,
+        _whole_state=ready.program.output is None,
+    )
 
 
 def _exponents(state: Any) -> dict[str, Natural]:
@@ -91,4 +107,11 @@ def run_on_family(sequence: InstructionSequence, family: Family, budget: Budget,
     budget.start_clock()
     ended = run_thread(sequence, {focus: service.server() for focus, service in family.items()}, engine, budget)
     note = None if ended.reply else budget.slow_loop_note()
-    return Result(ended.reply, None, ended.steps, reason=ended.reason, services=ended.states, _slow_loop=note)
+    return Result(
+        ended.reply,
+        None,
+        ended.steps,
+        reason=ended.reason,
+        services={} if ended.reply == "D" else ended.states,
+        _slow_loop=note,
+    )

@@ -31,7 +31,8 @@ def input_names(program: Runnable, count: int) -> list[str]:
 def subject_of(program: Runnable, count: int) -> Subject:
     if isinstance(program, InstructionSequence):
         focus, unit = unit_for(program)
-        assert unit.definition
+        if not unit.definition or not unit.definition.is_numeric:
+            raise InputError(f"formulas and proofs are about numbers, and the states of {unit.name} are not")
         return of_sequence(program, focus, unit.definition, paired(count))
     program = program.taking(count)
     if program.inputs is None or program.output is None:

@@ -8,13 +8,15 @@ from typing import NamedTuple
 from pglb.accelerator.interpreter import Observed, Tracing
 from pglb.engines.fast import FastRun, Observer
 from pglb.engines.lifting import Group, group_at
+from pglb.engines.turing import TapeObserver
 from pglb.machine.graph import Edge
 from pglb.machine.stepper import Stepper
 from pglb.numbers.factored import Natural
 from pglb.text.source import Span
-from rmc.running.launch import SourceLaunch, UnitLaunch
+from pglb.units.tape import Tape
+from rmc.running.launch import SourceLaunch, TuringLaunch, UnitLaunch
 
-Shown = Natural | dict[str, int]
+Shown = Natural | dict[str, int] | Tape
 
 
 class Step(NamedTuple):
@@ -57,6 +59,16 @@ class Events:
                 self._show(Step(machine.steps, span.text, span, reply, state))
 
         return Tracing(observe, self._folds)
+
+    def of_turing(self, ready: TuringLaunch) -> TapeObserver:
+        assert ready.program.turing
+        spans = ready.program.turing.spans
+
+        def observe(steps: int, state: int, symbol: int, tape: Tape) -> None:
+            span = spans[state][symbol]
+            self._show(Step(steps, f"{chr(ord('A') + state)}{symbol} {span.text}", span, None, tape))
+
+        return observe
 
     def of_unit(self, ready: UnitLaunch) -> Observer:
         return _UnitObserver(ready, self._show, self._folds)

@@ -5,6 +5,8 @@ import os
 from pglb.numbers.factored import show, show_factored
 from pglb.text.decoding import printable
 from pglb.text.source import Span
+from pglb.units.definition import show_state
+from pglb.units.tape import Tape
 from pglb.units.univ import METHODS
 from rmc.tracing.events import Fold, Shown, Step
 
@@ -38,4 +40,4 @@ def _place(span: Span | None) -> str:
 def _state(state: Shown) -> str:
     if isinstance(state, dict):
         return " ".join(f"{name}={show(number)}" for name, number in state.items() if number or "." not in name)
-    return show_factored(state)
+    return show_state(state) if isinstance(state, Tape | bool) else show_factored(state)

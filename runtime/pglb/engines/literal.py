@@ -12,15 +12,17 @@ from pglb.numbers.expression import within_total
 from pglb.numbers.factored import bits, multiply_out
 from pglb.numbers.integers import big
 from pglb.sequences.instructions import TAU
-from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.specification import STOP, STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread
 from pglb.tuning import TUNING
 from pglb.units.definition import Definition, Operation
 from pglb.units.univ import check_state
 
+REPLIES: dict[int, Reply] = {STOP_TRUE: "T", STOP_FALSE: "F", STOP: "M"}
+
 
 class Server(NamedTuple):
-    """A service, as an engine sees it. One with a `definition` has some of that built-in unit's operations."""
+    """A service, as an engine sees it. One with a `definition` has some operations of that built-in unit of numbers."""
 
     operations: Mapping[str, Operation[Any]]
     state: Any
@@ -92,8 +94,8 @@ class LiteralRun:
 
     def _ending(self, budget: Budget) -> Conclusion | None:
         """How the run has come out, if no further step can or may be taken."""
-        if self.node in (STOP_TRUE, STOP_FALSE):
-            return Conclusion("T" if self.node == STOP_TRUE else "F")
+        if self.node in REPLIES:
+            return Conclusion(REPLIES[self.node])
         if self.node < 0:
             return Conclusion("D", self._explain(self.node))
         focus, method = action = self.thread.actions[self.node]

@@ -33,7 +33,7 @@ def run_machine(
     if pause in (Pause.LIMIT, Pause.ASKED):
         return Reached(None, reached, int(run.steps), budget.reason)
     if pause is not Pause.ENDED:
-        ending = Notice(pause.value)
+        ending = Notice(pause.value, machine.spans[run.node][0])
     elif isinstance(ending, ZeroTest):
         ending = "F" if reached.get(ending.register) else "T"
     if isinstance(ending, Notice):

@@ -20,7 +20,7 @@ Behaviour = Thread | InstructionSequence | str
 
 
 class Ended(NamedTuple):
-    """Where a run got to. One that was stopped has no reply, and reply D leaves no states."""
+    """Where a run got to. One that was stopped has no reply, and on reply D the states are the last."""
 
     reply: Reply | None
     states: dict[str, Any]
@@ -54,7 +54,11 @@ def run_thread(
             budget.slow_loop = lambda: None if (at := fast.slow_loop()) is None else behaviour.span_at(at)
     reply, reason = run.finish(budget)
     if reply == "D":
-        return Ended(reply, {}, int(run.steps), reason)
+        if reason and reason.span is None and run.node >= 0 and isinstance(behaviour, InstructionSequence):
+            reason = reason._replace(
+                span=behaviour.span_at(thread.origins[run.node]) if "endless" in reason.message else None
+            )
+        return Ended(reply, run.states, int(run.steps), reason)
     numbers = within_total(run.states[focus] for focus in run.built_in)
     states = run.states | dict(zip(run.built_in, map(written_out, numbers), strict=True))
     return Ended(reply, states, int(run.steps), reason)

@@ -7,7 +7,7 @@ from pglb.errors import Notice
 from pglb.machine.graph import Graph
 from pglb.text.source import Span
 
-Reply = Literal["T", "F", "D"]
+Reply = Literal["T", "F", "M", "D"]  # M: termination with no Boolean
 
 
 class ZeroTest(NamedTuple):

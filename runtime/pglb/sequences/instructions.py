@@ -50,10 +50,10 @@ class Jump:
 
 @dataclass(frozen=True, slots=True)
 class Termination:
-    reply: bool
+    reply: bool | None  # None: it delivers no Boolean
 
     def __str__(self) -> str:
-        return "!t" if self.reply else "!f"
+        return {True: "!t", False: "!f", None: "!"}[self.reply]
 
 
 Instruction = Basic | Jump | Termination

@@ -5,6 +5,7 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from pglb import limits
@@ -12,10 +13,11 @@ from pglb.errors import InputError, quoted
 from pglb.numbers.integers import from_decimal
 from pglb.sequences.instructions import FOCUS, SKIPS_ON, Action, Basic, Instruction, Jump, Termination
 from pglb.sequences.sequence import InstructionSequence
+from pglb.sequences.terms import is_term, read_term
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span
 
-_GRAMMAR = Grammar(__file__, "instruction.lark", "an instruction is f.m, +f.m, -f.m, #l, \\#l, !t or !f")
+_GRAMMAR = Grammar(__file__, "instruction.lark", "an instruction is f.m, +f.m, -f.m, #l, \\#l, !t, !f or !")
 # The compiler's own spelling needs no parser, and loading one takes longer than most runs do.
 _AS_PRINTED = re.compile(r"([+-]?)f\.([a-z][a-z0-9]*(?::[a-z]+)?)|(\\?)#([0-9]+)|!([tf])")
 _HEADER = re.compile(r"^[ \t]*//[ \t]*rmc[ \t]*:(?=[ \t]*\w+[ \t]*=)(.*)", re.IGNORECASE | re.MULTILINE)
@@ -36,6 +38,10 @@ def parse_sequence(text: str, name: str = "<text>") -> InstructionSequence:
 def read_sequence(source: Source) -> InstructionSequence:
     instructions: list[Instruction] = []
     known: dict[str, tuple[Instruction, int]] = {}
+    if is_term(source):
+        term, spans = read_term(source, partial(_repetition, source))
+        header = read_header(source)
+        return InstructionSequence(tuple(term), header.unit, header.inputs, spans.__getitem__, header.inputs_at)
     firsts, starts = array("q"), array("q")
     for start, piece in _pieces(source.text):
         if piece not in known:
@@ -109,7 +115,7 @@ def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]
         case "basic", [sign, focus, method]:
             return Basic(Action(plain_name(focus or ""), plain_name(method)), SKIPS_ON[sign]), count
         case "termination", [reply]:
-            return Termination(reply.lower() == "t"), count
+            return Termination(reply and reply.lower() == "t"), count
         case direction, distance:
             return Jump.written(from_decimal(str(distance[0])), direction == "backward"), count
 

@@ -77,13 +77,13 @@ def _branching(instruction: Basic, can_skip: bool) -> _Block:
 
 
 def _embedded(use: Basic, body: Sequence[Instruction]) -> _Block:
-    """Terminations become exits, and whatever leaves the body stays deadlock."""
+    """Terminations become exits, and whatever leaves the body, or gives no Boolean, is deadlock."""
     block: list[Instruction | _Exit] = []
     overrun = 0
     for position, instruction in enumerate(body):
         match instruction:
             case Termination(reply):
-                block.append(_Exit(2 if reply == use.skips_on else 1))
+                block.append(Jump(0) if reply is None else _Exit(2 if reply == use.skips_on else 1))
             case Jump(offset):
                 block.append(instruction if 0 <= position + offset < len(body) else Jump(0))
             case Basic(_, skips_on):

@@ -1,6 +1,7 @@
 """The built-in units by name, and which one a sequence is for."""
 
 from functools import cache
+from typing import Any
 
 from pglb.errors import InputError, quoted, suggestion
 from pglb.numbers.expression import whole_number
@@ -13,12 +14,12 @@ from pglb.units.table import DEFINITIONS, find_definition
 
 
 @cache
-def find_unit(name: str) -> FunctionalUnit[int] | None:
+def find_unit(name: str) -> FunctionalUnit[Any] | None:
     definition = find_definition(name)
     return definition and FunctionalUnit(definition.operations, name)
 
 
-def unit_named(name: str) -> FunctionalUnit[int]:
+def unit_named(name: str) -> FunctionalUnit[Any]:
     unit = find_unit(name.lower())
     if unit is None:
         known = f"; the units are {', '.join(DEFINITIONS)} and decrN"
@@ -26,15 +27,15 @@ def unit_named(name: str) -> FunctionalUnit[int]:
     return unit
 
 
-def decr_unit(n: int) -> FunctionalUnit[int]:
+def decr_unit(n: int) -> FunctionalUnit[Any]:
     """H_n, with `iszero` and a method such as `decr3`, which subtracts n or else clears."""
     return unit_named(decr.definition(whole_number(n, "the n of Decr_n")).name)
 
 
-COUNTER, UNIV, UNIV3, UNIV2 = map(unit_named, ("counter", "univ", "univ3", "univ2"))
+COUNTER, UNIV, UNIV3, UNIV2, BOOL, TAPE = map(unit_named, ("counter", "univ", "univ3", "univ2", "bool", "tape"))
 
 
-def unit_for(sequence: InstructionSequence, asked: str | None = None) -> tuple[str, FunctionalUnit[int]]:
+def unit_for(sequence: InstructionSequence, asked: str | None = None) -> tuple[str, FunctionalUnit[Any]]:
     """The sequence's one focus, and its unit: the one asked for, the header's, or the best fit."""
     actions = {action: position for action, position in sequence.actions().items() if action != TAU}
     methods = {action.method for action in actions}
@@ -57,7 +58,7 @@ def unit_for(sequence: InstructionSequence, asked: str | None = None) -> tuple[s
     return focus, unit
 
 
-def _unknown_method(method: str, unit: FunctionalUnit[int], is_guess: bool) -> str:
+def _unknown_method(method: str, unit: FunctionalUnit[Any], is_guess: bool) -> str:
     if is_guess:
         known = [name for other in DEFINITIONS.values() for name in other.operations]
         return f"no unit has a method {quoted(method)}{suggestion(method, known)}"

@@ -46,7 +46,9 @@ def execute(
     expect(family, Mapping, "the services come as a family, such as Family(f=COUNTER(5))")
     servers = {focus: service.server() for focus, service in Family(family).items()}
     ended = run_thread(behaviour, servers, engine, Budget(max_steps, timeout, watch))
-    services = {focus: service.unit(ended.states[focus]) for focus, service in Family(family).items() if ended.states}
+    services = {
+        focus: service.unit(ended.states[focus]) for focus, service in Family(family).items() if ended.reply != "D"
+    }
     return Outcome(ended.reply, Family(services), ended.steps, ended.reason)
 
 

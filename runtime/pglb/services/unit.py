@@ -11,7 +11,6 @@ from pglb.engines.literal import Server
 from pglb.engines.threads import prepare, run_thread
 from pglb.errors import InputError, expect, quoted
 from pglb.machine.machine import Reply
-from pglb.numbers.expression import natural
 from pglb.numbers.factored import multiply_out
 from pglb.sequences.instructions import FOCUS
 from pglb.sequences.sequence import InstructionSequence
@@ -62,7 +61,7 @@ class FunctionalUnit(Generic[State]):
     def derive(
         self, sequence: InstructionSequence | str, *, max_steps: int | None = None
     ) -> Callable[[State], tuple[bool, State] | None]:
-        """The partial method operation of a sequence over focus f: None where the reply is D.
+        """The partial method operation of a sequence over focus f: None where the reply is no Boolean.
 
         It raises TimeoutError where `max_steps` pass without an answer.
         """
@@ -72,7 +71,7 @@ class FunctionalUnit(Generic[State]):
             ending = run_thread(thread, {FOCUS: self(state).server()}, "fast", Budget(limit))
             if ending.reply is None:
                 raise TimeoutError("the sequence gave no answer within its step limit")
-            return None if ending.reply == "D" else (ending.reply == "T", ending.states[FOCUS])
+            return None if ending.reply in ("D", "M") else (ending.reply == "T", ending.states[FOCUS])
 
         return operation
 
@@ -99,13 +98,14 @@ class Service(NamedTuple):
         """The reply, and the service to go on with. An unknown method leaves the empty service."""
         if method not in self.unit.operations:
             return "D", EMPTY_SERVICE
-        state = int(multiply_out(natural(self.state))) if self.unit.definition else self.state
-        reply, state = self.unit.operations[method](state)
-        return "T" if reply else "F", Service(self.unit, int(state) if self.unit.definition else state)
+        _, state, numeric = self.server()
+        reply, state = self.unit.operations[method](int(multiply_out(state)) if numeric else state)
+        return "T" if reply else "F", Service(self.unit, int(state) if numeric else state)
 
     def server(self) -> Server:
         definition = self.unit.definition
-        return Server(self.unit.operations, natural(self.state) if definition else self.state, definition)
+        state = definition.state(self.state) if definition else self.state
+        return Server(self.unit.operations, state, definition if definition and definition.is_numeric else None)
 
 
 EMPTY_SERVICE = Service(FunctionalUnit({}, "empty"), None)

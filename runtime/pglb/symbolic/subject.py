@@ -5,13 +5,14 @@ from functools import reduce
 from typing import NamedTuple
 
 from pglb.engines.lifting import Lifting
+from pglb.engines.literal import REPLIES
 from pglb.errors import Notice, Place
 from pglb.machine.graph import Edge, Graph, counter_edges
 from pglb.machine.machine import Machine, Reply, ZeroTest
 from pglb.numbers.polynomial import Polynomial, constant, triangle, variable
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
-from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.specification import DEADLOCK
 from pglb.units.definition import Definition
 from pglb.units.univ import PRIMES
 
@@ -73,7 +74,7 @@ def of_sequence(sequence: InstructionSequence, focus: str, unit: Definition, sta
         opening = lifting.group(first, focus)
         registers += [*[constant(0)] * (len(PRIMES) - 1), constant(1)]
         if opening is None or opening.method != "exp2":
-            return Subject([()], 0, (), {0: End("D" if first < STOP_FALSE else None)}, lambda node: None)
+            return Subject([()], 0, (), {0: End("D" if first <= DEADLOCK else None)}, lambda node: None)
         first = thread.on_true[opening.last]
     start, before = lifting.node_of(first), opening.steps if opening else 0
 
@@ -82,9 +83,9 @@ def of_sequence(sequence: InstructionSequence, focus: str, unit: Definition, sta
         register, steps = (None if unit.universal else 0), before
         if closing and closing.method == "fact5":
             at, register, steps = thread.on_true[closing.last], 2, before + closing.steps
-        if at < STOP_FALSE:
+        if at <= DEADLOCK:
             return End("D", None, steps)
-        return End(None) if at >= 0 or register is None else End("T" if at == STOP_TRUE else "F", register, steps)
+        return End(None) if at >= 0 or register is None else End(REPLIES[at], register, steps)
 
     def place(node: int) -> Place | None:
         return sequence.span_at(thread.origins[at]) if (at := lifting.states[node]) >= 0 else None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pglb.errors import Notice, expect
 from pglb.sequences.instructions import TAU, Basic, Instruction, Jump, Termination
 from pglb.sequences.sequence import InstructionSequence
-from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE
+from pglb.threads.specification import DEADLOCK, STOPS
 from pglb.threads.thread import Thread
 
 
@@ -41,7 +41,7 @@ def _states(instructions: Sequence[Instruction]) -> list[int]:
             states[position] = nodes
             nodes += 1
         elif isinstance(instruction, Termination):
-            states[position] = STOP_TRUE if instruction.reply else STOP_FALSE
+            states[position] = STOPS[instruction.reply]
         else:
             offsets[position] = instruction.offset
     for position in list(offsets):

@@ -1,10 +1,10 @@
 """From a thread back to instructions, with few jumps."""
 
 from pglb.sequences.instructions import Basic, Instruction, Jump, Termination
-from pglb.threads.specification import STOP_FALSE, STOP_TRUE
+from pglb.threads.specification import STOPS
 from pglb.threads.thread import Thread
 
-_CONSTANTS = {STOP_TRUE: Termination(True), STOP_FALSE: Termination(False)}
+_CONSTANTS = {state: Termination(reply) for reply, state in STOPS.items()}
 
 
 def lay_out(thread: Thread) -> tuple[list[Instruction], list[int]]:

@@ -2,9 +2,9 @@
 
 import json
 
-from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE, Specification, without_cause
+from pglb.threads.specification import DEADLOCK, STOP, STOP_FALSE, STOP_TRUE, Specification, without_cause
 
-CONSTANTS = {STOP_TRUE: "S+", STOP_FALSE: "S-", DEADLOCK: "D"}
+CONSTANTS = {STOP_TRUE: "S+", STOP_FALSE: "S-", STOP: "S", DEADLOCK: "D"}
 
 
 def _equations(thread: Specification) -> dict[str, str | tuple[str, str, str]]:

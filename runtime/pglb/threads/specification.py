@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pglb.sequences.instructions import Action
 
 # A state is a node's index, or one of these. Numbers below DEADLOCK are deadlock with a known cause.
-STOP_TRUE, STOP_FALSE, DEADLOCK = -1, -2, -3
+STOP_TRUE, STOP_FALSE, STOP, DEADLOCK = -1, -2, -3, -4
+STOPS = {True: STOP_TRUE, False: STOP_FALSE, None: STOP}  # by the Boolean that each delivers
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from typing import TypeVar
 from pglb.sequences.instructions import TAU, Action
 from pglb.threads.equivalence import distinguish
 from pglb.threads.rendering import as_equations
-from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE, Specification
+from pglb.threads.specification import DEADLOCK, STOP, STOP_FALSE, STOP_TRUE, Specification
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -23,7 +23,7 @@ class Thread(Specification):
         return as_equations(self)
 
 
-S_PLUS, S_MINUS, D = Thread(STOP_TRUE), Thread(STOP_FALSE), Thread(DEADLOCK)
+S_PLUS, S_MINUS, S, D = Thread(STOP_TRUE), Thread(STOP_FALSE), Thread(STOP), Thread(DEADLOCK)
 
 
 def unfold(start: Key, expand: Callable[[Key], int | tuple[Action, Key, Key, int]]) -> Thread:

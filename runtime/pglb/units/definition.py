@@ -7,7 +7,8 @@ from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
 from pglb.machine.graph import Edge
-from pglb.numbers.factored import Natural
+from pglb.numbers.expression import natural
+from pglb.numbers.factored import Factored, Natural, show
 
 State = TypeVar("State")
 Operation = Callable[[State], tuple[bool, State]]
@@ -29,6 +30,13 @@ class Definition(NamedTuple):
     # If the state is one register: the node for a method, given that register and the nodes that follow T and F.
     edges: Callable[[str, int, int, int], tuple[Edge, ...]] | None = None
     universal: Universal | None = None
+    state: Callable[[Any], Any] = (
+        natural  # checks a state that a user gives, or reads it from text; 0 is the usual start
+    )
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.state is natural
 
 
 def spelling_tree(spelling: Callable[[int], tuple[str, ...]]) -> dict[str, Any]:
@@ -37,3 +45,12 @@ def spelling_tree(spelling: Callable[[int], tuple[str, ...]]) -> dict[str, Any]:
         *steps, last = spelling(index)
         reduce(lambda branch, method: branch.setdefault(method, {}), steps, tree)[last] = index
     return tree
+
+
+def show_state(state: Any) -> str:
+    """A number as `show` has it, and any other state of a built-in unit as it is written."""
+    return (
+        show(state)
+        if isinstance(state, Factored) or (hasattr(state, "bit_length") and not isinstance(state, bool))
+        else str(state).lower()
+    )

@@ -3,7 +3,7 @@
 import re
 
 from pglb.numbers.integers import from_decimal
-from pglb.units import counter, decr, univ, univ2, univ3
+from pglb.units import boolean, counter, decr, tape, univ, univ2, univ3
 from pglb.units.definition import Definition
 
 DEFINITIONS = {
@@ -13,6 +13,8 @@ DEFINITIONS = {
         univ.DEFINITION,
         univ3.DEFINITION,
         univ2.DEFINITION,
+        boolean.DEFINITION,
+        tape.DEFINITION,
     )
 }
 UNIVERSAL = {name: definition.universal for name, definition in DEFINITIONS.items() if definition.universal}

@@ -26,6 +26,7 @@ def command(
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
+    first_line: options.FirstLine = None,
 ) -> None:
     """Compare a source's encodings: size, steps, state and time.
 
@@ -39,7 +40,7 @@ def command(
         raise InputError("--plot needs a file name that ends in .svg or .png")
     if plot is not None and find_spec("matplotlib") is None:
         raise InputError("--plot needs the extra 'plot' (pip install matplotlib)")
-    program = options.load(source, notation, args, result)
+    program = options.load(source, notation, args, result, first_line)
     if not isinstance(program, Program):
         raise InputError("bench compiles a source for each target, and this is PGLB_bt already")
     numbers = [options.numbers(text.split(",")) for text in inputs or ()]

@@ -19,6 +19,7 @@ def command(
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
+    first_line: options.FirstLine = None,
 ) -> None:
     """Compile a register program to PGLB_bt.
 
@@ -28,8 +29,8 @@ def command(
       rmc compile multiply.frac --args 2,3 --result 5 --target univ -O
     """
     with showing_progress("compiling"):
-        program = options.load(source, notation, args, result, warns=False)
+        program = options.load(source, notation, args, result, first_line, warns=False)
         compiled = compile(program, target, optimise=optimise, paper=paper)
         text = compiled.text
     warn(compiled.warnings)
-    deliver(text, output, program.files if isinstance(program, Program) else ())
+    deliver(text, output, program.files if isinstance(program, Program) else [source])

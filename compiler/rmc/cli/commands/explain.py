@@ -18,6 +18,7 @@ def command(
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
+    first_line: options.FirstLine = None,
 ) -> None:
     """Print what a program computes, and what that costs, for all inputs.
 
@@ -26,7 +27,9 @@ def command(
       rmc explain square.rm --unit univ3
       rmc explain minus.urm --args R1,R2 --json
     """
-    found = explain(options.load(file, notation, args, result), unit=unit, optimise=optimise, timeout=timeout)
+    found = explain(
+        options.load(file, notation, args, result, first_line), unit=unit, optimise=optimise, timeout=timeout
+    )
     if text := found.to_json() if as_json else str(found):
         say(text)
     if found.reason and not as_json:

@@ -8,10 +8,6 @@ import typer
 
 from pglb.engines.budget import Engine
 from pglb.errors import InputError, TooLargeError
-from pglb.numbers.expression import within_total
-from pglb.services.catalogue import unit_named
-from pglb.services.family import Family
-from pglb.services.unit import EMPTY_SERVICE, Service
 from rmc.cli import options
 from rmc.cli.console import Monitor, conclude, say
 from rmc.running.launch import launch
@@ -23,10 +19,7 @@ def command(
     inputs: options.Inputs = None,
     unit: options.Unit = None,
     state: options.State = None,
-    services: Annotated[
-        list[str] | None,
-        typer.Option("--service", metavar="FOCUS=UNIT:N", help="Run on a family of services. Repeatable."),
-    ] = None,
+    services: options.Services = None,
     engine: Annotated[Engine, typer.Option(help="The literal engine takes each step on one integer.")] = "fast",
     max_steps: options.MaxSteps = None,
     timeout: options.Timeout = None,
@@ -34,6 +27,7 @@ def command(
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
+    first_line: options.FirstLine = None,
 ) -> None:
     """Run a source or a compiled program, and print its reply and value.
 
@@ -50,12 +44,10 @@ def command(
         if services:
             if inputs or unit or state or args or result or notation not in (None, "pglb"):
                 raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
-            start = partial(run_on_family, family=_family(services), sequence=options.load_sequence(file))
+            start = partial(run_on_family, family=options.family(services), sequence=options.load_sequence(file))
         else:
-            program = options.load(file, notation, args, result)
-            start = partial(
-                run_launched, launch(program, options.numbers(inputs), unit, options.optional_number(state))
-            )
+            program = options.load(file, notation, args, result, first_line, inputs=inputs)
+            start = partial(run_launched, launch(program, options.numbers(inputs), unit, options.state(state)))
         with monitor:
             outcome = start(budget=budget, engine=engine)
     except TooLargeError as error:
@@ -64,14 +56,3 @@ def command(
             say(json.dumps({"status": "stopped", **unknown, "registers": {}, "reason": str(error)}))
         raise
     conclude(outcome, as_json)
-
-
-def _family(services: list[str]) -> Family:
-    family = Family()
-    for text in services:
-        focus, service = options.named("--service", text, "FOCUS=UNIT:STATE, like f=counter:5")
-        unit, _, state = service.partition(":")
-        given = EMPTY_SERVICE if service.lower() == "empty" else Service(unit_named(unit), options.number(state or "0"))
-        family += Family({focus: given})
-        within_total(service.state or 0 for service in family.values())
-    return family

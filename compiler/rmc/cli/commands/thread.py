@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from pglb.errors import InputError
+from pglb.services.use import use
 from pglb.threads import rendering
 from pglb.threads.algebra import project
 from pglb.threads.minimal import minimise
@@ -16,14 +18,20 @@ def command(
     file: options.File,
     form: Annotated[Literal["text", "dot", "json"], typer.Option("--format", help="How to print it.")] = "text",
     depth: Annotated[int | None, typer.Option(metavar="N", min=0, help="Project: cut off after N actions.")] = None,
+    services: options.Services = None,
+    abstract: Annotated[bool, typer.Option("--abstract", help="Leave out the tau of each served action.")] = False,
 ) -> None:
     """Print a program's thread, as its minimal linear recursive specification.
 
     \b
     Examples:
       echo '+a; \\#1; !t' | rmc thread -
+      rmc thread one.pglb --service g=bool:false --abstract
       rmc thread add.rm --format dot | dot -Tsvg > add.svg
     """
-    minimal = minimise(read_thread(file))
+    if abstract and not services:
+        raise InputError("--abstract is about served actions, so it needs --service")
+    thread = read_thread(file)
+    minimal = minimise(use(thread, options.family(services), abstract=abstract, depth=depth) if services else thread)
     render = {"text": rendering.as_equations, "dot": rendering.as_dot, "json": rendering.as_json}[form]
     say(render(minimal if depth is None else minimise(project(minimal, depth))))

@@ -27,6 +27,7 @@ def command(
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
+    first_line: options.FirstLine = None,
 ) -> None:
     """Show a run step by step, with the state after each.
 
@@ -35,8 +36,8 @@ def command(
       rmc trace add.rm 2 1
       rmc trace add.pglb 10^6 5 --fold | head -40
     """
-    program = options.load(file, notation, args, result)
-    ready = launch(program, options.numbers(inputs), unit, options.optional_number(state))
+    program = options.load(file, notation, args, result, first_line, inputs=inputs)
+    ready = launch(program, options.numbers(inputs), unit, options.state(state))
     last_read = monotonic()
 
     def show(event: Step | Fold) -> None:

@@ -22,6 +22,7 @@ def command(
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
+    first_line: options.FirstLine = None,
 ) -> None:
     """Prove that two programs, or a program and a formula, agree on all inputs.
 
@@ -30,10 +31,10 @@ def command(
       rmc verify add.rm add.pglb
       rmc verify times.urm --args R1,R2 --spec 'x1*x2'
     """
-    program = options.load(first, notation, args, result)
+    program = options.load(first, notation, args, result, first_line)
     other = None if second is None else options.load(second)
     if isinstance(program, Program) and isinstance(other, Program) and other.notation == program.notation != RML:
-        other = options.load(str(second), notation, args, result, warns=False) if second != "-" else other
+        other = options.load(str(second), notation, args, result, first_line, warns=False) if second != "-" else other
     trials = [options.numbers(text.split(",")) for text in inputs or ()]
     verdict = verify(program, other, spec=spec, inputs=trials, timeout=timeout)
     say(verdict.to_json() if as_json else str(verdict))

@@ -8,7 +8,7 @@ from pglb.sequences.instructions import Action, Basic
 from pglb.text.source import Span
 from rmc import tuning
 from rmc.notations.rml.expressions import Chain, Comparison, Condition, Connective, Expression, registers_of
-from rmc.notations.rml.statements import Goto, If, Label, Primitive, Statement, While
+from rmc.notations.rml.statements import Goto, Group, If, Label, Primitive, Statement, While
 
 Code = list[Statement]
 
@@ -55,6 +55,18 @@ class Arithmetic:
                 code += self._combine(left, sign, right, spare)
                 left, spare = spare, left
             return code + self._combine(left, operator, operand, target)
+
+    def conditional(self, condition: Condition, body: Code, otherwise: Code) -> Statement:
+        yes, no, end = (self._new_label() for _ in range(3))
+        span, test = self._span, self.branch(condition, yes, no)
+        branches: Code = [
+            Label(span, yes),
+            Group(span, body, nests=True),
+            Goto(span, end),
+            Label(span, no),
+            Group(span, otherwise, nests=True),
+        ]
+        return Group(span, [*test, *branches, Label(span, end)])
 
     def branch(self, condition: Condition, if_true: str, if_false: str) -> Code:
         match condition:

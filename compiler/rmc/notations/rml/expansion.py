@@ -9,8 +9,10 @@ from pglb import limits
 from pglb.errors import InputError, Notice, quoted, suggestion
 from pglb.sequences.instructions import Action, Basic, Instruction, Jump
 from pglb.text.source import Span
+from rmc.notations.common import too_deep
 from rmc.notations.rml.statements import (
     RESET,
+    STANDARD,
     Call,
     Goto,
     Group,
@@ -20,9 +22,7 @@ from rmc.notations.rml.statements import (
     Primitive,
     Statement,
     While,
-    too_deep,
 )
-from rmc.notations.rml.syntax import Module
 from rmc.program import too_long
 
 
@@ -36,16 +36,16 @@ class _Scope:
 
 
 class Expansion:
-    def __init__(self, module: Module) -> None:
+    def __init__(self, body: list[Statement], macros: dict[str, Macro]) -> None:
         self.instructions: list[Instruction] = []
         self.spans: list[Span] = []
         self.calls: list[tuple[Notice, ...]] = []
-        self._macros = module.macros
+        self._macros = macros
         self._gotos: list[tuple[int, Goto, _Scope]] = []
         self._to_end: list[int] = []
-        _Measure(module.macros).block(module.body, ())
+        _Measure(macros).block(body, ())
         top = _Scope()
-        self._block(module.body, top, 0)
+        self._block(body, top, 0)
         for position in self._to_end:
             self._aim(position, len(self.instructions))
         for position, goto, scope in self._gotos:
@@ -60,7 +60,7 @@ class Expansion:
             register, method = instruction.action
             instruction = Basic(Action(scope.registers[register], method), instruction.skips_on)
         self.instructions.append(instruction)
-        self.spans.append(span)
+        self.spans.append(_users_line(span, scope.calls))
         self.calls.append(scope.calls)
         return len(self.instructions) - 1
 
@@ -136,9 +136,13 @@ class Expansion:
                 inner = _Scope(registers, (_called_here(statement), *scope.calls))
                 for names, rule in macro.distinct:
                     if len({registers.get(name, name) for name in names}) < len(names):
-                        raise InputError(
-                            "these must be different registers, and a call makes two one", rule, inner.calls
-                        )
+                        problem = f"in {quoted(name)}, {' and '.join(names)} must be different registers"
+                        place = _users_line(span, scope.calls)
+                        notes = [
+                            *(call for call in scope.calls if call.span != place),
+                            Notice("the rule is here", rule),
+                        ]
+                        raise InputError(problem, place, notes)
                 for local in macro.locals:
                     self._emit(Basic(Action(local, RESET)), span, inner)
                 self._block(macro.body, inner, depth + 1)
@@ -147,6 +151,13 @@ class Expansion:
         """Emit the test, and a jump for when it fails. Gives the position of that jump."""
         self._emit(Basic(condition.action, not condition.skips_on), span, scope)
         return self._emit(Jump(0), span, scope)
+
+
+def _users_line(span: Span, calls: tuple[Notice, ...]) -> Span:
+    """The standard library's code counts as the call that led into it."""
+    if span.source.name != STANDARD:
+        return span
+    return next((c.span for c in calls if isinstance(c.span, Span) and c.span.source.name != STANDARD), span)
 
 
 def _unrolled(block: list[Statement]) -> Iterator[Statement]:

@@ -14,7 +14,7 @@ from pglb.numbers.integers import from_decimal
 from pglb.sequences.instructions import Basic
 from pglb.text.grammar import Node, span_of
 from pglb.text.source import Source
-from rmc.notations.rml.statements import too_deep
+from rmc.notations.common import too_deep
 
 
 class Chain(NamedTuple):

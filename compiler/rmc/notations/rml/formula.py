@@ -12,9 +12,10 @@ from pglb.sequences.instructions import TAU, Basic
 from pglb.sequences.reader import plain_name
 from pglb.text.grammar import span_of
 from pglb.text.source import Source, Span
+from rmc.notations.common import Choice, parse_shallow
 from rmc.notations.rml.expressions import Chain, Expression, TreeReader
 from rmc.notations.rml.reader import read
-from rmc.notations.rml.syntax import parse_checked
+from rmc.notations.rml.syntax import GRAMMAR
 from rmc.program import Program
 
 
@@ -43,7 +44,7 @@ def read_formula(source: Source, names: Sequence[str]) -> Program:
 
     if slashes := re.search("//", source.text):
         raise InputError("in a formula, / divides and rounds down", Span(source, *slashes.span()))
-    value = TreeReader(source, register, lambda node: Basic(TAU)).number(parse_checked(source, "condition"))
+    value = TreeReader(source, register, lambda node: Basic(TAU)).number(parse_shallow(GRAMMAR, source, "condition"))
     header = f"input {', '.join(numbered)}; " if names else ""
-    program = read(Source(f"{header}output value; value := {written(value)}", source.name))
+    program = read(Source(f"{header}output value; value := {written(value)}", source.name), Choice())
     return replace(program, inputs=tuple(numbered))

@@ -1,6 +1,7 @@
 """RML, plain or structured, as a register machine."""
 
 import re
+from collections.abc import Callable
 
 from pglb.errors import InputError, Notice, quoted, suggestion
 from pglb.machine.graph import Edge, counter_edges
@@ -13,17 +14,19 @@ from pglb.threads.extraction import deadlock_position, explain_deadlock, extract
 from pglb.threads.specification import STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread
 from rmc import tuning
+from rmc.notations.common import Choice
 from rmc.notations.rml.expansion import Expansion
-from rmc.notations.rml.statements import RESET, Primitive
+from rmc.notations.rml.slips import register_slips
+from rmc.notations.rml.statements import RESET, Primitive, Statement
 from rmc.notations.rml.syntax import Module
 from rmc.program import REGISTERS, Program
 
 END = Action("", "end")  # stands at the position just past the last instruction
 
 
-def read(source: Source) -> Program:
+def read(source: Source, choice: Choice) -> Program:
     module = Module(source)
-    expansion = Expansion(module)
+    expansion = Expansion(module.body, module.macros)
     if not expansion.instructions and not module.declared and not module.macros:
         raise InputError("the file has no instructions", Span(source, 0, 0))
     sequence = InstructionSequence(tuple(expansion.instructions), span_at=expansion.spans.__getitem__)
@@ -52,8 +55,23 @@ def read(source: Source) -> Program:
         sequence=sequence,
         beyond_paper=_beyond_paper(module),
         inputs_at=module.declared["input"][1] if inputs else None,
+        doubts=register_slips,
         usual_inputs=lambda count: ("r0",),
         paired=read_header(source).inputs if len(inputs) <= 1 else 1,
+    )
+
+
+def program_of(
+    notation: str, body: list[Statement], output: str, usual_inputs: Callable[[int], tuple[str, ...]]
+) -> Program:
+    """For a notation that is built on RML's statements. It always replies T."""
+    expansion = Expansion(body, {})
+    sequence = InstructionSequence(tuple(expansion.instructions), span_at=expansion.spans.__getitem__)
+    names = list(dict.fromkeys([output, *(action.focus for action in sequence.actions())]))
+    machine = _machine(open_ended(sequence), sequence, expansion.spans, names)
+    endings = {node: ending for node, ending in machine.endings.items() if not isinstance(ending, ZeroTest)}
+    return Program(
+        notation, tuple(names), None, output, (), machine._replace(endings=endings), usual_inputs=usual_inputs
     )
 
 

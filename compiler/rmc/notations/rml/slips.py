@@ -1,16 +1,18 @@
 """Warnings for named registers that cannot be meant as they stand. Names need no declaration, so slips are easy."""
 
 from collections.abc import Iterator
+from heapq import heappop, heappush
 
 from pglb.errors import Notice, quoted, suggestion
 from pglb.sequences.instructions import Termination
+from pglb.text.source import Span
 from rmc.program import REGISTERS, Program
 
 
 def register_slips(program: Program) -> Iterator[Notice]:
     if (sequence := program.sequence) is None or program.output is None:
         return
-    if set(program.registers) <= set(REGISTERS):
+    if {name for name in program.registers if "." not in name} <= set(REGISTERS):
         return
     actions = sequence.actions()
     used = {action.focus: position for action, position in actions.items() if "." not in action.focus}
@@ -23,6 +25,34 @@ def register_slips(program: Program) -> Iterator[Notice]:
             yield Notice(f"the output {quoted(program.output)} is always 0{suggestion(program.output, named)}")
         elif not is_decision:
             yield Notice("the value, r2, is always 0; is an 'output' line missing?")
-    empty = [register for register in named if register not in filled]
-    if empty and program.inputs is None and "r0" not in used:
-        yield Notice(f"{quoted(empty[0])} is always 0; is an 'input' line missing?", sequence.span_at(used[empty[0]]))
+    if unset := _read_but_never_set(program):
+        name, span = unset
+        others = [register for register in program.registers if register != name and "." not in register]
+        is_input_missing = program.inputs_at is None and "r0" not in used
+        hint = suggestion(name, others) or "; is an 'input' line missing?" * is_input_missing
+        yield Notice(f"{quoted(name)} is read but never set, so it is always 0{hint}", span)
+
+
+def _read_but_never_set(program: Program) -> tuple[str, Span] | None:
+    """Following only the edges that can open, since a macro that reads a register also counts it up again."""
+    graph, start, spans, _ = program.machine
+    ever = sum(1 << at for at, name in enumerate(program.registers) if name in (program.inputs or ["r0"]))
+    positive, waiting = {start: ever}, [start]  # at each node, a bit for each register that may be positive there
+    while waiting:
+        node = heappop(waiting)
+        bits = positive[node]
+        for edge in graph[node]:
+            tested = sum(1 << register for register, _ in edge.needs)
+            after = bits | sum(1 << register for register, amount in edge.shifts if amount > 0)
+            if bits & tested == tested and (edge.target not in positive or after & ~positive[edge.target]):
+                positive[edge.target] = positive.get(edge.target, 0) | after
+                heappush(waiting, edge.target)
+                ever |= after
+            bits &= ~tested
+    for node in sorted(positive):
+        for edge in graph[node]:
+            is_clearing = edge.target == node and edge.shifts
+            for name in (program.registers[at] for at, _ in edge.needs if not ever >> at & 1):
+                if not is_clearing and "." not in name and name not in REGISTERS:
+                    return name, spans[node][0]
+    return None

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from pglb import limits
-from pglb.errors import InputError
 from pglb.sequences.instructions import Basic, Instruction
 from pglb.text.source import Span
 
+STANDARD = "<std>"  # what messages call the standard library
 RESET = "reset"  # the method that zeroes a local. It is not written in the source, so it is not a step.
 
 
@@ -73,7 +72,3 @@ class Macro:
     locals: list[str] = field(default_factory=list)
     distinct: list[tuple[list[str], Span]] = field(default_factory=list)  # what a call may not make one register
     body: list[Statement] = field(default_factory=list)
-
-
-def too_deep(span: Span) -> InputError:
-    return InputError(f"this is nested deeper than the limit of {limits.NESTING_DEPTH}", span)

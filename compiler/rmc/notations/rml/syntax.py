@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-import re
 from dataclasses import dataclass
 from functools import partial
-from itertools import count, islice
+from itertools import count
+from typing import cast
 
 from lark import Token
 
@@ -19,11 +19,12 @@ from pglb.text.files import read_source
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
 from pglb.units.univ import REGISTER_METHODS
-from rmc.notations.common import check_length
+from rmc.notations.common import check_length, parse_shallow, too_deep
 from rmc.notations.rml.arithmetic import Arithmetic
-from rmc.notations.rml.expressions import Condition, Expression, TreeReader
+from rmc.notations.rml.expressions import Expression, TreeReader
 from rmc.notations.rml.statements import (
     RESET,
+    STANDARD,
     Call,
     Goto,
     Group,
@@ -33,10 +34,9 @@ from rmc.notations.rml.statements import (
     Primitive,
     Statement,
     While,
-    too_deep,
 )
 
-_GRAMMAR = Grammar(
+GRAMMAR = Grammar(
     __file__,
     "rml.lark",
     "a statement is like x := a + 1, while a < b {}, r0.incr, -r0.decr, #3, !t or goto end",
@@ -70,7 +70,7 @@ class Module:
         self._loops: list[_Loop] = []  # around the statement that is being read
         self._labels = (f".{serial}" for serial in count())
         self._open_files = list(self.files)
-        self.body = self._block(source, parse_checked(source), None, 0)
+        self.body = self._block(source, parse_shallow(GRAMMAR, source), None, 0)
 
     def _name(self, token: Token) -> str:
         name = plain_name(token)
@@ -121,7 +121,8 @@ class Module:
                     condition = self._trees(source).condition(test)
                     inner = self._block(source, body, macro, depth + 1)
                     otherwise = self._block(source, other, macro, depth + 1) if other else []
-                    statements.append(self._choice(span, condition, inner, otherwise))
+                    choice = partial(If, span) if isinstance(condition, Basic) else self._code(span).conditional
+                    statements.append(choice(cast(Basic, condition), inner, otherwise))
                 case "macro", [name, _, parameters, _, body]:
                     defined = self._define(Macro(span, plain_name(name), self._names(source, parameters)))
                     defined.body = self._block(source, body, defined, depth + 1)
@@ -182,13 +183,6 @@ class Module:
             code += [Label(span, inside), Group(span, body, nests=True), Goto(span, loop.again)]
         return Group(span, [*setting, Label(span, loop.again), *code, Label(span, loop.end)])
 
-    def _choice(self, span: Span, condition: Condition, body: list[Statement], other: list[Statement]) -> Statement:
-        if isinstance(condition, Basic):
-            return If(span, condition, body, other)
-        yes, no, end = islice(self._labels, 3)
-        code = [*self._code(span).branch(condition, yes, no), Label(span, yes), Group(span, body, nests=True)]
-        return Group(span, [*code, Goto(span, end), Label(span, no), Group(span, other, nests=True), Label(span, end)])
-
     def _primitive(self, source: Source, node: Node) -> Instruction | None:
         last = node.children[-1]
         if node.data == "basic":
@@ -233,21 +227,12 @@ class Module:
         self._open_files.append(identity)
         try:
             check_length(included := read_source(path))
-            statements = self._block(included, parse_checked(included), None, 0)
+            included.name = STANDARD if path == _STANDARD_LIBRARY else included.name
+            statements = self._block(included, parse_shallow(GRAMMAR, included), None, 0)
         except InputError as error:
             raise InputError(error.message, error.span, [*error.notes, Notice("included here", span)]) from None
         self._open_files.pop()
         return statements
-
-
-def parse_checked(source: Source, rule: str = "start") -> Node:
-    """Brackets are counted first, so that a refusal does not have to wait for the parser."""
-    depth = 0
-    for mark in re.finditer(r'[{}()]|//.*|".*"', source.text):
-        depth += {"{": 1, "(": 1, "}": -1, ")": -1}.get(mark[0], 0)
-        if depth > limits.NESTING_DEPTH + (mark[0] == "("):
-            raise too_deep(Span(source, *mark.span()))
-    return _GRAMMAR.parse(source, rule=rule)
 
 
 def _add_locals(macro: Macro, names: list[str], span: Span) -> None:

@@ -1,0 +1,45 @@
+"""Warnings where the registers that a machine uses do not fit the inputs and the result that were assumed."""
+
+from collections.abc import Iterator
+
+from pglb.errors import Notice
+from rmc.notations.common import Choice
+from rmc.program import Program
+
+
+def register_doubts(program: Program, choice: Choice, zero_is_usual: bool, spare_zeros: bool) -> Iterator[Notice]:
+    """At most one, since they have one cause. While `program.inputs` is None, any of R1, R2, ... may be an input.
+
+    With `spare_zeros`, it is usual to test a register that stays 0.
+    """
+    names, edges = program.registers, [edge for edges in program.machine.graph for edge in edges]
+    read = {
+        names[r]
+        for edge in edges
+        for r in (*dict(edge.needs), *(edge.equal or ()), *(r for _, r in edge.copies))
+        if r is not None
+    }
+    written = {names[r] for edge in edges for r in (*(r for r, by in edge.shifts if by > 0), *dict(edge.copies))}
+    changed = written | {names[r] for edge in edges for r, _ in edge.shifts}
+    inputs = program.inputs if program.inputs is not None else tuple(name for name in names if name != "R0")
+    taken = "R1 and up" if program.inputs is None else ", ".join(inputs) or "none"
+    are_named = choice.has_args or bool(program.start)
+    unset = [name for name in names if name in read - written - {*inputs} and (name == "R0" or not spare_zeros)]
+    unread = [name for name in program.inputs or () if name not in read and name != program.output]
+    if not zero_is_usual and "R0" in read | written and "R0" not in inputs and not are_named and not choice.has_result:
+        yield Notice(
+            f"R0 is used, but the inputs are taken to be {taken} and the result R1; --args and --result change that"
+        )
+    elif unset and not are_named:
+        yield Notice(f"{unset[0]} is read but never set, since the inputs are taken to be {taken}; --args changes that")
+    elif unread and not are_named and len(inputs) > 1:
+        yield Notice(
+            f"the input {unread[0]} is never read; the inputs are taken to be {taken}, and --args changes that"
+        )
+    elif not zero_is_usual and "R0" in read | written and "R0" not in inputs and not are_named:
+        yield Notice(f"R0 is used, but the inputs are taken to be {taken}; --args changes that")
+    elif (
+        not choice.has_result and changed and (program.output not in changed or (not zero_is_usual and "R0" in written))
+    ):
+        why = "R0 is written" if program.output in changed else "it is never written"
+        yield Notice(f"the result is taken from {program.output}, although {why}; --result changes that")

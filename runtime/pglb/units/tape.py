@@ -1,0 +1,62 @@
+"""The tape of a Turing machine, as the paper's conclusion describes it."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+from pglb.errors import InputError, quoted
+from pglb.text.decoding import printable
+from pglb.units.definition import Definition
+
+
+class Tape(NamedTuple):
+    """Each half is a number whose last hexadecimal digit is nearest the head. The head is on `right`'s."""
+
+    left: int = 0
+    right: int = 0
+
+    def marks(self) -> int:
+        return len(f"{self.left:x}{self.right:x}".replace("0", ""))
+
+    def __str__(self) -> str:
+        return f"{self.left:x}".lstrip("0") + "^" + f"{self.right:x}"[::-1]
+
+
+def _state(given: object) -> Tape:
+    if isinstance(given, Tape):
+        return given
+    if not (halves := re.fullmatch(r"(?:([0-9]*)\^)?([0-9]*)", str(given))):
+        raise InputError(
+            f"a tape is like 10^11, with the head on the symbol after the ^, not {quoted(printable(str(given)))}"
+        )
+    return Tape(int(halves[1] or "0", 16), int(halves[2][::-1] or "0", 16))
+
+
+def _test(symbol: int, tape: Tape) -> tuple[bool, Tape]:
+    return tape.right & 15 == symbol, tape
+
+
+def _write(symbol: int, tape: Tape) -> tuple[bool, Tape]:
+    return True, Tape(tape.left, tape.right >> 4 << 4 | symbol)
+
+
+def _left(tape: Tape) -> tuple[bool, Tape]:
+    return True, Tape(tape.left >> 4, tape.right << 4 | tape.left & 15)
+
+
+def _right(tape: Tape) -> tuple[bool, Tape]:
+    return True, Tape(tape.left << 4 | tape.right & 15, tape.right >> 4)
+
+
+DEFINITION = Definition(
+    "tape",
+    {
+        f"{name}:{symbol}": partial(does, symbol)
+        for name, does in (("test", _test), ("write", _write))
+        for symbol in range(10)
+    }
+    | {"left": _left, "right": _right},
+    state=_state,
+)
