@@ -86,7 +86,7 @@ def test_warnings(text, warning):
         ("J(1,2)", "has the form J(m,n,q)"),
         ("0+AB_0-B*", "an increment has one target"),
         ("R1- 1 2\nR0+ 0\n2 HALT", "read in two ways"),
-        ("3 % 2", "a fraction bar or a comment"),
+        ("3 %2", "a fraction bar or a comment"),
         ("3/0", "must be positive"),
         ("", "no instructions"),
     ],
