@@ -74,6 +74,9 @@ def read(source: Source, choice: Choice) -> Program:
         ]
         if choice.first_line is None and set(numbers) == {None}:
             warnings += _line_doubt(lines, index, is_worded=any(len(word) > 1 and word in _KINDS for word in words))
+    if (number := nodes[0].children[0]) and number.line != nodes[0].children[1].line and set(numbers[1:]) <= {None}:
+        doubt = "this is taken for a line number; for a start value, write 'registers' before it"
+        warnings = [Notice(doubt, span_of(source, number))]
     for node, line in islice(((n, x) for n, x in zip(nodes, lines, strict=True) if n.children[1].lower() == "copy"), 1):
         order = f"{node.children[1]} is taken to copy {line.registers[0]} to {line.registers[1]}"
         warnings.append(Notice(f"{order}; authors differ, so write T(from,to) to be sure", line.span))

@@ -16,7 +16,10 @@ NOTATIONS = (*READERS, SEQUENCE)
 
 _URM_LINE = r"\s*(prog\s+\w|(i?_?\s*\d+\s*[:.)]?)?\s*[zstcj]\s*([(\[]\s*r?\d|\d[\d\s,]*;?$))"
 _URM_WORD = r"^\s*(\d+\s*[:.)]?)?\s*(zero|succ|jump|jmp)\b\s*[(\[]?\s*r?\d"
-_WHILE = r"\b(loop|while)\b.*\bdo\b|\bif\b.*\bgo ?to\b.*[\s\S]*(=|<-)|\w\s*<-\s*\w|\bx_?0\s*:=|:=[\s\S]*\bthen\b"
+_WHILE = (
+    r"\b(loop|while)\b.*\bdo\b|\bif\b.*\bgo ?to\b.*[\s\S]*(=|<-)|\w\s*<-\s*\w"
+    r"|\bx_?0\s*:=|\bif\b.*\bthen\b.*:=|:=[\s\S]*\bthen\b"
+)
 SPACED_PERCENTS = r"^[ \t\[]*([0-9]+ +% +[0-9]+[ \t,\]]*)+$"  # a line of FRACTRAN in which % is no comment
 _BEAVER_STATE = r"(\d+\s*[+-]|[+-]\s*\d+)\s*[a-z*](\s*[a-z*])?"
 
@@ -28,7 +31,7 @@ SIGNS = (
     ("pglb", r"\A(?![+-]?\s*\d)[\s\S]*\w\s*(\*|\^\s*(ω|omega))\s*\Z"),
     # An action, a backward jump or a termination. RML and PGLB_bt share these, and detection tells them apart.
     ("rml", r"(^|[;{:]|\b(while|if)\b)\s*([+-]?\s*[^\W\d]\w*(\s\d+)?\s*\.\s*[^\W\d]|\\\s*#|!)"),
-    ("pmmn", r"\(\s*dec\s*\(\s*\d+\s*\)\s*\)|\binc_by\s*\(|\bdec\s*\(\s*\d+\s*\)\s*;"),
+    ("pmmn", r"\(\s*dec\s*\(\s*\d+\s*\)\s*\)|\binc_by\s*\(|\bdec\s*\(\s*\d+\s*\)\s*;|\binc\(\d+\);\s*/\*"),
     ("while", rf"\A(?![\s\S]*(\{{|^(input|output|include)\s))[\s\S]*?({_WHILE})"),
     ("cutland", _URM_WORD),
     ("rml", r'(^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$)|^\s*include\s*"'),

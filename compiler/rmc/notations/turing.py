@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pglb.engines.turing import Table, Transition
-from pglb.errors import InputError
+from pglb.errors import InputError, Notice
 from pglb.text.source import Source, Span
 from rmc.notations.common import Choice
 from rmc.notations.rml import reader
@@ -20,7 +20,8 @@ def register_named(program: Program | None, name: str) -> str:
 
 def read(source: Source, choice: Choice) -> Program:
     text = re.sub(r"(#|%|//).*", lambda comment: " " * len(comment[0]), source.text)
-    rows = [list(re.compile(r"[^\s;]{1,3}").finditer(text, *row.span())) for row in re.finditer(r"[^_\n]+", text)]
+    row_pattern = r"\S+" if re.fullmatch(r"(\s*[^\s_]{6,}(?!\S))+\s*", text) else r"[^_\n]+"
+    rows = [list(re.compile(r"[^\s;]{1,3}").finditer(text, *row.span())) for row in re.finditer(row_pattern, text)]
     if not (rows := list(filter(None, rows))):
         raise InputError("the file has no instructions", Span(source, 0, 0))
     spans = [[Span(source, *cell.span()) for cell in row] for row in rows]
@@ -33,9 +34,17 @@ def read(source: Source, choice: Choice) -> Program:
                 f"this row has {len(row)} transition(s), and the first has {len(rows[0])}",
                 row[0]._replace(end=row[-1].end),
             )
+    warnings = []
+    if len(table) == 1 and len(table[0]) > 2 and any(transition.state == 1 for transition in table[0]):
+        warnings.append(Notice("this is taken as one row, so B halts; put _ between the rows", spans[0][0]))
     on_registers = reader.read(Source("\n".join(_as_rml(table)), f"{source.name} as RML"), choice)
     return replace(
-        on_registers, notation="turing", inputs=(), warnings=(), doubts=lambda program: (), turing=Turing(table, spans)
+        on_registers,
+        notation="turing",
+        inputs=(),
+        warnings=tuple(warnings),
+        doubts=lambda program: (),
+        turing=Turing(table, spans),
     )
 
 

@@ -1,8 +1,8 @@
 """LOOP, WHILE and GOTO programs as in Schöning's textbook, and the language S of Davis, Sigal and Weyuker."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import count
 
 from lark import Token
@@ -24,30 +24,44 @@ _GRAMMAR = Grammar(
 )
 _RELATIONS = {"=": "==", "/=": "!=", "<>": "!="}
 _END = ".end"
+# S may leave out an index of 1. Any other program that has both spellings means two things by them.
+_SAME_VARIABLE = {"x": "x1", "z": "z1", "y1": "y"}
+_SAME_LABEL = {letter: f"{letter}1" for letter in "abcde"}
+_DIVISION = re.compile(
+    r"[\w)][ \t]*(%|//)[ \t]*(\d+|x_?\d+)[ \t]*($|[;)]|(end|do|then)\b|[-+*=<>!/]+[ \t]*\d)",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def register_named(program: Program | None, name: str) -> str:
-    """x_1, X1 and x are one variable, and so are y and y1, and z and z1."""
-    plain = re.sub(r"^([xyz])_?0*(?=[0-9]+$)", r"\1", name.lower())
-    if not plain.isidentifier():
+    if not (plain := _plain(name)).isidentifier():
         raise InputError(f"{quoted(name)} is not a variable; they are x1, x2 and so on")
-    return {"x": "x1", "z": "z1", "y1": "y"}.get(plain, plain)
+    return plain if program and plain in program.registers else _SAME_VARIABLE.get(plain, plain)
+
+
+def _plain(name: str) -> str:
+    """x_1, X1 and x01 are one variable."""
+    return re.sub(r"^([xyz])_?0*(?=[0-9]+$)", r"\1", name.lower())
 
 
 def read(source: Source, choice: Choice) -> Program:
-    reader = _Reader(source)
-    body = reader.block(parse_shallow(_GRAMMAR, source), 0)
+    reader = _Reader(source, tree := parse_shallow(_GRAMMAR, source))
+    body = reader.block(tree, 0)
     if not body:
         raise InputError("the file has no instructions", Span(source, 0, 0))
     # In S, a jump to a label that no line has is the usual way to halt.
     missing = {label: span for label, span in reader.jumps.items() if label not in reader.labels}
-    body += [Label(body[-1].span, label) for label in (_END, *missing)]
+    body += [Goto(body[-1].span, _END), *(Label(body[-1].span, label) for label in (_END, *missing))]
     output = "y" if "x0" not in reader.assigned and (reader.is_s or "y" in reader.assigned) else "x0"
     program = program_of("while", body, output, lambda count: tuple(f"x{index + 1}" for index in range(count)))
     warnings = [
         Notice(f"there is no label {quoted(label)}, so going there halts", span)
         for label, span in missing.items()
         if not reader.is_s
+    ]
+    warnings += [
+        Notice(f"{sign[1]} is taken to start a comment; this notation has no division", Span(source, *sign.span(1)))
+        for sign in _DIVISION.finditer(source.text)
     ]
     if output not in reader.assigned and not choice.has_result:
         warnings.append(
@@ -56,14 +70,23 @@ def read(source: Source, choice: Choice) -> Program:
     return replace(program, warnings=tuple(warnings))
 
 
+def _tokens(tree: Node) -> Iterator[Token]:
+    nodes = [tree]
+    for node in nodes:  # which grows
+        nodes += (child for child in node.children if child and not isinstance(child, Token))
+        yield from (child for child in node.children if isinstance(child, Token))
+
+
 class _Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, tree: Node) -> None:
+        words = set(map(_plain, _tokens(tree)))
         self.labels: set[str] = set()
         self.jumps: dict[str, Span] = {}
         self.assigned: set[str] = set()
-        self.is_s = False
+        self.is_s = "<-" in words
+        self._words = set() if self.is_s else words
         self._source = source
-        self._trees = TreeReader(source, partial(register_named, None), lambda node: Basic(TAU))
+        self._trees = TreeReader(source, self._variable, lambda node: Basic(TAU))
         self._new_label = (f".{serial}" for serial in count()).__next__
 
     def block(self, block: Node | None, depth: int) -> list[Statement]:
@@ -76,11 +99,10 @@ class _Reader:
         code = Arithmetic(span, self._new_label)
         match node.data, node.children:
             case "label", [name]:
-                self.labels.add(_label(name))
-                return Label(span, _label(name))
-            case "assignment", [name, sign, value]:
-                self.assigned.add(target := register_named(None, name))
-                self.is_s |= sign == "<-"
+                self.labels.add(self._label(name))
+                return Label(span, self._label(name))
+            case "assignment", [name, _, value]:
+                self.assigned.add(target := self._variable(name))
                 return Group(span, code.assignment(target, ":=", self._trees.number(value), may_alias=False))
             case "counted", [_, turns, body]:
                 counter = f".loop{depth}"
@@ -101,15 +123,19 @@ class _Reader:
                 return self._goto(name, span)
         return Goto(span, _END)
 
+    def _variable(self, name: str) -> str:
+        return self._merged(_plain(name), _SAME_VARIABLE)
+
+    def _label(self, name: str) -> str:
+        return self._merged(name.lower().replace("_", ""), _SAME_LABEL)
+
+    def _merged(self, name: str, same: dict[str, str]) -> str:
+        return same[name] if name in same and same[name] not in self._words else name
+
     def _condition(self, test: Node) -> Comparison:
         left, relation, right = test.children
         return Comparison(self._trees.number(left), _RELATIONS.get(relation, str(relation)), self._trees.number(right))
 
     def _goto(self, name: Token, span: Span) -> Goto:
-        self.jumps.setdefault(_label(name), span)
-        return Goto(span, _label(name))
-
-
-def _label(name: str) -> str:
-    """In S, A is short for A1."""
-    return re.sub(r"^([a-e])$", r"\g<1>1", name.lower().replace("_", ""))
+        self.jumps.setdefault(self._label(name), span)
+        return Goto(span, self._label(name))

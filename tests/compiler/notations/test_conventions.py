@@ -84,3 +84,30 @@ def test_an_error_in_a_call_points_at_the_users_line(cli, saved):
 def test_reply_d_gives_the_loop_and_the_registers(cli, saved):
     ran = cli("run", saved("a.rm", "input a\noutput b\nb := 5\nwhile -a.iszero { b.incr }"), 3)
     assert ran.out == "D\n" and "a.rm:4:" in ran.err and "a=3" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "doubt"),
+    [
+        ("1RB1LB 1LA1RZ", 4, ""),
+        ("1RB 1LB 1LA 1RZ", 1, "put _ between the rows"),
+        ("z := 5; z1 := 1; x0 := z", 5, ""),
+        ("GOTO A; A1: x0 := 5; HALT; A: x0 := 1", 1, ""),
+        ("Z <- Z + 1\nIF Z1 != 0 GOTO E\nY <- Y + 1", 0, ""),
+        ("x0 := x0 + 0", 0, ""),
+        ("x0 := 7 % 2; x0 := x0 + 1", 7, "taken to start a comment"),
+        ("IF x2 >= 0 THEN x2 := 1 END", 0, "never written"),
+        ("7\nS(1)", 1, "for a start value"),
+        ("inc(0); /* inc(0); */ inc(0);", 2, ""),
+    ],
+)
+def test_texts_that_are_easy_to_misread(cli, saved, text, value, doubt):
+    ran = cli("run", saved("p", text))
+    assert ran.out == f"T {value}\n" and doubt in ran.err and bool(ran.err) == bool(doubt)
+
+
+def test_a_stopped_run_shortens_a_long_register_on_a_terminal_only(cli, saved, monkeypatch):
+    command = "run", saved("a.rm", "while +r0.decr { r2.incr }"), "10^5000", "--max-steps", 1
+    assert "9" * 5000 in cli(*command).out
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    assert f"r0={'9' * 20}…{'9' * 20} (5,000 digits)" in cli(*command).out

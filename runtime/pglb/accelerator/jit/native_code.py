@@ -27,6 +27,9 @@ from pglb.accelerator.jit.routine import (
     register_name,
 )
 
+if llvm.llvm_version_info < (17,):  # it would print complaints about our pointers before it failed
+    raise ImportError("this llvmlite is too old")
+
 _CHECKED = {Operator.ADD: "sadd", Operator.SUBTRACT: "ssub", Operator.MULTIPLY: "smul"}
 _PRELUDE = """
 declare {i64, i1} @llvm.sadd.with.overflow.i64(i64, i64)
