@@ -42,3 +42,6 @@ COMPILE_SECONDS = 2.0  # before a compile shows its progress
 HINT_SECONDS = 3.0  # before a run says that the extra `native` would help
 LONGEST_SHOWN = 300  # digits of a stopped run's register, past which only its ends are shown
 UNREAD_SECONDS = 1.0  # that a trace whose reader has gone may run on, to find its exit code
+
+
+MERGING_SECONDS = 1  # past its timeout, that an explanation may take to join its cases

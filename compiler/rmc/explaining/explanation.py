@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import inf
+from time import monotonic
 from typing import NamedTuple
 
 from pglb.engines.budget import Budget
@@ -100,5 +102,6 @@ def explain(
     subject = subject_of(read, count)
     if not count:  # a compiled program takes a number all the same
         subject = subject._replace(registers=tuple(x.substitute({0: constant(0)}) for x in subject.registers))
+    deadline = inf if timeout is None else monotonic() + timeout + tuning.MERGING_SECONDS
     cases, reason = find_cases(subject, count, budget)
-    return Explanation(tuple(names), reason, merge(cases), cases[0].region.quotients)
+    return Explanation(tuple(names), reason, merge(cases, lambda: monotonic() > deadline), cases[0].region.quotients)

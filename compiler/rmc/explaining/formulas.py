@@ -15,7 +15,8 @@ class Writer:
     """Quantities are the inputs and then quotients. The remainder of quotient q is written as the variable ~q."""
 
     def __init__(self, inputs: Sequence[str], quotients: Quotients, is_python: bool) -> None:
-        self._inputs, self._divisions = inputs, {name: division for division, name in quotients.items()}
+        self._inputs = inputs
+        self._divisions = {name: [part.multiplied_out() for part in division] for division, name in quotients.items()}
         self._times, self._power, self._over = ("*", "**", "//") if is_python else (" ", "^", "/")
 
     def number(self, formula: Polynomial, factors: bool = False) -> str:
@@ -46,7 +47,11 @@ class Writer:
                 varying.terms.values()
             ) and modulus == constant(1 - spare)
             relation = ">="
-            if -condition in conditions or (not gains.terms and not spare) or is_last_residue:
+            if (
+                -condition in conditions
+                or (not gains.terms and not spare and self._is_natural(losses))
+                or is_last_residue
+            ):
                 relation = "=="
             elif spare == -1 and losses.terms:
                 relation, spare = ">", 0
@@ -54,6 +59,12 @@ class Writer:
             if min(left.variables(), default=inf) > min(right.variables(), default=inf):
                 left, relation, right = right, relation.replace(">", "<"), left
             yield f"{self._sum(left)} {relation} {self._sum(right)}"
+
+    def _is_natural(self, formula: Polynomial) -> bool:
+        """On every input, since a clause may have lost the condition that a dividend is not negative."""
+        return all(factor > 0 for factor in formula.terms.values()) and all(
+            name < len(self._inputs) or self._is_natural(self._divisions[name][0]) for name in formula.variables()
+        )
 
     def _with_remainders(self, formula: Polynomial) -> Polynomial:
         """a - b·(a // b)  →  a % b, where that is shorter."""

@@ -1,6 +1,6 @@
 """Joining the cases that one formula covers, and cutting their conditions down."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -19,11 +19,12 @@ class Merged(NamedTuple):
     steps: Polynomial | None
 
 
-def merge(cases: Sequence[Case]) -> list[Merged]:
+def merge(cases: Sequence[Case], is_late: Callable[[], bool]) -> list[Merged]:
+    """Once it is late, the cases that are left stay as they are."""
     groups: list[tuple[Merged, list[Case]]] = []
     for case in sorted(cases, key=lambda case: (-len(case.region.meanings), len(case.region.facts), case.depth)):
         if case.reply:
-            members = next((members for merged, members in groups if _covers(merged, case)), None)
+            members = next((members for merged, members in groups if not is_late() and _covers(merged, case)), None)
             if members is None:
                 formulas = (part and case.region.meaning(part).multiplied_out() for part in (case.value, case.steps))
                 groups.append((Merged([], case.reply, *formulas), members := []))
@@ -31,8 +32,11 @@ def merge(cases: Sequence[Case]) -> list[Merged]:
     for merged, members in groups:
         others = [case.region for case in cases if not any(case is member for member in members)]
         for case in members:
-            if not any(all(_holds(condition, case.region) for condition in clause) for clause in merged.clauses):
-                merged.clauses.append(_needed(case.region.conditions, others))
+            clause = list(dict.fromkeys(condition.multiplied_out() for condition in case.region.conditions))
+            if is_late():
+                merged.clauses.append(clause)
+            elif not any(all(_holds(condition, case.region) for condition in old) for old in merged.clauses):
+                merged.clauses.append(_needed(clause, others, [member.region for member in members]))
     return [merged for merged, _ in groups]
 
 
@@ -64,14 +68,14 @@ def _holds(condition: Polynomial, region: Region) -> bool:
     return (there := _within(condition, region)) is not None and region.implies(there)
 
 
-def _needed(conditions: Sequence[Polynomial], others: Sequence[Region]) -> list[Polynomial]:
-    """As few of the conditions as still keep out each other region, before any division that fails in it."""
-    kept = list(dict.fromkeys(condition.multiplied_out() for condition in conditions))
+def _needed(kept: list[Polynomial], others: Sequence[Region], own: Sequence[Region]) -> list[Polynomial]:
+    """As few of the conditions as still keep out each other region, and divide by 0 in no region."""
+    regions = [*others, *own]
 
     @cache
     def verdict(condition: Polynomial, index: int) -> bool | None:
         """True if it fails throughout the region, and None if it may divide by 0 there."""
-        region = others[index]
+        region = regions[index]
         divisors = [
             divisor for (_, divisor), name in region.quotients.items() if name in _quantities(condition, region)
         ]
@@ -79,14 +83,15 @@ def _needed(conditions: Sequence[Polynomial], others: Sequence[Region]) -> list[
             return None
         return -condition - 1 in region.conditions or _holds(-condition - 1, region)
 
-    def keeps_out(clause: list[Polynomial], index: int) -> bool:
+    def suits(clause: list[Polynomial], index: int) -> bool:
         verdicts = (verdict(condition, index) for condition in clause)
-        return next((found for found in verdicts if found is not False), None) is True
+        first = next((found for found in verdicts if found is not False), False)
+        return first is True or (first is False and index >= len(others))
 
-    if all(keeps_out(kept, index) for index in range(len(others))):
+    if all(suits(kept, index) for index in range(len(regions))):
         for condition in reversed(kept.copy()):
             fewer = [other for other in kept if other != condition]
-            if all(keeps_out(fewer, index) for index in range(len(others))):
+            if all(suits(fewer, index) for index in range(len(regions))):
                 kept = fewer
     return kept
 

@@ -112,3 +112,22 @@ def test_a_loop_with_no_closed_form_is_named(cli, name):
     assert (ran.code, report["complete"]) == (3, False)
     assert report["cases"]
     assert re.search(rf"no closed form was found for this loop at .*{name}:\d+", report["reason"])
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "if (a-5)/5 == 0 { l: o.incr; goto l }",
+        "if a / b == 0 { l: o.incr; goto l }",
+        "o := a*a/2",
+        "o := (b*b) % 2",
+        "o := (b*b) % (a+3)",
+        "o := (a-1) % (b*b)",
+    ],
+)
+def test_quotients_of_squares_and_of_numbers_that_may_be_zero_or_negative(body):
+    program = rmc.parse(f"input a, b; output o; {body}")
+    explanation = rmc.explain(program, timeout=60)
+    for inputs in product(range(12), repeat=2):
+        result, found = rmc.run(program, *inputs), predicted(explanation, inputs)
+        assert found == (result.reply, result.value, None if result.reply == "D" else result.steps)

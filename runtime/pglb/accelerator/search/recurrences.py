@@ -8,9 +8,10 @@ from itertools import pairwise
 from pglb import limits
 from pglb.accelerator.proof.conditions import strongest
 from pglb.accelerator.proof.geometric.recurrence import NotAffineError, Recurrence
+from pglb.accelerator.proof.summary import as_summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.closed_forms import closed_forms
-from pglb.accelerator.search.moves import Arcs, Move
+from pglb.accelerator.search.moves import Arcs, Move, Site
 from pglb.accelerator.search.rehearsal import next_move
 from pglb.accelerator.search.replay import Replay
 from pglb.numbers.effort import TooComplexError
@@ -64,6 +65,9 @@ def _fits(turn: Turn, registers: list[int]) -> bool:
 
 
 def _turn(path: Sequence[Move], registers: list[int], peaks: Sequence[int], arcs: Arcs, others: list[Turn]) -> Turn:
+    loops = (as_summary(move.polynomial) for move in path if isinstance(move, Site))
+    if any(len(bound) > 2 for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values())):
+        raise NotAffineError  # a root is taken, and following that on long numbers would be dear
     replay = Replay(registers, peaks, unpairs=False, fixes_divisors=True)
     replay.follow(path, arcs)
     turn = replay.turn
