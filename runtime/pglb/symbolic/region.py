@@ -88,6 +88,8 @@ class Region:
                     self.implies(g) for g in [stricter.with_lowest_opened()] if not g.triangles()
                 ):
                     return True
+            # One number, with its squares written in two ways.
+            return not any(guard.at(point) for point in self.samples) and not guard.multiplied_out().terms
         return False
 
     def has_equal(self, left: Polynomial, right: Polynomial) -> bool:

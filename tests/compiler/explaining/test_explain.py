@@ -45,7 +45,7 @@ def test_samples(name, cases, unit):
     assert len(check(rmc.load(SAMPLES / f"{name}.rm"), unit=unit).cases) == cases
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 14, 75, 86])
 def test_generated_programs(seed):
     check(rmc.parse(nested_loops.generate(seed).text))
 
