@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from math import log10
 from pathlib import Path
+from random import Random
 from statistics import mean
 from typing import Any
 
@@ -87,6 +88,10 @@ def report_compile_times(folder: Path) -> None:
         ),
         "100 and 1,000 fractions": lambda scale: (
             generated.chain_of_fractions(primes[: 100 * scale + 1]),
+            ["--args", 2, "--result", primes[100 * scale]],
+        ),
+        "the same, shuffled": lambda scale: (
+            " ".join(Random(0).sample(generated.chain_of_fractions(primes[: 100 * scale + 1]).split(), 100 * scale)),
             ["--args", 2, "--result", primes[100 * scale]],
         ),
     }

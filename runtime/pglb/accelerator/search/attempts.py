@@ -25,7 +25,7 @@ class Attempts:
         self._states = [at_head]
         loops = [as_summary(move.polynomial) for move in path if isinstance(move, Site)]
         bounds = [bound for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values())]
-        self._takes_roots = any(len(bound) > 2 for bound in bounds)
+        self._takes_roots = any(isinstance(move, Site) and move.takes_roots() for move in path)
         self._divides = any(len(bound) == 2 and not bound[1].is_constant() for bound in bounds)
         self._read = {register for loop in loops for register in loop.inputs}
 

@@ -90,6 +90,12 @@ class Site:
         assert self.is_polynomial
         return cast(Loop, self.loop)
 
+    def takes_roots(self) -> bool:
+        """As unpairing does."""
+        if not self.is_polynomial or isinstance(loop := self.polynomial, Stride):
+            return False
+        return any(len(bound) > 2 for bound in (*loop.bounds, *dict(loop.counts).values()))
+
     def shape(self) -> object:
         return self.loop
 

@@ -8,7 +8,6 @@ from itertools import pairwise
 from pglb import limits
 from pglb.accelerator.proof.conditions import strongest
 from pglb.accelerator.proof.geometric.recurrence import NotAffineError, Recurrence
-from pglb.accelerator.proof.summary import as_summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.accelerator.search.moves import Arcs, Move, Site
@@ -51,6 +50,8 @@ def _scout(arcs: Arcs, node: int, registers: list[int], most: int) -> tuple[list
     while len(moves) < most and (found := next_move(arcs, node, after := states[-1].copy())):
         if max(after).bit_length() > 2 * max(registers).bit_length() + 64 * len(moves):
             break
+        if isinstance(found[0], Site) and found[0].takes_roots():  # which no affine turn does
+            break
         moves.append(found[0])
         states.append(after)
         node = found[1]
@@ -65,9 +66,6 @@ def _fits(turn: Turn, registers: list[int]) -> bool:
 
 
 def _turn(path: Sequence[Move], registers: list[int], peaks: Sequence[int], arcs: Arcs, others: list[Turn]) -> Turn:
-    loops = (as_summary(move.polynomial) for move in path if isinstance(move, Site))
-    if any(len(bound) > 2 for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values())):
-        raise NotAffineError  # a root is taken, and following that on long numbers would be dear
     replay = Replay(registers, peaks, unpairs=False, fixes_divisors=True)
     replay.follow(path, arcs)
     turn = replay.turn
