@@ -90,9 +90,9 @@ def report_compile_times(folder: Path) -> None:
             generated.chain_of_fractions(primes[: 100 * scale + 1]),
             ["--args", 2, "--result", primes[100 * scale]],
         ),
-        "the same, shuffled": lambda scale: (
-            " ".join(Random(0).sample(generated.chain_of_fractions(primes[: 100 * scale + 1]).split(), 100 * scale)),
-            ["--args", 2, "--result", primes[100 * scale]],
+        "20 and 200 fractions, shuffled": lambda scale: (
+            " ".join(Random(0).sample(generated.chain_of_fractions(primes[: 20 * scale + 1]).split(), 20 * scale)),
+            ["--args", 2, "--result", primes[20 * scale]],
         ),
     }
     rows = []
