@@ -1,7 +1,7 @@
 from collections import defaultdict
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import rmc
@@ -35,7 +35,7 @@ def test_a_machine_agrees_with_a_plain_interpreter_as_a_source_over_the_tape_and
     halts, steps, marks = plain_turing(rows, 40)
     source = rmc.run(program, max_steps=40)
     if not halts:
-        assert source.reply == "D" or (source.reply, source.steps, source.value) == (None, steps, marks)
+        assert (source.reply, source.steps, source.value) == (None, steps, marks)
         return
     assert (source.reply, source.steps, source.value) == ("T", steps, marks)
     over_tape = rmc.run(rmc.parse(rmc.compile(program, "tape").text))
@@ -63,3 +63,19 @@ def test_the_champion_of_five_states():
 def test_a_bad_machine_gets_a_located_error(text, message):
     with pytest.raises(rmc.InputError, match=message):
         rmc.parse(text, "m")
+
+
+def test_reply_d_is_only_for_machines_that_a_plain_interpreter_does_not_see_halt():
+    reasons = set()
+
+    @given(machines())
+    @example([["0RB", "0RB"], ["0LA", "0LA"]])
+    @example([["1RA", "1RA"]])
+    def check(rows):
+        result = rmc.run(rmc.parse("_".join(map("".join, rows))), watch=lambda steps: steps > 300)
+        if result.reply == "D":
+            reasons.add(result.reason.message)
+            assert not plain_turing(rows, 5000)[0]
+
+    check()
+    assert len(reasons) == 2

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 import pglb
 from pglb import limits
+from pglb.tuning import TUNING
 
 ACTIONS = [f"{focus}.{method}" for focus in "fg" for method in ("get", "get", "set:true", "set:false")] + ["g.flip"]
 INSTRUCTIONS = [sign + action for action in ACTIONS for sign in ("", "+", "-")] + [
@@ -40,3 +41,22 @@ def test_a_thread_that_grows_without_end_needs_a_depth(monkeypatch):
     with pytest.raises(pglb.TooLargeError, match="limit of 100 states"):
         pglb.use(text, family)
     assert pglb.use(text, family, depth=3) == pglb.extract(pglb.parse_sequence("tau; a; tau; #0"))
+
+
+def test_leaving_out_a_long_run_agrees_with_the_literal_engine():
+    lengths = []
+    body = st.lists(st.sampled_from(["h.incr", "h.decr", "+h.iszero", "-h.decr", "g.decr"]), max_size=5)
+
+    @given(body, st.integers(0, 200))
+    def check(body, start):
+        text = "; ".join(["-g.decr", f"#{len(body) + 3}", *body, "#1", f"\\#{len(body) + 3}"])
+        text += "; -h.decr; !f; +h.iszero; !t; !"
+        family = pglb.Family(g=pglb.COUNTER(start), h=pglb.COUNTER(0))
+        literal = pglb.execute(text, family, engine="literal")
+        lengths.append(literal.steps)
+        assert (
+            pglb.use(text, family, abstract=True) == {"T": pglb.S_PLUS, "F": pglb.S_MINUS, "M": pglb.S}[literal.reply]
+        )
+
+    check()
+    assert max(lengths) > 2 * TUNING.served_in_a_row
