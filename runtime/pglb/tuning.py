@@ -86,7 +86,6 @@ class Tuning(NamedTuple):
     narrow_scouting: int = 100  # the same, where only loops such as a move or a pairing are wanted
     narrow_path: int = 24  # moves in a turn of such a loop
     most_visits: int = 40  # to one node with no question asked, before a run pauses to be generalised
-    most_pauses: int = 50  # in a row
     most_samples: int = 6  # of a region, each with another variable far larger than the rest
     sample_trials: int = 200  # random points that are tried before the solver is asked for one
     solver_seconds: float = 1.0  # for one question

@@ -1,7 +1,6 @@
 """What the readers share."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 from pglb import limits
 from pglb.errors import InputError, quoted
-from pglb.machine.graph import Graph
+from pglb.machine.graph import Graph, leading_to
 from pglb.numbers.integers import from_decimal
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span
@@ -80,16 +79,11 @@ def started(program: Program, values: Sequence[int], first: int) -> Program:
 
 def is_tidy(graph: Graph) -> bool:
     """Whether each line can be reached, and can reach a halt. The last node is the halt past the end."""
-    forward, backward = [0], [node for node, edges in enumerate(graph) if not edges]
-    sources = defaultdict(list)
-    for node, edges in enumerate(graph):
-        for edge in edges:
-            sources[edge.target].append(node)
-    targets = {node: [edge.target for edge in edges] for node, edges in enumerate(graph)}
-    for found, following in ((forward, targets), (backward, sources)):
-        for node in found:  # which grows
-            found += following.pop(node, ())
-    return {*range(len(graph) - 1)} <= {*forward} & {*backward}
+    reached, targets = [0], {node: [edge.target for edge in edges] for node, edges in enumerate(graph)}
+    for node in reached:  # which grows
+        reached += targets.pop(node, ())
+    halts = (node for node, edges in enumerate(graph) if not edges)
+    return {*range(len(graph) - 1)} <= {*reached} & leading_to(graph, halts)
 
 
 def parse_shallow(grammar: Grammar, source: Source, rule: str = "start") -> Node:

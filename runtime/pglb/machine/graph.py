@@ -1,6 +1,7 @@
 """The counter graph: what every notation and every lifted sequence becomes."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 Amounts = tuple[tuple[int, int], ...]  # (register, amount)
@@ -63,3 +64,15 @@ def counter_edges(method: str, register: int, on_true: int, on_false: int, cost:
         case "setzero":
             return (Edge(on_true, cost, copies=((register, None),)),)
     raise ValueError(f"a counter has no method {method}")
+
+
+def leading_to(graph: Graph, goals: Iterable[int]) -> set[int]:
+    """The nodes from which some path comes to a goal, whether or not its edges can open."""
+    sources = defaultdict(list)
+    for node, edges in enumerate(graph):
+        for edge in edges:
+            sources[edge.target].append(node)
+    found = list(goals)
+    for node in found:  # which grows
+        found += sources.pop(node, ())
+    return set(found)

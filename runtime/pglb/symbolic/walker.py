@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from pglb.accelerator.proof.conditions import TURNS, Bound, simplified, stronges
 from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
-from pglb.machine.graph import Graph, open_edge
+from pglb.machine.graph import leading_to, open_edge
 from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total
 from pglb.symbolic.region import Region
@@ -59,8 +59,8 @@ class Walker:
         self.subject = subject
         self._check_time = check_time
         self._scouts = {is_deep: Scout(subject.graph, len(subject.registers), is_deep) for is_deep in (False, True)}
-        self._can_end = _leading_to(subject.graph, subject.ends)
-        self._can_reply = _leading_to(subject.graph, [node for node, end in subject.ends.items() if end.reply != "D"])
+        self._can_end = leading_to(subject.graph, subject.ends)
+        self._can_reply = leading_to(subject.graph, [node for node, end in subject.ends.items() if end.reply != "D"])
 
     def advance(
         self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None = None
@@ -197,14 +197,3 @@ def _dividing(dividend: Polynomial, divisor: Polynomial, region: Region) -> Ques
         if names := fraction.variables():
             return Question(dividend, partial(region.by_residue, min(names), fraction.denominator), True)
     return Question(dividend, partial(region.divided, dividend, divisor), True)
-
-
-def _leading_to(graph: Graph, goals: Iterable[int]) -> set[int]:
-    sources = defaultdict(list)
-    for node, edges in enumerate(graph):
-        for edge in edges:
-            sources[edge.target].append(node)
-    found = list(goals)
-    for node in found:  # which grows
-        found += sources.pop(node, ())
-    return set(found)

@@ -13,13 +13,14 @@ from pglb.tuning import TUNING
 
 def guess_count(bound: Bound, sample: Values) -> Polynomial | None:
     """Each guess is right at the sample."""
-    count = allowed_turns([part.at(sample) for part in _in_integers(bound)], None)
+    scaled = _in_integers(bound)
+    values = [part.at(sample) for part in scaled]
+    count = allowed_turns(values, None)
     if all(part.is_constant() for part in bound):
         return constant(count)
-    if len(bound) == 2 and bound[1].is_constant() and (step := -_in_integers(bound)[1].at({})) > 0:
+    if len(bound) == 2 and bound[1].is_constant() and (step := -scaled[1].at({})) > 0:
         # x // d is the polynomial (x - r) / d, among the states that share the remainder r.
-        quotient = _in_integers(bound)[0] / step
-        return quotient + count + constant(-_in_integers(bound)[0].at(sample)) / step
+        return scaled[0] / step + count + constant(-values[0]) / step
     for near in _candidates(bound, sample):
         if (
             near.numerator().at(sample) % near.denominator == 0
