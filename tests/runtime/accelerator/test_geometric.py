@@ -1,5 +1,6 @@
 """Loops that grow geometrically, in blocks against turn by turn."""
 
+from contextlib import contextmanager
 from math import inf
 from random import Random
 from unittest.mock import patch
@@ -70,8 +71,14 @@ def random_loop(random, kind):
     return rmc.parse(f'include "std"; input n, x, y, c, m; output x; while +n.decr {{ {"; ".join(body)} }}')
 
 
+@contextmanager
 def spying():
-    return patch.object(ProductTree, "advance", autospec=True, side_effect=ProductTree.advance)
+    """Compiled code gets no turn, since how many turns it would leave for blocks depends on the clock."""
+    with (
+        patch.object(Accelerator, "_run_compiled", return_value=False),
+        patch.object(ProductTree, "advance", autospec=True, side_effect=ProductTree.advance) as advance,
+    ):
+        yield advance
 
 
 def reached(program, inputs, limit, tuning=None):
