@@ -8,7 +8,7 @@ setup: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[native,plot,dev]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[native,plot,cluster,dev]"
 	$(BIN)/python -m compileall -q compiler runtime
 	touch $@
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
-from time import perf_counter
 from typing import NamedTuple
 
 import generated
@@ -71,16 +70,7 @@ def _row(work: Workload, folder: Path) -> list[str]:
     ]
 
 
-def report_halting_list(path: Path) -> None:
-    """Each line is a FRACTRAN program in brackets, and its steps from 2."""
-    cases = [line.rsplit(maxsplit=1) for line in path.read_text().splitlines() if line.strip()]
-    began = perf_counter()
-    for text, steps in cases:
-        check(rmc.run(rmc.parse(text)).steps == int(steps), text)
-    print(f"{len(cases)} halting programs, parsed and run in one process: {perf_counter() - began:.2f} s\n")
-
-
 def report_memory() -> None:
-    command = [RMC, "run", SAMPLES / "primegame.frac", "--timeout"]
+    command = [RMC, "run", SAMPLES / "primegame.frac", "--max-steps", "10^99", "--timeout"]
     rows = [[seconds, f"{once(*command, seconds).megabytes:.0f}"] for seconds in (2, 8, 32)]
     table(["seconds of PRIMEGAME", "peak MB"], rows)

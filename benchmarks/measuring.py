@@ -41,7 +41,7 @@ def once(*command: object) -> Measured:
     os.close(writing)
     with open(reading) as figures:
         seconds, peak = map(float, figures.read().split())
-    check(done.returncode in (0, 3), f"{command} failed: {done.stderr}")
+    check(done.returncode in (0, 3) or done.stdout == "D\n", f"{command} failed: {done.stderr}")
     return Measured(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)
 
 

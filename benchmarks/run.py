@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import compiled_speed
 import degrees_by_trees
+import endless_lists
 import engine_speed
 import geometric_speed
 import loop_speed
@@ -20,6 +21,8 @@ def main() -> None:
         "compiled": lambda: compiled_speed.report(Path(folder), asked.universal),
         "loops": lambda: loop_speed.report(Path(folder), asked.released),
         "geometric": geometric_speed.report,
+        "search": endless_lists.report_overhead,
+        "lists": lambda: endless_lists.report(asked.lists, Path(folder), asked.released) if asked.lists else None,
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
         "optimiser": lambda: optimiser_gain.report(Path(folder), asked.released),
         "compiling": lambda: optimiser_gain.report_compile_times(Path(folder)),
@@ -28,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=parts, help="run this part, and not all")
     parser.add_argument("--universal", type=Path, help="the universal machine of Haskell-RM")
-    parser.add_argument("--halting-list", type=Path, help="a list of halting programs from BBFractran")
+    parser.add_argument("--lists", type=Path, help="a folder with BBFractran's lists of size 22")
     parser.add_argument(
         "--released", type=Path, help="`.venv/bin/rmc` in a checkout of commit 61f6270, to compare with"
     )
@@ -36,8 +39,6 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         for name in asked.only or parts:
             parts[name]()
-    if asked.halting_list:
-        engine_speed.report_halting_list(asked.halting_list)
 
 
 if __name__ == "__main__":

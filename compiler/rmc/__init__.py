@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from pglb.exports import on_demand
 
 __all__ = [
+    "Checked",
     "Compiled",
     "Explanation",
     "InputError",
@@ -12,6 +13,7 @@ __all__ = [
     "Result",
     "TooLargeError",
     "Verdict",
+    "check",
     "compile",
     "explain",
     "load",
@@ -23,6 +25,7 @@ __all__ = [
 if TYPE_CHECKING:
     from pglb.errors import InputError, TooLargeError
     from rmc.backend.pipeline import Compiled, compile
+    from rmc.checking import Checked, check
     from rmc.explaining.explanation import Explanation, explain
     from rmc.notations.reading import load, parse
     from rmc.program import Program
@@ -36,6 +39,7 @@ else:
         {
             "pglb.errors": "InputError TooLargeError",
             "rmc.backend.pipeline": "Compiled compile",
+            "rmc.checking": "Checked check",
             "rmc.explaining.explanation": "Explanation explain",
             "rmc.notations.reading": "load parse",
             "rmc.program": "Program",

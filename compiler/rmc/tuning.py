@@ -24,6 +24,19 @@ PROOF_SHARE = 0.9  # of the timeout
 LEAST_PROOF_SECONDS = 3.0  # however short that is
 SECONDS_PER_TEST = 0.25  # for a source; the compiled program gets four times that
 
+# Explaining
+MERGING_SECONDS = 1  # past its timeout, that an explanation may take to join its cases
+
+# Certificates and lists
+CHECK_SECONDS = 4.0  # after which a certificate is rejected, unless it is given more
+FASTEST_CHECK = 5_000_000  # moves a second. No machine reaches it, so a certificate that needs more is rejected at once
+BATCH_SECONDS = 10.0  # for each program of a list, unless a limit is given
+BATCH_HEAD_START = 1.0  # seconds of search that come first, since a list is there to be decided
+LONGEST_TASK = 16  # programs that go to a worker together
+LINES_PER_LONGER_TASK = 500  # that are read before tasks grow by one, so that a short list is spread evenly
+TASKS_AHEAD = 200  # for each worker, of the oldest one that is not finished
+CONNECT_SECONDS = 10  # to reach a scheduler
+
 # Benchmarking
 LONGEST_COST = 60  # characters of a cost formula, past which only its leading term is given
 COST_SECONDS = 0.5  # for finding one
@@ -42,6 +55,3 @@ COMPILE_SECONDS = 2.0  # before a compile shows its progress
 HINT_SECONDS = 3.0  # before a run says that the extra `native` would help
 LONGEST_SHOWN = 300  # digits of a stopped run's register, past which only its ends are shown
 UNREAD_SECONDS = 1.0  # that a trace whose reader has gone may run on, to find its exit code
-
-
-MERGING_SECONDS = 1  # past its timeout, that an explanation may take to join its cases

@@ -1,5 +1,6 @@
 """Every threshold of the runtime. They decide how fast a result comes, and never what it is."""
 
+from math import inf
 from typing import NamedTuple
 
 
@@ -10,11 +11,10 @@ class Tuning(NamedTuple):
     profiling_moves: int = 400  # moves interpreted without learning anything, before compiled code gets a turn
     moves_per_node: int = 4  # and these for each node that has been reached, so that a long turn is seen twice
     moves_after_lesson: int = 1600  # and up to these after a loop was learnt, since one often leads to another
-    observed_window: int = 4  # moves between looks at the history, in a run that is traced
-    fewest_observed_turns: int = 8  # a trace shows every step of a shorter loop
     large_leap: int = 2**2048  # steps of one summary, past which the numbers' growth is watched
     slow_bits: int = 2**18  # length of a number from which one operation is worth a look at the clock
     steps_between_looks: int = 4096  # of the plain stepper at its limits
+    moves_between_looks: int = 16  # of the checker, whose numbers may be long
     seconds_between_looks: float = 0.02  # of a thread's run at its limits
     slow_seconds: float = 1.0  # after which a run that reaches its step limit names the loop that held it up
     served_in_a_row: int = 64  # actions that the use operator serves itself, before it calls the fast engine
@@ -52,7 +52,7 @@ class Tuning(NamedTuple):
     terms_between_looks: int = 20_000  # at the run's limits, in the middle of algebra
 
     # Loops that grow geometrically
-    geometric_bits: int = 2048  # length of a register, from which they are looked for and taken in blocks
+    geometric_bits: float = 2048  # length of a register, from which they are looked for and taken in blocks
     scouted_moves: int = 2000  # that are run ahead to find their turns
     most_heads: int = 6  # places that are tried as the start of a turn
     first_block: int = 256  # turns; each later block is up to twice the last
@@ -100,6 +100,22 @@ class Tuning(NamedTuple):
     strict_questions: int = 6  # in a row, before a pattern may relate two programs' registers loosely
     most_disagreements: int = 40  # questions in a row that only one of two programs asks
 
+    # Proving that a run never ends
+    search_share: float = 0.07  # of a run's time
+    eager_share: float = 4.0  # the same, for as long as a head start lasts
+    first_search_price: float = 0.012  # seconds that the search's modules take to import
+    search_price: float = 5e-6  # and that it needs for each node, before it can pause
+    last_search: float = 0.3  # seconds that it gets where the run itself would outgrow the limits
+    certifying_grace: float = 0.2  # seconds that a certificate may take before the run's limits apply to it
+    overdraft: float = 0.01  # seconds past its share, before it breaks off what it cannot pause
+    moves_between_pauses: int = 200  # of its recorded run, at first
+    first_recorded_moves: int = 2000  # before an attempt; each later attempt goes twice as far
+    most_recorded_moves: int = 2_000_000  # that are kept, with edges in a row counted as one
+    moves_before_sets: int = 50_000  # where the engine has found a D, and only its certificate is wanted
+    first_set_work: int = 150_000  # on one attempt at a closed set; later attempts get more
+    most_set_work: int = 30_000_000  # which also bounds their memory
+    most_growths: int = 30  # of one region, before it is widened whatever the cause
+
     # Numbers
     plain_bits: int = 64  # a product this short is multiplied out at once
     trial_divisors: int = 10_000  # factoring tries the primes below this one by one
@@ -107,3 +123,7 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
+# A trace looks for loops often, and shows every step of one with fewer than eight turns.
+OBSERVING = Tuning(window=4, longest_window=4, fewest_turns=8, fewest_written_turns=8, moves_before_nesting=0)
+# A certificate has no move for a block of geometric turns.
+RECORDING = Tuning(geometric_bits=inf)

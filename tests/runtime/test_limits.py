@@ -21,7 +21,7 @@ REFUSALS = {
     "chained else": ("if +a.decr {} else " * 2000 + "{}", 2, "nested deeper"),
     "chained macros": (CHAIN + "m2000()", 2, "nested deeper"),
     "hard term": (f"{(2**127 - 1) * (2**107 - 1)}/2", 2, "too hard to factor"),
-    "tower": ("f.exp2; \\#1", 3, "tower of powers"),
+    "tower": ("+f.exp2; \\#1; !t", 3, "tower of powers"),
     "binary": (b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0", 2, "not a text file"),
 }
 

@@ -20,7 +20,7 @@ from rmc.backend.pipeline import compile
 from rmc.backend.plain import compiled_inputs
 from rmc.explaining.explanation import explain
 from rmc.program import Program
-from rmc.running.launch import SourceLaunch, TuringLaunch, launch
+from rmc.running.launch import SourceLaunch, UnitLaunch, launch
 from rmc.running.result import Result
 from rmc.running.runner import run, run_launched
 from rmc.running.subjects import input_names
@@ -123,7 +123,7 @@ def _check(one: Result | None, other: Result | None, who: str, shown: str) -> No
 def _peak(program: Program | InstructionSequence, numbers: list[Natural], steps: int) -> tuple[Magnitude, bool]:
     """The largest state, or for a source the largest register. Exact if every step was looked at."""
     ready = launch(program, numbers, None, None)
-    assert not isinstance(ready, TuringLaunch)
+    assert isinstance(ready, SourceLaunch | UnitLaunch)
     is_exact = steps <= tuning.EXACT_PEAK_STEPS
     peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.service.state), 0
 

@@ -16,7 +16,6 @@ from typing import Any, NoReturn
 
 import typer
 
-from pglb.accelerator.jit.tiers import has_native_tier
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, Notice, Place
 from pglb.numbers.factored import Natural
@@ -123,6 +122,8 @@ class Monitor:
 
     def _report(self, steps: int, seconds: float) -> None:
         if self._hints and seconds > tuning.HINT_SECONDS:
+            from pglb.accelerator.jit.tiers import has_native_tier
+
             self._hints = False
             if not has_native_tier():
                 self._show("")
@@ -152,8 +153,8 @@ def conclude(result: Result, as_json: bool) -> NoReturn:
 
 
 @contextmanager
-def showing_progress(work: str) -> Iterator[None]:
-    """On a terminal, count the seconds of work that has no steps to report."""
+def showing_progress(work: object) -> Iterator[None]:
+    """On a terminal, count the seconds of work that has no steps to report. It is shown by `str`, unless it is None."""
     began, is_done = monotonic(), threading.Event()
 
     def tick() -> None:
@@ -162,7 +163,7 @@ def showing_progress(work: str) -> Iterator[None]:
             print(line := f"\r{work}: {monotonic() - began:.0f} s", end="", file=sys.stderr, flush=True)
         print(line and f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
 
-    ticker = threading.Thread(target=tick if sys.stderr.isatty() else None, daemon=True)
+    ticker = threading.Thread(target=tick if work is not None and sys.stderr.isatty() else None, daemon=True)
     ticker.start()
     try:
         yield

@@ -11,7 +11,20 @@ from pglb.errors import InputError, TooLargeError
 from rmc.cli.console import BAD_INPUT, DONE, NO_ANSWER, complain, guard_streams
 
 # Each is the function `command` in the module of its name.
-COMMANDS = ("compile", "run", "trace", "explain", "bench", "verify", "thread", "equiv", "link", "degrees")
+COMMANDS = (
+    "compile",
+    "run",
+    "check",
+    "batch",
+    "trace",
+    "explain",
+    "bench",
+    "verify",
+    "thread",
+    "equiv",
+    "link",
+    "degrees",
+)
 
 
 def _show_version(is_asked: bool) -> None:

@@ -23,6 +23,7 @@ from rmc.notations import reading
 from rmc.notations.detection import detect
 from rmc.notations.table import NOTATIONS
 from rmc.program import TARGETS, Program
+from rmc.running.launch import FamilyLaunch, Launch, launch
 
 if TYPE_CHECKING:
     Notation = str
@@ -128,3 +129,23 @@ def family(services: list[str]) -> Family:
         composed += Family({focus: given})
         within_total(service.state for service in composed.values() if service.server().definition)
     return composed
+
+
+def launched(
+    path: str,
+    inputs: list[str] | None,
+    unit: str | None,
+    start: str | None,
+    services: list[str] | None,
+    notation: Notation | None,
+    args: str | None,
+    result: str | None,
+    first_line: int | None,
+) -> tuple[Launch, Sequence[str]]:
+    """The run that a command's options describe, and the files that it was read from."""
+    if not services:
+        program = load(path, notation, args, result, first_line, inputs=inputs)
+        return launch(program, numbers(inputs), unit, state(start)), getattr(program, "files", [path])
+    if inputs or unit or start or args or result or notation not in (None, "pglb"):
+        raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
+    return FamilyLaunch(family=family(services), sequence=load_sequence(path)), [path]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pglb import limits
 from pglb.errors import InputError, quoted
-from pglb.machine.graph import Graph, leading_to
+from pglb.machine.graph import Graph, leading_to, targets_of
 from pglb.numbers.integers import from_decimal
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span
@@ -83,7 +83,7 @@ def is_tidy(graph: Graph) -> bool:
     for node in reached:  # which grows
         reached += targets.pop(node, ())
     halts = (node for node, edges in enumerate(graph) if not edges)
-    return {*range(len(graph) - 1)} <= {*reached} & leading_to(graph, halts)
+    return {*range(len(graph) - 1)} <= {*reached} & leading_to(targets_of(graph), halts)
 
 
 def parse_shallow(grammar: Grammar, source: Source, rule: str = "start") -> Node:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from pglb.engines.literal import Server
 from pglb.errors import InputError, expect
 from pglb.numbers.expression import natural, within_total
 from pglb.numbers.factored import Natural, Power, join, multiply_out, split
@@ -42,8 +43,19 @@ class UnitLaunch(NamedTuple):
     focus: str
     service: Service
 
+    def servers(self) -> dict[str, Server]:
+        return {self.focus: self.service.server()}
 
-Launch = SourceLaunch | TuringLaunch | UnitLaunch
+
+class FamilyLaunch(NamedTuple):
+    sequence: InstructionSequence
+    family: Mapping[str, Service]
+
+    def servers(self) -> dict[str, Server]:
+        return {focus: service.server() for focus, service in self.family.items()}
+
+
+Launch = SourceLaunch | TuringLaunch | UnitLaunch | FamilyLaunch
 
 
 def launch(

@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from pglb.errors import Notice
-from pglb.machine.machine import Reply
+from pglb.machine.machine import Reply, Status, status_of
 from pglb.numbers.factored import Factored, Natural, bits, show, show_factored, written_out
-from pglb.services.interaction import Status, status_of
 from pglb.units.definition import show_state
 from pglb.units.tape import Tape
 
@@ -30,11 +30,17 @@ class Result:
     _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
     _tape: Tape | None = None  # of a Turing machine
     _slow_loop: Notice | None = field(default=None, compare=False)
+    _proof: dict[str, Any] | None = field(default=None, compare=False)
 
     @cached_property
     def value(self) -> Natural | None:
         # On demand, since multiplying out FRACTRAN's number can take far longer than the run.
         return written_out(self._value) if isinstance(self._value, Factored) else self._value
+
+    @property
+    def certificate(self) -> str | None:
+        """On reply D, its proof as JSON text, for `check`."""
+        return json.dumps(self._proof, separators=(",", ":")) + "\n" if self._proof else None
 
     @property
     def status(self) -> Status:
@@ -65,6 +71,9 @@ class Result:
         return f"<Result: {self}>"
 
     def to_json(self) -> str:
+        return json.dumps(self.report())
+
+    def report(self) -> dict[str, object]:
         report: dict[str, object] = {
             "status": self.status,
             "reply": self.reply,
@@ -80,7 +89,13 @@ class Result:
             report["reason"] = self.reason.located()
         if self._slow_loop:
             report["slow_loop"] = str(self._slow_loop.span)
-        return json.dumps(report)
+        return report
+
+
+def refusal(error: Exception) -> dict[str, object]:
+    """The report of a run that would have passed a limit on size."""
+    unknown = dict.fromkeys(["reply", "value", "steps"])
+    return {"status": "stopped", **unknown, "registers": {}, "reason": str(error) or "out of memory"}
 
 
 def _shown(number: Natural | None) -> str | None:

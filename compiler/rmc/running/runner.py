@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Any, Protocol
 from pglb.accelerator.interpreter import Tracing
 from pglb.engines.budget import Budget, Engine, check_engine
 from pglb.engines.fast import Observer
-from pglb.engines.registers import run_machine
-from pglb.engines.threads import run_thread
-from pglb.engines.turing import TapeObserver, run_turing
+from pglb.engines.turing import TapeObserver
 from pglb.numbers.factored import Factored, Natural, split, written_out
+from pglb.runs.machines import run_machine, run_turing
+from pglb.runs.threads import run_thread
 from pglb.sequences.sequence import InstructionSequence
-from pglb.services.family import Family
 from pglb.units.univ import PRIMES
 from rmc.program import REGISTERS, Program
-from rmc.running.launch import Launch, SourceLaunch, TuringLaunch, UnitLaunch, launch
+from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch, launch
 from rmc.running.result import Result
 
 if TYPE_CHECKING:
@@ -55,36 +54,43 @@ def run(
 
 def run_launched(ready: Launch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None) -> Result:
     budget.start_clock()
-    if isinstance(ready, TuringLaunch):
-        assert ready.program.turing
-        reply, tape, steps, reason = run_turing(
-            ready.program.turing.table, budget, viewer.of_turing(ready) if viewer else None
-        )
-        return Result(reply, None if reply == "D" else tape.marks(), steps, reason=reason, _tape=tape)
-    result = (
-        _on_unit(ready, budget, engine, viewer)
-        if isinstance(ready, UnitLaunch)
-        else _on_registers(ready, budget, engine, viewer)
-    )
+    match ready:
+        case TuringLaunch():
+            return _on_tape(ready, budget, engine, viewer)
+        case FamilyLaunch():
+            result = _on_family(ready, budget, engine)
+        case UnitLaunch():
+            result = _on_unit(ready, budget, engine, viewer)
+        case SourceLaunch():
+            result = _on_registers(ready, budget, engine, viewer)
     return result if result.reply else replace(result, _slow_loop=budget.slow_loop_note())
 
 
+def _on_tape(ready: TuringLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
+    program = ready.program
+    assert program.turing
+    on_registers = (program.machine, dict.fromkeys(program.registers, 0)) if engine == "fast" and not viewer else None
+    decision, run = run_turing(program.turing.table, on_registers, budget, viewer.of_turing(ready) if viewer else None)
+    value = None if decision.reply == "D" else run.tape.marks()
+    return Result(decision.reply, value, run.steps, {}, decision.reason, _tape=run.tape, _proof=decision.certificate)
+
+
 def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
-    services = {ready.focus: ready.service.server()}
-    ended = run_thread(ready.sequence, services, engine, budget, viewer.of_unit(ready) if viewer else None)
+    ended = run_thread(ready.sequence, ready.servers(), engine, budget, viewer.of_unit(ready) if viewer else None)
     state, definition = ended.states.get(ready.focus), ready.service.unit.definition
     exponents = _exponents(state) if ended.reply in (None, "D") and definition and definition.universal else {}
     state = None if ended.reply == "D" else state
-    return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True)
+    return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True, _proof=ended.certificate)
 
 
 def _on_registers(ready: SourceLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
     tracing = viewer.of_source(ready) if viewer else None
-    reply, registers, steps, reason = run_machine(ready.program.machine, ready.registers, engine, budget, tracing)
+    (reply, reason, proof, _), run = run_machine(ready.program.machine, ready.registers, engine, budget, tracing)
+    registers, steps = run.registers(), int(run.steps)
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}
     if reply == "D":
-        return Result(reply, None, steps, shown, reason)
+        return Result(reply, None, steps, shown, reason, _proof=proof)
     value = ready.value(registers)
     return Result(
         reply,
@@ -103,15 +109,6 @@ def _exponents(state: Any) -> dict[str, Natural]:
     return dict(zip(REGISTERS, map(written_out, split(state, PRIMES)[0]), strict=True))
 
 
-def run_on_family(sequence: InstructionSequence, family: Family, budget: Budget, engine: Engine) -> Result:
-    budget.start_clock()
-    ended = run_thread(sequence, {focus: service.server() for focus, service in family.items()}, engine, budget)
-    note = None if ended.reply else budget.slow_loop_note()
-    return Result(
-        ended.reply,
-        None,
-        ended.steps,
-        reason=ended.reason,
-        services={} if ended.reply == "D" else ended.states,
-        _slow_loop=note,
-    )
+def _on_family(ready: FamilyLaunch, budget: Budget, engine: Engine) -> Result:
+    reply, states, steps, reason, proof = run_thread(ready.sequence, ready.servers(), engine, budget)
+    return Result(reply, None, steps, reason=reason, services={} if reply == "D" else states, _proof=proof)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pglb.accelerator.jit.tiers import Tiers
 from pglb.accelerator.search.learner import Learner
-from pglb.accelerator.search.moves import Arc, Arcs
+from pglb.accelerator.search.moves import Arc, Arcs, Site
 from pglb.machine.graph import Graph
 from pglb.machine.stepper import Pause, Stepper, Watch
 from pglb.numbers.effort import metered
@@ -37,14 +37,6 @@ class Accelerator(Stepper):
         self, graph: Graph, node: int, registers: list[int], tuning: Tuning = TUNING, tracing: Tracing | None = None
     ) -> None:
         super().__init__(graph, node, registers)
-        if tracing:
-            tuning = tuning._replace(
-                window=tuning.observed_window,
-                longest_window=tuning.observed_window,
-                fewest_turns=tuning.fewest_observed_turns,
-                fewest_written_turns=tuning.fewest_observed_turns,
-                moves_before_nesting=0,
-            )
         self.moves = 0  # interpreted: a measure of work that has no clock in it
         self._tuning = tuning
         self._tracing = tracing
@@ -55,6 +47,7 @@ class Accelerator(Stepper):
         self._is_asked = False
         self._slow_loop: int | None = None
         self._last_turns = 0
+        self.last_site: Site | None = None  # the loop that was last taken, or found to be endless
         self._phases = self._quiet_phases = 0
         self._quiet_since = 0.0  # by the clock
         self._compiled_seconds = 0.0  # that compiled code may still run for
@@ -169,7 +162,7 @@ class Accelerator(Stepper):
         while made < count:
             if node == saved_node and registers == saved_registers and steps > saved_steps:
                 if limit is None:
-                    pause = Pause.REPEATS
+                    pause, self.period = Pause.REPEATS, steps - saved_steps
                     break
                 if not tracing:
                     steps = limit - (limit - steps) % (steps - saved_steps)
@@ -231,15 +224,20 @@ class Accelerator(Stepper):
         for site in arc.sites:
             turns = site.loop.plan(self.registers)
             if turns is None and fuel is None:
+                self.last_site = site
                 return None
             if turns is None or turns >= site.fewest_turns:
                 turns, steps = site.loop.apply(self.registers, turns, fuel, self._breathe)
                 if turns:
-                    site.credit = min(site.credit + turns * site.length, self._tuning.most_credit)
+                    # A nest that never gets past one turn saves little, and hides its loop from the search.
+                    saved = turns * site.length if turns > 1 or site.depth < 3 else -site.price
+                    site.credit = min(site.credit + saved, self._tuning.most_credit)
+                    if site.credit < 0:
+                        arc.drop(site)
                     self.learner.history.append(site)
-                    self._last_turns = turns
+                    self.last_site, self._last_turns = site, turns
                     return steps
             site.credit -= site.price
             if site.credit < 0:
-                arc.sites = [other for other in arc.sites if other is not site]
+                arc.drop(site)
         return 0

@@ -21,6 +21,9 @@ _STEP_LIMIT = Notice("the step limit was reached")
 class Budget:
     """The limits of one run. `watch` gets the steps so far many times a second; True stops the run."""
 
+    head_start = 0.0  # seconds that the search for a closed set may take beyond its share
+    aside: Callable[[], bool] | None = None  # other work, which gets a turn at each look; True stops the run
+
     def __init__(
         self,
         max_steps: Natural | str | float | None = None,
@@ -57,7 +60,7 @@ class Budget:
         elif monotonic() - self._began >= self._timeout:
             self.reason = Notice("the time limit was reached")
         else:
-            return False
+            return self.aside is not None and self.aside()
         return True
 
 

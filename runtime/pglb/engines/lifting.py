@@ -62,7 +62,7 @@ class Lifting:
             pending = [state]
             while pending:
                 if (here := pending.pop()) not in found and here not in self._nodes:
-                    found[here] = self._edges(here)
+                    found[here] = self.edges_at(here)
                     pending += [edge.target for edge in found[here]]
             for here in (ordered := sorted(found)):
                 self._nodes[here] = len(self.states)
@@ -70,8 +70,9 @@ class Lifting:
             self.graph += [tuple(Edge(self._nodes[e.target], *e[1:]) for e in found[here]) for here in ordered]
         return self._nodes[state]
 
-    def _edges(self, state: int) -> tuple[Edge, ...]:
-        if state < 0:
+    def edges_at(self, state: int) -> tuple[Edge, ...]:
+        """Their targets are states of the thread."""
+        if not 0 <= state < len(self.thread.actions):
             return ()
         focus, method = action = self.thread.actions[state]
         yes, no = self.thread.on_true[state], self.thread.on_false[state]

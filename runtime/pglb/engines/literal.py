@@ -32,6 +32,7 @@ class Server(NamedTuple):
 class Conclusion(NamedTuple):
     reply: Reply | None  # None: the run was stopped
     reason: Notice | None = None
+    period: int = 0  # the steps after which the state comes again, if that is the reason
 
 
 class LiteralRun:
@@ -68,8 +69,8 @@ class LiteralRun:
         return conclusion
 
     def _advance(self, budget: Budget) -> Conclusion | None:
-        if budget.max_steps is None and self.cycle_steps():
-            return Conclusion("D", Notice(Pause.REPEATS.value))
+        if budget.max_steps is None and (period := self.cycle_steps()):
+            return Conclusion("D", Notice(Pause.REPEATS.value), period)
         self.step()
         return None
 
@@ -92,15 +93,22 @@ class LiteralRun:
             self._saved = self.node, self.states.copy(), self.steps
         return 0
 
+    def is_served(self, node: int) -> bool:
+        """Whether the thread has an action there that can be performed."""
+        if node < 0:
+            return False
+        focus, method = action = self.thread.actions[node]
+        return action == TAU or method in self.operations.get(focus, ())
+
     def _ending(self, budget: Budget) -> Conclusion | None:
         """How the run has come out, if no further step can or may be taken."""
         if self.node in REPLIES:
             return Conclusion(REPLIES[self.node])
         if self.node < 0:
             return Conclusion("D", self._explain(self.node))
+        if self.is_served(self.node):
+            return Conclusion(None, budget.reason) if self.steps == budget.max_steps else None
         focus, method = action = self.thread.actions[self.node]
-        if action != TAU and focus not in self.operations:
+        if focus not in self.operations:
             return Conclusion("D", Notice(f"no service has the focus of {action}"))
-        if action != TAU and method not in self.operations[focus]:
-            return Conclusion("D", Notice(f"the service {focus} has no method {method}"))
-        return Conclusion(None, budget.reason) if self.steps == budget.max_steps else None
+        return Conclusion("D", Notice(f"the service {focus} has no method {method}"))

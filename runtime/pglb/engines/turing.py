@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pglb.engines.budget import Budget
+from pglb.engines.literal import Conclusion
 from pglb.errors import Notice
-from pglb.machine.machine import Reply
+from pglb.machine.stepper import Pause
 from pglb.tuning import TUNING
 from pglb.units.tape import Tape
 
@@ -17,44 +18,48 @@ class Transition(NamedTuple):
 
 
 Table = Sequence[Sequence[Transition]]  # by state, and by symbol
-TapeObserver = Callable[
-    [int, int, int, Tape], None
-]  # gets the steps, the state and symbol that led there, and the tape
+# Gets the steps, the state and symbol that led there, and the tape.
+TapeObserver = Callable[[int, int, int, Tape], None]
 
 
-def run_turing(
-    table: Table, budget: Budget, observe: TapeObserver | None = None
-) -> tuple[Reply | None, Tape, int, Notice | None]:
-    """From a blank tape: the reply, the tape, the steps, and why the run diverged or stopped."""
-    rows = [[(symbol, shift, min(state, len(table))) for symbol, shift, state in row] for row in table]
-    cells, head, state, steps, batch = bytearray(1), 0, 0, 0, 1
-    saved, rounds = None, 0
-    while state < len(rows):
-        tape = _tape(cells, head)
-        if steps == budget.max_steps or budget.is_spent(steps):
-            return None, tape, steps, budget.reason
-        if budget.max_steps is None and (
-            cause := "the same state came twice" if saved == (state, tape) else _runaway(table, state, tape)
-        ):
-            return "D", tape, steps, Notice(f"endless loop: {cause}")
-        if (rounds := rounds + 1) & (rounds - 1) == 0:  # Brent's cycle test
-            saved = state, tape
-        length = batch if budget.max_steps is None else min(batch, budget.max_steps - steps)
-        if not length <= head < len(cells) - length:  # so that the loop below need not look for the ends
-            cells, head = bytearray(2 * length) + cells + bytearray(2 * length), head + 2 * length
-        first, taken = (state, cells[head]), 0
-        try:
-            for taken in range(length):  # noqa: B007
-                cells[head], shift, state = rows[state][cells[head]]
-                head += shift
-            steps += length
-        except IndexError:  # the state has no row
-            steps += taken
-        if observe:
-            observe(steps, *first, _tape(cells, head))
-        elif batch < TUNING.transitions_between_looks:
-            batch += batch // 4 + 1
-    return "T", _tape(cells, head), steps, None
+class TuringRun:
+    """From a blank tape."""
+
+    def __init__(self, table: Table, observe: TapeObserver | None = None) -> None:
+        self.table, self._observe = table, observe
+        self.tape, self.steps = Tape(), 0
+
+    def finish(self, budget: Budget) -> Conclusion:
+        table = self.table
+        rows = [[(symbol, shift, min(state, len(table))) for symbol, shift, state in row] for row in table]
+        cells, head, state, batch = bytearray(1), 0, 0, 1
+        saved, saved_steps, rounds = None, 0, 0
+        while state < len(rows):
+            if self.steps == budget.max_steps or budget.is_spent(self.steps):
+                return Conclusion(None, budget.reason)
+            if budget.max_steps is None and saved == (state, self.tape):
+                return Conclusion("D", Notice(Pause.REPEATS.value), self.steps - saved_steps)
+            if budget.max_steps is None and _runs_away(table, state, self.tape):
+                return Conclusion("D", Notice("endless loop: the head runs off over blank tape"))
+            if (rounds := rounds + 1) & (rounds - 1) == 0:  # Brent's cycle test
+                saved, saved_steps = (state, self.tape), self.steps
+            length = batch if budget.max_steps is None else min(batch, budget.max_steps - self.steps)
+            if not length <= head < len(cells) - length:  # so that the loop below need not look for the ends
+                cells, head = bytearray(2 * length) + cells + bytearray(2 * length), head + 2 * length
+            first, taken = (state, cells[head]), 0
+            try:
+                for taken in range(length):  # noqa: B007
+                    cells[head], shift, state = rows[state][cells[head]]
+                    head += shift
+                self.steps += length
+            except IndexError:  # the state has no row
+                self.steps += taken
+            self.tape = _tape(cells, head)
+            if self._observe:
+                self._observe(self.steps, *first, self.tape)
+            elif batch < TUNING.transitions_between_looks:
+                batch += batch // 4 + 1
+        return Conclusion("T")
 
 
 def _tape(cells: bytearray, head: int) -> Tape:
@@ -62,7 +67,7 @@ def _tape(cells: bytearray, head: int) -> Tape:
     return Tape(int(left, 16), int(right, 16))
 
 
-def _runaway(table: Table, state: int, tape: Tape) -> str | None:
+def _runs_away(table: Table, state: int, tape: Tape) -> bool:
     for direction, ahead in ((1, tape.right), (-1, tape.left | tape.right & 15)):
         at = state
         for _ in range(len(table) + 1):
@@ -70,5 +75,5 @@ def _runaway(table: Table, state: int, tape: Tape) -> str | None:
                 break
             at = table[at][0].state
         else:
-            return "the head runs off over blank tape"
-    return None
+            return True
+    return False

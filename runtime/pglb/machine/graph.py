@@ -1,7 +1,7 @@
 """The counter graph: what every notation and every lifted sequence becomes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 Amounts = tuple[tuple[int, int], ...]  # (register, amount)
@@ -66,13 +66,17 @@ def counter_edges(method: str, register: int, on_true: int, on_false: int, cost:
     raise ValueError(f"a counter has no method {method}")
 
 
-def leading_to(graph: Graph, goals: Iterable[int]) -> set[int]:
-    """The nodes from which some path comes to a goal, whether or not its edges can open."""
+def leading_to(targets: Iterable[Iterable[int]], goals: Iterable[int]) -> set[int]:
+    """The nodes from which some path comes to a goal, given the nodes that can follow each node."""
     sources = defaultdict(list)
-    for node, edges in enumerate(graph):
-        for edge in edges:
-            sources[edge.target].append(node)
+    for node, following in enumerate(targets):
+        for target in following:
+            sources[target].append(node)
     found = list(goals)
     for node in found:  # which grows
         found += sources.pop(node, ())
     return set(found)
+
+
+def targets_of(graph: Graph) -> Iterator[list[int]]:
+    return ([edge.target for edge in edges] for edges in graph)

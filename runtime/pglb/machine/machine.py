@@ -8,6 +8,11 @@ from pglb.machine.graph import Graph
 from pglb.text.source import Span
 
 Reply = Literal["T", "F", "M", "D"]  # M: termination with no Boolean
+Status = Literal["halted", "diverged", "stopped"]
+
+
+def status_of(reply: Reply | None) -> Status:
+    return "stopped" if reply is None else "diverged" if reply == "D" else "halted"
 
 
 class ZeroTest(NamedTuple):

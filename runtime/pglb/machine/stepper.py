@@ -23,6 +23,8 @@ Watch = Callable[[int], bool]
 
 
 class Stepper:
+    period = 0  # the steps of a cycle, where one has been found and measured
+
     def __init__(self, graph: Graph, node: int, registers: list[int]) -> None:
         self.graph = graph
         self.node = node

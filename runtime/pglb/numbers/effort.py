@@ -46,3 +46,14 @@ def spend(terms: int) -> None:
             if meter.look:
                 meter.look()
             meter = meter.outer
+
+
+def paced(count: int) -> Iterator[int]:
+    """`range`, for work whose price is not known: it looks often. More than the allowance is refused at once."""
+    meter = _METER.get()
+    if meter and count > meter.allowance:
+        raise TooComplexError
+    for done in range(count):
+        if meter and meter.look and not done % TUNING.moves_between_looks:
+            meter.look()
+        yield done

@@ -192,7 +192,7 @@ class Substitution:
     """Puts polynomials, whose values must be integers, for variables. It remembers the products that it has made."""
 
     def __init__(self, values: Mapping[Any, Polynomial], keeps_squares: bool = False) -> None:
-        self._values = values
+        self.values = values
         self._keeps_squares = keeps_squares
         self._products: dict[Monomial, Polynomial | None] = {(): None}  # None: it stays as it is
 
@@ -218,8 +218,8 @@ class Substitution:
                     if first or rest
                     else None
                 )
-            elif (made := self._values.get(factor := monomial[0])) is None and isinstance(factor, Triangle):
-                made = None if factor.variables.isdisjoint(self._values) else triangle(self(factor.side))
+            elif (made := self.values.get(factor := monomial[0])) is None and isinstance(factor, Triangle):
+                made = None if factor.variables.isdisjoint(self.values) else triangle(self(factor.side))
             self._products[monomial] = made
         return self._products[monomial]
 

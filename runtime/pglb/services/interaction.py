@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from pglb.engines.budget import Budget, Engine, check_engine
-from pglb.engines.threads import Behaviour, run_thread
 from pglb.errors import Notice, expect
-from pglb.machine.machine import Reply
+from pglb.machine.machine import Reply, Status, status_of
 from pglb.numbers.factored import Natural
+from pglb.runs.threads import Behaviour, run_thread
 from pglb.services.family import Family
-
-Status = Literal["halted", "diverged", "stopped"]
-
-
-def status_of(reply: Reply | None) -> Status:
-    return "stopped" if reply is None else "diverged" if reply == "D" else "halted"
 
 
 class Outcome(NamedTuple):

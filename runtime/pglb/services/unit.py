@@ -8,7 +8,6 @@ from typing import Any, Generic, NamedTuple
 
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Server
-from pglb.engines.threads import prepare, run_thread
 from pglb.errors import InputError, expect, quoted
 from pglb.machine.machine import Reply
 from pglb.numbers.factored import multiply_out
@@ -65,6 +64,8 @@ class FunctionalUnit(Generic[State]):
 
         It raises TimeoutError where `max_steps` pass without an answer.
         """
+        from pglb.runs.threads import prepare, run_thread  # so that `rmc check` loads no accelerator
+
         thread, limit = prepare(sequence)[0], Budget(max_steps).max_steps
 
         def operation(state: State) -> tuple[bool, State] | None:

@@ -10,9 +10,9 @@ from pglb import limits
 from pglb.engines.budget import Budget
 from pglb.engines.fast import FastRun
 from pglb.engines.literal import Server
-from pglb.engines.threads import Behaviour, prepare
 from pglb.errors import Notice, TooLargeError, expect
 from pglb.numbers.expression import whole_number
+from pglb.runs.threads import Behaviour, prepare
 from pglb.sequences.instructions import TAU, Action
 from pglb.services.family import Family
 from pglb.threads.specification import DEADLOCK

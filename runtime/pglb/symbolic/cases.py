@@ -32,6 +32,13 @@ def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case
     start = Walk(subject.start, subject.registers, constant(0))
     pending: deque[tuple[Region, Walk, Counter[int]]] = deque([(Region.of_all(inputs), start, Counter())])
     cases, reason, returns = [], None, 0
+
+    def open_loop(asked: Counter[int], node: int) -> Notice:
+        head = min(
+            node for node, times in (asked + Counter([node])).items() if 2 * times >= max(asked.values(), default=0)
+        )
+        return Notice("no closed form was found for this loop", subject.place(head))
+
     while pending:
         region, walk, asked = pending.popleft()
         depth, trouble = max(asked.values(), default=0), None
@@ -46,13 +53,13 @@ def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case
             if isinstance(stop, End):
                 trouble = Notice("here the program does more than work on registers", subject.place(walk.node))
             elif asked[walk.node] >= TUNING.most_questions or returns > TUNING.most_open_cases:
-                head = min(node for node, times in (asked + Counter([walk.node])).items() if 2 * times >= depth)
-                trouble = Notice("no closed form was found for this loop", subject.place(head))
+                trouble = open_loop(asked, walk.node)
             else:
                 parts = stop.split() if isinstance(stop, Question) else [replace(region, changes=())]
                 pending += [(part, walk.into(part), asked + Counter([walk.node])) for part in parts]
         except (TooComplexError, TooLargeError, UndecidedError):
             trouble = Notice("the formulas from here on are too hard to work out", subject.place(walk.node))
+            trouble = open_loop(asked, walk.node) if depth >= TUNING.shown_questions else trouble
         except TimeoutError:
             trouble = Notice(budget.reason.message, subject.place(walk.node))
         if trouble:

@@ -11,7 +11,7 @@ from pglb.accelerator.proof.conditions import TURNS, Bound, simplified, stronges
 from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
-from pglb.machine.graph import leading_to, open_edge
+from pglb.machine.graph import leading_to, open_edge, targets_of
 from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total
 from pglb.symbolic.region import Region
@@ -59,8 +59,10 @@ class Walker:
         self.subject = subject
         self._check_time = check_time
         self._scouts = {is_deep: Scout(subject.graph, len(subject.registers), is_deep) for is_deep in (False, True)}
-        self._can_end = leading_to(subject.graph, subject.ends)
-        self._can_reply = leading_to(subject.graph, [node for node, end in subject.ends.items() if end.reply != "D"])
+        self._can_end = leading_to(targets_of(subject.graph), subject.ends)
+        self._can_reply = leading_to(
+            targets_of(subject.graph), [node for node, end in subject.ends.items() if end.reply != "D"]
+        )
 
     def advance(
         self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None = None

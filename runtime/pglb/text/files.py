@@ -12,21 +12,31 @@ from pglb.text.decoding import decode, printable
 from pglb.text.source import Source
 
 
-def read_source(path: str | os.PathLike[str]) -> Source:
+def read_bytes(name: str, most: int) -> bytes:
     """Read a file, or standard input for `-`."""
-    name = os.fspath(path)
     try:
         if name == "-":
-            name, data = "<stdin>", sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+            data = sys.stdin.buffer.read(most + 1) if sys.stdin else b""
         else:
             with open(name, "rb") as file:
-                data = file.read(limits.FILE_BYTES + 1)
+                data = file.read(most + 1)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read {printable(name)}: {cause}") from None
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(f"{printable(name)} is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    text = decode(data)
+        raise cannot("read", name, error) from None
+    if len(data) > most:
+        raise InputError(f"{printable(name_of(name))} is larger than the limit of {most >> 20} MiB")
+    return data
+
+
+def name_of(path: str) -> str:
+    return "<stdin>" if path == "-" else path
+
+
+def cannot(verb: str, path: str, error: Exception) -> InputError:
+    return InputError(f"cannot {verb} {printable(path)}: {getattr(error, 'strerror', None) or error}")
+
+
+def read_source(path: str | os.PathLike[str]) -> Source:
+    text, name = decode(read_bytes(os.fspath(path), limits.FILE_BYTES)), name_of(os.fspath(path))
     if "\0" in text:
         raise InputError(f"{printable(name)} is not a text file")
     source = Source(text, name)
@@ -47,7 +57,7 @@ def replace_file(path: str, content: bytes, sources: Iterable[str] = ()) -> None
                 return
         _write_and_rename(os.path.realpath(path), content)
     except OSError as error:
-        raise InputError(f"cannot write {printable(path)}: {error.strerror}") from None
+        raise cannot("write", path, error) from None
 
 
 def _write_and_rename(path: str, content: bytes) -> None:

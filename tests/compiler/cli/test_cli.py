@@ -40,7 +40,7 @@ def test_deadlock_gives_d_and_its_reason(cli, saved):
 
 
 def test_a_timeout_prints_the_state(cli):
-    ran = cli("run", PRIMEGAME, "--timeout", 0.05)
+    ran = cli("run", PRIMEGAME, "--timeout", 0.05, "--max-steps", "10^99")
     assert ran.code == 3
     assert ran.out.startswith("stopped at step")
 
@@ -136,7 +136,9 @@ def test_shell_completion():
 
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_state():
     screen, terminal = os.openpty()
-    with subprocess.Popen([RMC, "run", PRIMEGAME, "--json"], stdout=subprocess.PIPE, stderr=terminal) as process:
+    with subprocess.Popen(
+        [RMC, "run", PRIMEGAME, "--json", "--max-steps", "10^99"], stdout=subprocess.PIPE, stderr=terminal
+    ) as process:
         os.close(terminal)
         progress = os.read(screen, 1000)
         process.send_signal(signal.SIGINT)

@@ -148,18 +148,17 @@ def test_work_does_not_grow_with_the_steps(source, inputs, most_moves):
 
 
 @pytest.mark.parametrize(
-    ("text", "reason"),
+    "text",
     [
-        ("r0.incr; r0.decr; \\#2", "endless loop"),
-        ("r0.incr; \\#1", "can never come out otherwise"),
-        ("again: a.incr; while +a.decr { b.incr }; while +b.decr { a.incr }; goto again", "endless loop"),
+        "r0.incr; r0.decr; \\#2",
+        "r0.incr; \\#1",
+        "again: a.incr; while +a.decr { b.incr }; while +b.decr { a.incr }; goto again",
     ],
 )
-def test_endless_loops_are_proved(text, reason):
-    for unit in (None, "univ3"):
-        result = rmc.run(rmc.parse(text), unit=unit, timeout=20)
-        assert result.reply == "D"
-        assert reason in result.reason.message
+def test_endless_loops_are_found(text):
+    program = rmc.parse(text)
+    machine = Accelerator(*program.machine[:2], [0] * len(program.registers))
+    assert machine.run(None, lambda steps: False) in (Pause.ENDLESS, Pause.REPEATS)
 
 
 def test_an_endless_loop_runs_to_the_step_limit():

@@ -12,8 +12,9 @@ import pglb
 import programs
 import rmc
 from pglb import COUNTER, UNIV, UNIV2, UNIV3, Family, limits
-from pglb.engines import fast, threads
+from pglb.engines import factored
 from pglb.engines.fast import FastRun
+from pglb.runs import threads
 from pglb.sequences.substitution import substitute
 from pglb.tuning import Tuning
 from pglb.units.table import UNIVERSAL
@@ -93,7 +94,7 @@ def test_a_stand_in_acts_as_the_exponent_that_it_stands_for(text, opening, prime
     tower = pglb.Factored(((prime, pglb.Factored(((2, 10),))), (7, 2), (17, 1)))
     try:
         literal = pglb.execute(text, Family(f=UNIV(int(tower))), engine="literal", max_steps=limit)
-        with patch.object(fast, "fits", lambda number: not isinstance(number, pglb.Factored)):
+        with patch.object(factored, "fits", lambda number: not isinstance(number, pglb.Factored)):
             assert pglb.execute(text, Family(f=UNIV(tower)), max_steps=limit) == literal
     except pglb.TooLargeError:
         assume(False)

@@ -1,17 +1,16 @@
 """rmc run."""
 
 import json
-from functools import partial
 from typing import Annotated
 
 import typer
 
 from pglb.engines.budget import Engine
-from pglb.errors import InputError, TooLargeError
+from pglb.errors import TooLargeError
 from rmc.cli import options
-from rmc.cli.console import Monitor, conclude, say
-from rmc.running.launch import launch
-from rmc.running.runner import run_launched, run_on_family
+from rmc.cli.console import Monitor, conclude, deliver, say
+from rmc.running.result import refusal
+from rmc.running.runner import run_launched
 
 
 def command(
@@ -24,6 +23,7 @@ def command(
     max_steps: options.MaxSteps = None,
     timeout: options.Timeout = None,
     as_json: options.Json = False,
+    certificate: Annotated[str | None, typer.Option(metavar="OUT", help="On reply D, write its proof here.")] = None,
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
@@ -41,18 +41,13 @@ def command(
     try:
         monitor = Monitor(hints=engine == "fast")
         budget = monitor.budget(options.optional_number(max_steps), timeout)
-        if services:
-            if inputs or unit or state or args or result or notation not in (None, "pglb"):
-                raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
-            start = partial(run_on_family, family=options.family(services), sequence=options.load_sequence(file))
-        else:
-            program = options.load(file, notation, args, result, first_line, inputs=inputs)
-            start = partial(run_launched, launch(program, options.numbers(inputs), unit, options.state(state)))
+        ready, files = options.launched(file, inputs, unit, state, services, notation, args, result, first_line)
         with monitor:
-            outcome = start(budget=budget, engine=engine)
+            outcome = run_launched(ready, budget, engine)
     except TooLargeError as error:
         if as_json:
-            unknown = dict.fromkeys(["reply", "value", "steps"])
-            say(json.dumps({"status": "stopped", **unknown, "registers": {}, "reason": str(error)}))
+            say(json.dumps(refusal(error)))
         raise
+    if certificate is not None and outcome.certificate:
+        deliver(outcome.certificate, certificate, files)
     conclude(outcome, as_json)

@@ -22,7 +22,7 @@ class Stride:
         self.lows = [(register, low, shifts.get(register, 0)) for register, low in lows.items() if low > 0]
         self.highs = [(register, high, shifts.get(register, 0)) for register, high in highs.items()]
         self.shifts = [(register, shift) for register, shift in shifts.items() if shift]
-        self.cost = stretch.cost
+        self.cost, self.edges = stretch.cost, stretch.edges
         self.summary: Any = None  # the same loop in polynomials, once that has been needed
         self.size = len(self.lows) + len(self.highs) + len(self.shifts)
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import cast
+from typing import NamedTuple, cast
 
 from pglb import limits
 from pglb.accelerator.proof.conditions import TURNS, Bound
@@ -14,8 +14,16 @@ from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.stride import Stride
 from pglb.numbers.integers import check_bits, check_total_bits
-from pglb.numbers.polynomial import Polynomial, Values, constant, total, variable
+from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
 from pglb.numbers.summation import as_powers
+
+
+class Derivation(NamedTuple):
+    """What a summary was made from, so that a certificate can retell it. The claim does not rest on it."""
+
+    # So many edges; an inner loop with its variables' values; or values that were put for variables in all before it.
+    path: Sequence[int | tuple[Summary, Mapping[int, Polynomial]] | Substitution] = ()
+    forms: Mapping[int, Polynomial] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +38,7 @@ class Summary:
     bounds: tuple[Bound, ...]  # by rising degree
     updates: dict[int, Polynomial]
     cost: Polynomial | Series
+    derivation: Derivation = field(default_factory=Derivation)
 
     @cached_property
     def polynomials(self) -> list[Polynomial]:
@@ -166,5 +175,6 @@ def as_summary(loop: Stride | Summary) -> Summary:
             bounds=tuple((room, constant(slope)) for room, slope in rooms if slope < 0),
             updates={register: variable(register) + turns * shift for register, shift in loop.shifts},
             cost=turns * loop.cost,
+            derivation=Derivation([loop.edges]),
         )
     return cast(Summary, loop.summary)

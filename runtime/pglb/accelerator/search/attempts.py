@@ -1,10 +1,11 @@
 """The attempts at a summary of one path, the cheapest first."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from pglb.accelerator.proof.conditions import TURNS
 from pglb.accelerator.proof.induction import summarise
-from pglb.accelerator.proof.summary import Summary, as_summary, find_counts
+from pglb.accelerator.proof.summary import Derivation, Summary, as_summary, find_counts
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.accelerator.search.moves import Arcs, Move, Site
@@ -80,7 +81,8 @@ class Attempts:
             replay.fix(register for register in self._read if not before[register] and not after[register])
         replay.follow(self._path * period, self._arcs)
         following = replay.following()
-        summary = summarise(replay.turn, following, closed_forms(following, replay.turn.sample))
+        forms = closed_forms(following, replay.turn.sample)
+        summary = replace(summarise(replay.turn, following, forms), derivation=Derivation(replay.trail, forms))
         self.spent += self._tuning.moves_per_term * (len(self._path) * period + summary.size)
         return replay.turn, summary
 

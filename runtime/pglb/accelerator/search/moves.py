@@ -49,6 +49,9 @@ class Arc:
         """Where control lies in the registers, as FRACTRAN's does, a path may repeat once or twice by chance."""
         return all(edge.target == self.node for edge in self.edges[: max(len(self.edges) - 1, 2)])
 
+    def drop(self, site: Site) -> None:
+        self.sites = [other for other in self.sites if other is not site]
+
     def shape(self) -> object:
         """All that matters to a summary, so that equal code in two places is learnt once."""
         return self.edge[1:], tuple([(edge.needs, edge.equal) for edge in self.passed_over])

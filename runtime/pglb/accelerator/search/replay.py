@@ -1,6 +1,6 @@
 """Leading the proof along a path that a run has taken, with a guess for each count."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 
 from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
@@ -26,6 +26,7 @@ class Replay:
         self._fixes_divisors = fixes_divisors
         self.turn = Turn(registers, peaks, keeps_squares=unpairs)
         self.registers = list(registers)
+        self.trail: list[int | tuple[Summary, Mapping[int, Polynomial]] | Substitution] = []  # a derivation's path
         self._roots: set[int] = set()
         self._replaced: dict[int, Polynomial] = {}  # variables that others have taken the place of
 
@@ -56,6 +57,7 @@ class Replay:
                 self.fix(names)
         turn.take(arc.edge, arc.passed_over)
         arc.edge.take(self.registers)
+        self.trail.append(1)
 
     def _is_idle(self, site: Site) -> bool:
         if site.depth > 1 and not self.turn.keeps_squares:  # its count would be one more variable
@@ -80,6 +82,7 @@ class Replay:
             counts[name] = guess_count(parts, turn.sample) or self._root(parts)
             if named := self._name_remainder(counts[name]):
                 counts = {other: named(count) for other, count in counts.items()}
+        self.trail.append((loop, {register: turn.value(register) for register in loop.inputs} | counts))
         turn.repeat(loop, counts)
         loop.rehearse(self.registers)
         for register in loop.updates:
@@ -110,7 +113,7 @@ class Replay:
 
     def _replace(self, values: dict[int, Polynomial]) -> Substitution:
         self.turn.specialise(values)
-        put = Substitution(values)
+        self.trail.append(put := Substitution(values))
         self._replaced = {name: put(old) for name, old in self._replaced.items()} | values
         self._roots -= values.keys()
         return put

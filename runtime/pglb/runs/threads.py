@@ -1,20 +1,26 @@
 """Running a thread on services, with either engine."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pglb.engines.budget import Budget, Engine
-from pglb.engines.fast import FastRun, Observer
+from pglb.engines.fast import FastRun, ObservedRun, Observer
 from pglb.engines.literal import LiteralRun, Server
 from pglb.errors import Notice, expect
 from pglb.machine.machine import Reply
 from pglb.numbers.expression import within_total
 from pglb.numbers.factored import written_out
+from pglb.runs.deciding import Search, by_recording, decide
 from pglb.sequences.reader import parse_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import explain_deadlock, extract
 from pglb.threads.thread import Thread
+
+if TYPE_CHECKING:
+    from pglb.endless.recording import Recording
 
 Behaviour = Thread | InstructionSequence | str
 
@@ -26,6 +32,7 @@ class Ended(NamedTuple):
     states: dict[str, Any]
     steps: int
     reason: Notice | None
+    certificate: dict[str, Any] | None = None
 
 
 def prepare(behaviour: Behaviour) -> tuple[Thread, Callable[[int], Notice]]:
@@ -46,19 +53,28 @@ def run_thread(
 ) -> Ended:
     thread, explain = prepare(behaviour)
     within_total(service.state for service in services.values() if service.definition)
+    record, search = partial(_recording, thread, services, explain), None
     if engine == "literal":
         run = LiteralRun(thread, services, explain)
     else:
-        run = fast = FastRun(thread, services, explain, observer=observer)
+        run = fast = (
+            ObservedRun(thread, services, explain, observer) if observer else FastRun(thread, services, explain)
+        )
+        search = None if observer else Search(record, len(thread.actions), budget)
         if isinstance(behaviour, InstructionSequence):
             budget.slow_loop = lambda: None if (at := fast.slow_loop()) is None else behaviour.span_at(at)
-    reply, reason = run.finish(budget)
+    reply, reason, certificate, witness = decide(run, budget, search, by_recording(record, budget))
+    run = witness or run
     if reply == "D":
-        if reason and reason.span is None and run.node >= 0 and isinstance(behaviour, InstructionSequence):
-            reason = reason._replace(
-                span=behaviour.span_at(thread.origins[run.node]) if "endless" in reason.message else None
-            )
-        return Ended(reply, run.states, int(run.steps), reason)
+        if reason and run.is_served(run.node) and isinstance(behaviour, InstructionSequence):
+            reason = reason._replace(span=behaviour.span_at(thread.origins[run.node]))
+        return Ended(reply, run.states, int(run.steps), reason, certificate)
     numbers = within_total(run.states[focus] for focus in run.built_in)
     states = run.states | dict(zip(run.built_in, map(written_out, numbers), strict=True))
     return Ended(reply, states, int(run.steps), reason)
+
+
+def _recording(thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> Recording:
+    from pglb.endless.recording import ThreadRecording
+
+    return ThreadRecording(thread, services, explain)

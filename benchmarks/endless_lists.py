@@ -1,0 +1,91 @@
+"""How much of a list of FRACTRAN programs is decided, and what the search costs a run that halts."""
+
+import json
+import subprocess
+from pathlib import Path
+from random import Random
+from statistics import median
+from time import perf_counter
+from unittest.mock import patch
+
+import rmc
+from measuring import RMC, SAMPLES, check, once, rough, table
+from pglb.runs.deciding import Search
+
+_SAMPLE, _SECONDS = 1000, 2
+
+
+def _lines(path: Path) -> list[str]:
+    return [line for line in path.read_text().splitlines() if line.strip()]
+
+
+def _replies_d(run: rmc.Result | None) -> bool:
+    return run is not None and run.reply == "D"
+
+
+def _run(text: str) -> rmc.Result | None:
+    try:
+        return rmc.run(rmc.parse(text), timeout=_SECONDS)
+    except rmc.TooLargeError:
+        return None
+
+
+def report(lists: Path, folder: Path, released: Path | None) -> None:
+    halting, undecided = _lines(lists / "size22_halting.list"), _lines(lists / "open.list")
+    others = {line.partition("]")[0] + "]" for line in halting + undecided}
+    samples = {
+        name: Random(22).sample([line for line in _lines(lists / f"{name}.list") if line not in others], _SAMPLE)
+        for name in ("size22_holdouts", "size22_hard")
+    }
+    headings = ["list", "programs", "D", "halted", "stopped", "mean seconds", "D by `run`", "its mean seconds"]
+    everything = samples | {"size22_halting": halting, "open": undecided}
+    table(headings, (_row(name, lines, folder, name in samples) for name, lines in everything.items()))
+    if released:
+        for name, lines in samples.items():
+            ask = [str(released), "run", "-", "--timeout", str(_SECONDS)]
+            codes = [subprocess.run(ask, input=line.encode(), capture_output=True).returncode for line in lines[:100]]
+            print(f"{name}: the first release replies D to {codes.count(1)} of the first 100")
+
+
+def _row(name: str, lines: list[str], folder: Path, is_endless: bool) -> list[object]:
+    (path := folder / name).write_text("\n".join(lines))
+    batch = once(RMC, "batch", path, "--timeout", _SECONDS, "--jobs", 1)
+    statuses = [json.loads(row)["status"] for row in batch.output.splitlines()]
+    check(("halted" if is_endless else "diverged") not in statuses, name)
+    began = perf_counter()
+    singly = sum(_replies_d(_run(line.partition("]")[0] + "]")) for line in lines)
+    check(is_endless or not singly, name)
+    counts = [statuses.count(status) for status in ("diverged", "halted", "stopped")]
+    means = [f"{seconds / len(lines):.3f}" for seconds in (batch.seconds, perf_counter() - began)]
+    return [f"`{name}`", len(lines), *counts, means[0], singly, means[1]]
+
+
+def report_overhead() -> None:
+    def seconds(file: str, inputs: list[int], unit: str | None) -> float:
+        program, began = rmc.load(SAMPLES / file), perf_counter()
+        check(rmc.run(program, *inputs, unit=unit).status == "halted", file)
+        return perf_counter() - began
+
+    def row(file: str, inputs: list[int], unit: str | None = None) -> list[str]:
+        pairs = []
+        for _ in range(7):
+            with patch.object(Search, "take_share", lambda search: False):
+                alone = seconds(file, inputs, unit)
+            pairs.append((alone, seconds(file, inputs, unit)))
+        ratio = median(shared / alone for alone, shared in pairs)
+        return [
+            f"{file} {', '.join(map(str, inputs))} {unit or ''}",
+            rough(median(pair[0] for pair in pairs)),
+            f"{ratio:.2f}",
+        ]
+
+    works = [("nth-prime.rm", [300]), ("nth-prime.rm", [20_000]), ("ackermann.rm", [3, 7]), ("fibonacci.rm", [10**7])]
+    rows = [*(row(*work) for work in works), row("nth-prime.rm", [3000], "univ3")]
+    table(["a run that halts", "seconds with no search", "× that, with it"], rows)
+    doubling = [once(RMC, "run", SAMPLES / "endless/doubling.rm", *unit) for unit in ([], ["--unit", "univ3"])]
+    check(all(run.output == "D\n" for run in doubling), "doubling")
+    print(
+        "doubling.rm gives D in {:.2f} s as a source, and {:.2f} s on Univ3\n".format(
+            *(run.seconds for run in doubling)
+        )
+    )

@@ -1,0 +1,103 @@
+"""The lines of a list, and the row of results that each one gives."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+from typing import Any, BinaryIO, NamedTuple
+
+from pglb import limits
+from pglb.engines.budget import Budget
+from pglb.errors import InputError, TooLargeError
+from pglb.numbers.integers import from_decimal
+from pglb.text.source import Source
+from rmc import tuning
+from rmc.notations.detection import detect
+from rmc.notations.reading import read
+from rmc.running.launch import launch
+from rmc.running.result import refusal
+from rmc.running.runner import run_launched
+
+_NOTATIONS = ("fractran", "beaver", "turing")
+# After a comma or an operator, a last number is still part of the fractions.
+_COUNTED = re.compile(r"(.*(?:[^\s,/%*^]|[^\s0-9]\*))\s+([0-9]+)|(.*[\]})])[\s,:]*([0-9]+)")
+_COMMENT = re.compile(r"#.*|^(//|%).*|\s//\s*[^\s0-9].*")
+
+Row = dict[str, Any]
+
+
+class Entry(NamedTuple):
+    line: int
+    program: str
+    expected_steps: str | None = None
+    error: str | None = None
+    indent: int = 0
+
+    def row(self, fields: Row) -> Row:
+        expected = {"expected_steps": self.expected_steps} if self.expected_steps else {}
+        return {"line": self.line, "program": self.program, **expected, **fields}
+
+
+class Limits(NamedTuple):
+    name: str  # of the list
+    max_steps: int | None
+    timeout: float | None
+    keeps_certificates: bool
+
+
+class Outcome(NamedTuple):
+    """A row is sent as text, since its numbers can be long."""
+
+    line: int
+    row: str
+    certificate: str | None = None
+
+
+def entries(stream: BinaryIO) -> Iterator[Entry]:
+    next_part = partial(stream.readline, limits.LIST_LINE_BYTES)
+    for line, data in zip(count(1), iter(next_part, b"")):
+        text = data.decode("utf-8-sig", "replace")
+        if len(data) == limits.LIST_LINE_BYTES and not data.endswith(b"\n"):
+            while data and not data.endswith(b"\n"):
+                data = next_part()
+            yield Entry(line, text[:40], error=f"the line is longer than the limit of {limits.LIST_LINE_BYTES:,} bytes")
+        elif code := _COMMENT.sub("", text.strip()).strip():
+            program, steps = filter(None, parts.groups()) if (parts := _COUNTED.fullmatch(code)) else (code, None)
+            error = "a carriage return alone ends no line of a list" if "\r" in code else None
+            yield Entry(line, str(program), steps, error, len(text) - len(text.lstrip()))
+
+
+def failure(entry: Entry, allowed: Limits, cause: str, column: int = 1) -> Outcome:
+    row = entry.row({"error": f"{allowed.name}:{entry.line}:{entry.indent + column}: {cause}"})
+    return Outcome(entry.line, json.dumps(row))
+
+
+def outcomes(task: list[Entry], allowed: Limits) -> list[Outcome]:
+    """What a worker does."""
+    return [failure(entry, allowed, entry.error) if entry.error else _outcome(entry, allowed) for entry in task]
+
+
+def _outcome(entry: Entry, allowed: Limits) -> Outcome:
+    source, certificate = Source(entry.program, "<program>"), None
+    try:
+        if (notation := detect(source)) not in _NOTATIONS:
+            raise InputError("a list takes FRACTRAN, beaver and Turing machines, and this is none of them")
+        program = read(source, notation, None, None)
+        budget = Budget(allowed.max_steps, allowed.timeout)
+        budget.head_start = tuning.BATCH_HEAD_START
+        result = run_launched(launch(program, (), None, None), budget)
+        row, certificate = entry.row(result.report()), result.certificate if allowed.keeps_certificates else None
+        if warnings := [warning.message for warning in getattr(program, "warnings", ())]:
+            row["warnings"] = warnings
+        if entry.expected_steps:
+            # A run that was stopped short of the count says nothing about it.
+            expected = from_decimal(entry.expected_steps)
+            is_open = result.reply is None and result.steps < expected
+            row["steps_match"] = None if is_open else result.status == "halted" and result.steps == expected
+    except InputError as error:
+        cause = error.message.removesuffix("; name the notation with --from")
+        return failure(entry, allowed, cause, getattr(error.span, "start", 0) + 1)
+    except (TooLargeError, MemoryError) as error:
+        row = entry.row(refusal(error) | ({"steps_match": None} if entry.expected_steps else {}))
+    return Outcome(entry.line, json.dumps(row), certificate)

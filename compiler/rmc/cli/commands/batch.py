@@ -1,0 +1,92 @@
+"""rmc batch."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import Annotated, BinaryIO
+
+import typer
+
+from pglb.numbers.expression import whole_number
+from pglb.text.decoding import printable
+from pglb.text.files import cannot, name_of, replace_file
+from rmc import tuning
+from rmc.batching.entries import Limits, Outcome, entries
+from rmc.batching.output import Totals, resumed
+from rmc.batching.workers import cluster, in_order, processes
+from rmc.cli import options
+from rmc.cli.console import BAD_INPUT, DONE, NO, NO_ANSWER, complain, finish, is_read, say, showing_progress
+
+
+def command(
+    programs: Annotated[str, typer.Argument(metavar="LIST", help="A program on each line, or - for standard input.")],
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", min=0, help="For each program. With no limit given, it is 10.")
+    ] = None,
+    max_steps: options.MaxSteps = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, max=4096, help="Workers, if not one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
+    certificates: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Write each D's proof to DIR/LINE.json.")
+    ] = None,
+    output: Annotated[
+        str | None, typer.Option("-o", "--output", metavar="OUT", help="Write here, or carry on with this file.")
+    ] = None,
+) -> None:
+    """Run a list of FRACTRAN, beaver or Turing programs, and print a JSON object for each.
+
+    \b
+    Example:
+      rmc batch holdouts.list --timeout 2 --certificates proofs -o results.jsonl
+    """
+    steps = None if max_steps is None else whole_number(options.number(max_steps), "the step limit")
+    seconds = tuning.BATCH_SECONDS if timeout is None and steps is None else timeout
+    allowed, totals = Limits(printable(name_of(programs)), steps, seconds, certificates is not None), Totals()
+    opener = partial(processes, jobs) if scheduler is None else partial(cluster, scheduler, jobs)
+    with ExitStack() as stack:
+        wanted, write = entries(stack.enter_context(_opened(programs))), say
+        if output not in (None, "-"):
+            file, wanted = stack.enter_context(resumed(str(output), wanted, totals))
+            write = partial(_append, file)
+        try:
+            if certificates is not None:
+                os.makedirs(certificates, exist_ok=True)
+        except OSError as error:
+            raise cannot("make", str(certificates), error) from None
+        try:
+            is_hidden = write is say and sys.stdout.isatty()  # the rows show the progress
+            with (
+                showing_progress(None if is_hidden else totals),
+                closing(in_order(wanted, allowed, opener)) as outcomes,
+            ):
+                is_whole = _deliver(outcomes, write, certificates, totals)
+        except KeyboardInterrupt:
+            is_whole = False
+    complain(f"rmc: {totals}" + ("" if is_whole else "; interrupted"))
+    finish(NO_ANSWER if not is_whole else BAD_INPUT if totals["errors"] else NO if totals["wrong counts"] else DONE)
+
+
+def _opened(path: str) -> BinaryIO:
+    try:
+        return open(0, "rb", closefd=False) if path == "-" else open(path, "rb")
+    except (OSError, ValueError) as error:
+        raise cannot("read", path, error) from None
+
+
+def _append(file: BinaryIO, row: str, end: str = "\n") -> None:
+    file.write((row + end).encode())
+    file.flush()
+
+
+def _deliver(outcomes: Iterator[Outcome], write: Callable[[str], None], folder: str | None, totals: Totals) -> bool:
+    for line, row, certificate in outcomes:
+        if certificate and folder is not None:  # before its row, so that no row is without its proof
+            replace_file(os.path.join(folder, f"{line}.json"), certificate.encode())
+        write(row)
+        totals.add(json.loads(row))
+        if write is say and not is_read():
+            return False
+    return True

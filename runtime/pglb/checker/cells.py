@@ -1,0 +1,153 @@
+"""Closed sets: a region in each of finitely many cells, such that every move leads from one into another."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from math import gcd, prod
+from typing import NamedTuple
+
+from pglb import limits
+from pglb.checker.loops import Position
+from pglb.checker.reading import integer, listed, malformed, positive, require
+from pglb.checker.regions import Cone, Vector, axes, cone_of, cut, dot, mixed, negated, on_lattice, split_lattice
+from pglb.machine.graph import Edge
+from pglb.numbers.effort import spend
+
+Cell = tuple[int, Vector]  # a node, and the least value of each register of the grid
+
+
+class Case(NamedTuple):
+    """Where the `zeros` are 0 and the `bounds` are not negative, the run takes the edge, and comes to the cell."""
+
+    edge: Edge
+    cell: Cell
+    zeros: list[Vector]
+    bounds: list[Vector]
+    sources: list[tuple[int, int]]  # each new coordinate is an old one, plus so much
+
+    def image(self, cone: Cone, lattice: list[Vector]) -> tuple[list[Vector], list[Vector]] | None:
+        """The rays and the lattice that a region comes to, or None if it has no point in this case."""
+        for form in self.zeros:
+            cone = cut(cut(cone, form), negated(form))
+        for form in self.bounds:
+            cone = cut(cone, form)
+        if not any(ray[0] for ray, _ in cone[0]):
+            return None
+        for form in self.zeros:
+            lattice = split_lattice(lattice, form)[1]
+        if gcd(*[row[0] for row in lattice]) != 1:
+            return None
+        moved = [tuple([v[i] + by * v[0] for i, by in self.sources]) for v in (*[r for r, _ in cone[0]], *lattice)]
+        return moved[: len(cone[0])], moved[len(cone[0]) :]
+
+
+class Grid(NamedTuple):
+    """Below its limit, a register's value is part of the cell. From there on it is *free*: the cell has its least
+    value c with the same remainder, and the y for which it is c + modulus·y is a coordinate."""
+
+    limits: dict[int, int]  # by register; no others are tested, or copied to these
+    modulus: int
+
+    def least(self, value: int, limit: int) -> int:
+        return value if value < limit else limit + (value - limit) % self.modulus
+
+    def locate(self, node: int, registers: Sequence[int]) -> tuple[Cell, Vector]:
+        values = [(int(registers[register]), limit) for register, limit in self.limits.items()]
+        point = [(value - limit) // self.modulus for value, limit in values if value >= limit]
+        return (node, tuple(self.least(*pair) for pair in values)), (1, *point)
+
+    def cases(self, edges: Sequence[Edge], values: Vector) -> Iterator[Case | None]:
+        """They cover the cell. None stands for points at which the run may end."""
+        held, size = {}, 1  # each register's least value and its coordinate, which is 0 if it has none
+        for (register, limit), value in zip(self.limits.items(), values, strict=True):
+            held[register] = value, size if value >= limit else 0
+            size += value >= limit
+        passed: list[list[Vector]] = [[]]  # the ways to have passed over the edges so far
+        for edge in edges:
+            require(all(self.limits.get(r, -1) >= amount for r, amount in edge.needs), "the grid is too coarse")
+            if any(held[register][0] < amount for register, amount in edge.needs):
+                continue
+            gaps = []
+            if edge.equal:
+                require(held.keys() >= {*edge.equal}, "the grid is too coarse")
+                (left, i), (right, j) = (held[register] for register in edge.equal)
+                gaps = [(left - right, *[self.modulus * ((k == i) - (k == j)) for k in range(1, size)])]
+            for bounds in passed:
+                yield from self._after(edge, held.copy(), axes(size), gaps, bounds)
+            if not gaps:
+                return
+            passed = [[*way, mixed(gaps[0], sign, axes(size)[0], -1)] for way in passed for sign in (1, -1)]
+        yield None
+
+    def _after(
+        self, edge: Edge, held: dict[int, tuple[int, int]], y: list[Vector], zeros: list[Vector], bounds: list[Vector]
+    ) -> Iterator[Case]:
+        for register, amount in edge.shifts:
+            if register in held:
+                held[register] = held[register][0] + amount, held[register][1]
+        for register, source in edge.copies:
+            if register in held:
+                require(source is None or source in held, "the grid is too coarse")
+                held[register] = (0, 0) if source is None else held[source]
+        # A free register stays below its limit for so many values of its coordinate. The rest are one case.
+        lows = [max(-((held[r][0] - limit) // self.modulus), 0) * bool(held[r][1]) for r, limit in self.limits.items()]
+        spend(prod(low + 1 for low in lows) * len(lows))
+        for choice in product(*[range(low + 1) for low in lows]):
+            case, cell = Case(edge, (0, ()), zeros.copy(), bounds.copy(), [(0, 0)]), []
+            for (register, limit), chosen, low in zip(self.limits.items(), choice, lows, strict=True):
+                value, i = held[register]
+                cell.append(least := self.least(value + self.modulus * chosen, limit))
+                if low:
+                    (case.zeros if chosen < low else case.bounds).append(mixed(y[i], 1, y[0], -chosen))
+                if least >= limit:
+                    case.sources.append((i, (value - least) // self.modulus - (i == 0)))
+            yield case._replace(cell=(edge.target, tuple(cell)))
+
+
+def check_closed(here: Position, claim: object, never_replies: Callable[[int], bool]) -> None:
+    grid, regions = _read(claim, len(here.registers))
+    require(not here.larger, "a register is too large to write out")
+
+    def require_inside(cell: Cell, rays: list[Vector], lattice: list[Vector], otherwise: str) -> None:
+        if not never_replies(cell[0]):
+            require(cell in regions, otherwise)
+            forms, rows = regions[cell]
+            spend(len(forms) * len(rays))
+            require(all(dot(ray, form) >= 0 for form in forms for ray in rays), otherwise)
+            require(all(on_lattice(rows, row) for row in lattice), otherwise)
+
+    start, point = grid.locate(here.node, here.registers)
+    require_inside(start, [point], [point], "the run is not in the set")
+    for (node, values), (forms, rows) in regions.items():
+        cone = cone_of(len(rows[0]), forms)
+        for case in grid.cases(here.edges_at(node), values):
+            require(case, "the run can end in the set")
+            if case and (image := case.image(cone, rows)):
+                require_inside(case.cell, *image, "a move leads out of the set")
+    here.is_endless = True
+
+
+def _read(claim: object, registers: int) -> tuple[Grid, dict[Cell, tuple[list[Vector], list[Vector]]]]:
+    def vectors(given: object, size: int) -> list[Vector]:
+        if any(len(listed(vector, "vector")) != size for vector in listed(given, "cell")):
+            raise malformed("vector")
+        spend(size * len(listed(given, "cell")))
+        return [tuple([int(integer(x, limits.SET_BITS)) for x in vector]) for vector in listed(given, "cell")]
+
+    match claim:
+        case {"limits": dict() as given, "modulus": modulus, "cells": list() as cells} if (
+            len(given) <= limits.SET_REGISTERS
+        ):
+            bounds = {integer(name): int(integer(limit, limits.SET_BITS)) for name, limit in given.items()}
+            grid, regions = Grid(bounds, positive(integer(modulus, 32))), {}
+        case _:
+            raise malformed("set")
+    require(all(0 <= r < registers and limit >= 0 for r, limit in bounds.items()), "the grid is not this program's")
+    for cell in cells:
+        match cell:
+            case {"node": node, "least": least, "bounds": forms, "lattice": [_, *_] as rows}:
+                (values,) = vectors([least], len(bounds))
+                size = 1 + sum(value >= limit for value, limit in zip(values, bounds.values(), strict=True))
+                regions[integer(node), values] = vectors(forms, size), vectors(rows, size)
+            case _:
+                raise malformed("cell")
+    return grid, regions

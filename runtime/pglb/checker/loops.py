@@ -1,0 +1,126 @@
+"""Moves on a counter graph: edges, and loops proved by induction on their turns."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from math import inf
+
+from pglb.checker.polynomials import (
+    Counts,
+    Poly,
+    add,
+    at,
+    inward,
+    is_whole,
+    minus,
+    never_negative,
+    next_turn,
+    polynomial,
+)
+from pglb.checker.reading import RejectedError, integer, listed, malformed, positive, require
+from pglb.machine.graph import Edge
+from pglb.numbers.effort import paced
+from pglb.numbers.integers import check_total_bits, fitted
+
+
+@dataclass
+class Position:
+    """Where the run is. Inside loops, that is where it is in every one of their turns."""
+
+    edges_at: Callable[[int], tuple[Edge, ...]]
+    node: int
+    registers: list[Poly]
+    larger: Collection[int] = ()  # registers that really hold more than they show
+    counts: Counts = ()
+    is_endless: bool = False
+
+    def move(self, move: object) -> Poly:
+        """Gives a lower bound on the edges taken."""
+        match move:
+            case int() | str():
+                for _ in paced(count := positive(move)):
+                    self._take(self._open_edge())
+                return count
+            case {"stride": length} if not self.counts:
+                return self._stride(positive(length))
+            case {"turns": turns, "gains": dict() as gains, "turn": moves} if turns is not None or not self.counts:
+                return self._loop(None if turns is None else polynomial(turns, len(self.counts)), gains, moves)
+        raise malformed("move")
+
+    def _holds(self, p: Poly) -> bool:
+        return never_negative(p, self.counts)
+
+    def _equal(self, p: Poly, q: Poly) -> bool:
+        return bool(p == q or (self._holds(minus(p, q)) and self._holds(minus(q, p))))
+
+    def _open_edge(self) -> Edge:
+        for edge in self.edges_at(self.node):
+            rooms = [(r, add(self.registers[r], -amount)) for r, amount in edge.needs]
+            left, right = (self.registers[r] for r in edge.equal) if edge.equal else (0, 0)
+            if all(self._holds(room) for _, room in rooms) and self._equal(left, right):
+                return edge
+            shortfalls = [room for r, room in rooms if r not in self.larger]
+            shortfalls += [minus(left, right), minus(right, left)] if edge.equal else []
+            require(any(self._holds(minus(-1, room)) for room in shortfalls), "a test is not shown to come out one way")
+        raise RejectedError("the run ends, or leaves the registers, where the certificate goes on")
+
+    def _take(self, edge: Edge) -> None:
+        require(not self.larger or not (edge.copies or edge.equal), "a number that cannot be written out is moved")
+        for register, amount in edge.shifts:
+            self.registers[register] = add(self.registers[register], amount)
+        for register, source in edge.copies:
+            self.registers[register] = 0 if source is None else self.registers[source]
+        self.node = edge.target
+
+    def _stride(self, length: int) -> int:
+        """The next edges, for as long as they repeat. Each turn shifts the registers alike."""
+        node, before, x = self.node, self.registers.copy(), self.registers
+        tests = set()  # in each, one of these must last: (register, sign, room), where room moves as sign·register
+        for _ in paced(length):
+            taken = self._open_edge()
+            for edge in self.edges_at(self.node):
+                require(not edge.equal and not edge.copies, "a stride compares or copies registers")
+                if edge is taken:
+                    break
+                tests.add(tuple((r, -1, n - 1 - x[r]) for r, n in edge.needs if x[r] < n and r not in self.larger))
+            tests.update(((r, 1, x[r] - n),) for r, n in taken.needs)
+            self._take(taken)
+        require(self.node == node, "a stride does not come back to where it began")
+        shifts = [now - then for now, then in zip(x, before, strict=True)]
+        lasts = [[room // -(sign * shifts[r]) for r, sign, room in test] for test in tests if _all_fall(test, shifts)]
+        if (more := min(map(max, lasts), default=inf)) == inf:
+            self.is_endless = True
+        else:
+            self._settle([now + more * shift for now, shift in zip(x, shifts, strict=True)])
+        return length
+
+    def _loop(self, turns: Poly, gains: dict[str, object], moves: object) -> Poly:
+        """If turn k leads from the registers at k to those at k + 1, whatever k is, then all the turns are taken."""
+        if turns is not None:
+            is_natural = turns in self.registers or (is_whole(turns) and self._holds(turns))
+            require(is_natural and (self.counts or turns), "a loop's turns are not shown to be a natural number")
+        start = [inward(register) for register in self.registers]
+        for name, given in gains.items():
+            gain = polynomial(given, len(self.counts) + 1)
+            require(0 <= (register := integer(name)) < len(start) and at(gain, 0) == 0, "a gain does not start at 0")
+            start[register] = add(start[register], gain)
+        turn, edges = replace(self, registers=start.copy(), counts=[*self.counts, turns]), 0
+        for move in listed(moves, "turn"):
+            edges = add(edges, turn.move(move))
+        require(turn.node == self.node and turn._holds(add(edges, -1)), "a turn does not go once round a loop")
+        for reached, stated in zip(turn.registers, start, strict=True):
+            require(turn._equal(reached, next_turn(stated)), "a turn does not gain what its loop states")
+        if turns is None:
+            self.is_endless = True
+        else:
+            self._settle([at(register, turns) for register in start])
+        return turns
+
+    def _settle(self, registers: list[Poly]) -> None:
+        if not self.counts:
+            registers = [fitted(register.numerator) for register in registers]
+            check_total_bits(sum(register.bit_length() for register in registers))
+        self.registers = registers
+
+
+def _all_fall(test: tuple[tuple[int, int, int], ...], shifts: list[int]) -> bool:
+    return all(sign * shifts[register] < 0 for register, sign, _ in test)

@@ -1,0 +1,112 @@
+"""Polynomials in the turn numbers of nested loops, and their signs.
+
+One is a number, or the list of its coefficients in the innermost turn number, each a polynomial in the outer ones.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise, zip_longest
+from typing import Any
+
+from pglb import limits
+from pglb.checker.reading import malformed, rational
+from pglb.numbers.effort import spend
+from pglb.numbers.integers import check_bits
+
+Poly = Any
+Counts = Sequence[Poly]  # how often each enclosing loop turns, from the outermost, which alone may have None
+
+
+def polynomial(given: object, depth: int) -> Poly:
+    if not isinstance(given, list):
+        return rational(given)
+    if not 0 < depth <= limits.NESTING_DEPTH:
+        raise malformed("polynomial")
+    spend(1)
+    return _trimmed([polynomial(part, depth - 1) for part in given])
+
+
+def parts(p: Poly) -> list[Poly]:
+    return p if isinstance(p, list) else [p]
+
+
+def _trimmed(p: list[Poly]) -> Poly:
+    while p and p[-1] == 0:
+        p.pop()
+    return p if len(p) > 1 else inward(p[0]) if p else 0
+
+
+def inward(p: Poly) -> Poly:
+    """The same polynomial, one loop further in."""
+    return [p] if isinstance(p, list) else p
+
+
+def add(p: Poly, q: Poly) -> Poly:
+    if isinstance(p, list) or isinstance(q, list):
+        return _trimmed([add(a, b) for a, b in zip_longest(parts(p), parts(q), fillvalue=0)])
+    return p + q
+
+
+def times(p: Poly, q: Poly) -> Poly:
+    if not isinstance(p, list) and not isinstance(q, list):
+        bits = (p.numerator * p.denominator).bit_length() + (q.numerator * q.denominator).bit_length()
+        check_bits(bits // 8, "a number of the certificate")
+        spend(1 + bits // 2048)
+        return p * q
+    product = [0] * (len(parts(p)) + len(parts(q)))
+    for i, a in enumerate(parts(p)):
+        for j, b in enumerate(parts(q)):
+            product[i + j] = add(product[i + j], times(a, b))
+    return _trimmed(product)
+
+
+def minus(p: Poly, q: Poly) -> Poly:
+    return add(p, times(q, -1))
+
+
+def at(p: Poly, turn: Poly) -> Poly:
+    *lower, value = parts(p)
+    for part in reversed(lower):
+        value = add(times(value, turn), part)
+    return value
+
+
+def next_turn(p: Poly) -> Poly:
+    return at([inward(part) for part in parts(p)], [1, 1])
+
+
+def _slope(p: Poly) -> Poly:
+    return minus(next_turn(p), p)
+
+
+def is_whole(p: Poly) -> bool:
+    return is_whole(p[0]) and is_whole(_slope(p)) if isinstance(p, list) else bool(p.denominator == 1)
+
+
+def never_negative(p: Poly, counts: Counts) -> bool:
+    """In any turn of the loops. True is sure, and False is not."""
+    if not isinstance(p, list):
+        return bool(p >= 0)
+    *outer, count = counts
+    if len(p) == 1:
+        return never_negative(p[0], outer)
+    if outer:  # it rises from the first turn, or falls to the last
+        return (never_negative(p[0], outer) and never_negative(_slope(p), counts)) or (
+            never_negative(at(p, add(count, -1)), outer) and never_negative(times(_slope(p), -1), counts)
+        )
+    if min(p) >= 0 or p[0] < 0:
+        return bool(p[0] >= 0)
+    last = int(max(map(abs, p)) / abs(p[-1])) + 2 if count is None else count - 1  # past Cauchy's bound on the roots
+    return all(at(p, turn) >= 0 for turn in _turning_points(p, last))
+
+
+def _turning_points(p: Poly, last: int) -> list[int]:
+    """From 0 to `last`. Between two of them, the polynomial's values at the integers only rise or only fall."""
+    points = [0]
+    if len(parts(p)) > 2:
+        for low, high in pairwise(_turning_points(slope := _slope(p), last)):
+            if (falls := at(slope, low) < 0) != (at(slope, high) < 0):
+                while high - low > 1:
+                    middle = (low + high) // 2
+                    low, high = (middle, high) if (at(slope, middle) < 0) == falls else (low, middle)
+                points.append(high)
+    return [*points, last]

@@ -1,0 +1,70 @@
+"""The text of a certificate. Nothing in it is trusted, its shape included."""
+
+import json
+import re
+from typing import Any
+
+from gmpy2 import mpq
+
+from pglb import limits
+from pglb.errors import InputError
+from pglb.numbers.integers import from_decimal, to_decimal
+
+FORMAT, VERSION = "rmc-certificate", 1
+Certificate = dict[str, Any]
+
+
+class RejectedError(Exception):
+    """The certificate does not prove that this run never ends."""
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise RejectedError(otherwise)
+
+
+def malformed(what: str) -> InputError:
+    return InputError(f"the certificate has a malformed {what}")
+
+
+def from_json(text: str | bytes) -> Certificate:
+    if len(text) > limits.CERTIFICATE_BYTES:
+        raise InputError(f"the certificate is larger than the limit of {limits.CERTIFICATE_BYTES >> 20} MiB")
+    try:
+        certificate = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the certificate is not JSON: {error}") from None
+    if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
+        raise InputError("this is not a certificate of rmc")
+    if type(version := certificate.get("version")) is not int or version != VERSION:
+        raise InputError(f"the certificate's version is not {VERSION}, the only one that this rmc reads")
+    return certificate
+
+
+def written(number: int) -> int | str:
+    """Many readers of JSON round a long number, so it is a string."""
+    return int(number) if abs(number) < 2**53 else to_decimal(number)
+
+
+def integer(given: object, most_bits: int = limits.NUMBER_BITS) -> int:
+    if isinstance(given, str) and len(given) < most_bits // 3 and re.fullmatch("-?[0-9]+", given):
+        return from_decimal(given)
+    if type(given) is not int or given.bit_length() > most_bits:
+        raise malformed("or overlong number")
+    return given
+
+
+def positive(given: object) -> int:
+    require((number := integer(given)) > 0, "a count is not positive")
+    return number
+
+
+def rational(given: object) -> Any:
+    above, _, below = given.partition("/") if isinstance(given, str) else (given, "", "")
+    return mpq(integer(above), positive(below or 1))
+
+
+def listed(given: object, what: str) -> list[Any]:
+    if not isinstance(given, list):
+        raise malformed(what)
+    return given

@@ -1,0 +1,113 @@
+"""Recording a run for ever longer, with an attempt at a closed set after each stretch."""
+
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from math import inf
+from typing import Any, NamedTuple
+
+from pglb.checker.reading import FORMAT, VERSION, Certificate, RejectedError
+from pglb.checker.walks import Walk
+from pglb.endless.closed_sets import Attempt, closed_set
+from pglb.endless.recording import Recording
+from pglb.engines.budget import Budget
+from pglb.engines.literal import Conclusion
+from pglb.errors import Notice
+from pglb.machine.stepper import Pause
+from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.magnitude import magnitude
+from pglb.tuning import TUNING
+
+# Each comes after so many more moves. They were chosen on FRACTRAN programs.
+_FIRST_ATTEMPTS = (
+    (150, Attempt()),
+    (200, Attempt(delay=1)),
+    (400, Attempt(slack=1, delay=2, ratios=4)),
+    (200, Attempt(modulus=2, delay=1, ratios=4)),
+    (200, Attempt(modulus=3, delay=1, ratios=4)),
+    (800, Attempt(slack=3, delay=2, ratios=4)),
+)
+_LATER_MODULI = (1, 2, 1, 3, 1, 4, 1, 6, 1, 5)
+
+
+class Proof(NamedTuple):
+    reason: Notice | None
+    certificate: Certificate
+
+
+def certified(walk: Walk, moves: list[Any]) -> Certificate:
+    """The one place where a certificate is made. It raises RejectedError, unless the checker accepts it."""
+    certificate = {"format": FORMAT, "version": VERSION, "model": walk.model, "moves": moves}
+    walk.check(certificate)
+    return certificate
+
+
+def _schedule() -> Iterator[tuple[int, Attempt, int]]:
+    """For each attempt: the moves that come before it, how it is made, and the work that it is allowed."""
+    for index, (moves, attempt) in enumerate(_FIRST_ATTEMPTS, 1):
+        yield moves, attempt, TUNING.first_set_work * index
+    for later in count():
+        attempt = Attempt(later // 2, _LATER_MODULI[later % len(_LATER_MODULI)], 1 + later % 4, 2 + later % 5)
+        work = min(TUNING.first_set_work * (later + 2) ** 2, TUNING.most_set_work)
+        yield TUNING.first_recorded_moves << later, attempt, work
+
+
+def prove(recording: Recording, is_late: Callable[[], bool], is_known: bool) -> Generator[None, None, Proof | None]:
+    """It yields wherever it can pause, and breaks off long algebra that `is_late`. Otherwise it has no clock.
+
+    Unless the reply `is_known` to be D, a set must keep clear of deadlock too: a run that gets there has exact steps.
+    """
+    log, run = recording.log, recording.run
+    can_end = recording.start().leading_to_ends(with_deadlocks=not is_known)
+
+    def is_due(pause: float, steps: int) -> bool:
+        return log.count >= pause or is_late()
+
+    def advance(moves: float, last_step: int | None = None) -> Generator[None, None, Conclusion]:
+        goal = log.count + moves
+        while True:
+            pause = min(goal, log.count + TUNING.moves_between_pauses + log.count // 16)
+            conclusion = run.finish(Budget(last_step, watch=partial(is_due, pause)))
+            if conclusion.reply or log.count >= goal or run.steps == last_step:
+                return conclusion
+            yield
+
+    def proof(reason: Notice | None, *ending: Any) -> Proof:
+        return Proof(reason, certified(recording.start(), _retold([*log.moves, *ending])))
+
+    for moves, attempt, work in _schedule():
+        if recording.here().node() not in can_end:
+            return proof(Notice("endless run: no path from here leads to an end"))
+        conclusion = yield from advance(moves)
+        if conclusion.period:
+            before, log.moves = log.moves, []
+            yield from advance(inf, run.steps + conclusion.period)
+            cycle, log.moves = log.moves, before
+            return proof(conclusion.reason, {"cycle": _retold(cycle)})
+        if conclusion.reply == "D":
+            if conclusion.reason == Notice(Pause.ENDLESS.value):
+                log.loop(log.before, None)
+            return proof(conclusion.reason)
+        if conclusion.reply or len(log.moves) > TUNING.most_recorded_moves:
+            break
+        if (is_known and log.count < TUNING.moves_before_sets) or not recording.has_edges():
+            continue
+        found = None
+        if (walk := recording.here()).node() in can_end:
+            with suppress(TooComplexError), metered(allowance=work):
+                found = yield from closed_set(walk.position(), can_end, attempt)
+        if found:
+            with suppress(RejectedError):
+                return proof(_within(len(found["cells"]), run.steps), {"set": found})
+    return None
+
+
+def _within(regions: int, steps: int) -> Notice:
+    since = f"step {steps}" if steps.bit_length() < 64 else f"about step {magnitude(steps)}"
+    where = f"{regions} linear regions" if regions > 1 else "one linear region"
+    return Notice(f"endless run: from {since} on it stays within {where} of states, and cannot end in any of those")
+
+
+def _retold(moves: list[Any]) -> list[Any]:
+    return [move() if callable(move) else move for move in moves]

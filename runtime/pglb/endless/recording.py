@@ -1,0 +1,138 @@
+"""A run that keeps its moves, in the form that a certificate has them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from pglb.accelerator.interpreter import Accelerator, Observed, Tracing
+from pglb.accelerator.proof.stride import Stride
+from pglb.accelerator.search.moves import Site
+from pglb.checker.loops import Position
+from pglb.checker.walks import GraphWalk, MachineWalk, ThreadWalk
+from pglb.engines.factored import FactoredRun
+from pglb.engines.fast import FastRun
+from pglb.engines.lifting import Lifting
+from pglb.engines.literal import Server
+from pglb.engines.registers import MachineRun
+from pglb.errors import Notice
+from pglb.machine.machine import Machine
+from pglb.machine.stepper import Stepper
+from pglb.threads.thread import Thread
+from pglb.tuning import RECORDING
+
+
+class Log:
+    def __init__(self) -> None:
+        self.moves: list[Any] = []  # a loop may still be a function, since retelling it can be dear
+        self.count = 0
+        self.before: list[int] = []  # the registers that the next move on them starts from
+        self.machine: Accelerator | None = None  # which makes it
+
+    def start(self, machine: Accelerator) -> None:
+        self.machine, self.before = machine, machine.registers.copy()
+
+    def action(self) -> None:
+        is_more = self.moves and isinstance(self.moves[-1], dict) and "actions" in self.moves[-1]
+        self.moves.append({"actions": self.moves.pop()["actions"] + 1 if is_more else 1})
+        self.count += 1
+
+    def observe(self, machine: Stepper, move: Observed) -> None:
+        self.count += 1
+        before, self.before = self.before, machine.registers.copy()
+        if move.turns:
+            self.loop(before, move.turns)
+        else:
+            self.moves.append(self.moves.pop() + 1 if self.moves and isinstance(self.moves[-1], int) else 1)
+
+    def loop(self, before: list[int], turns: int | None) -> None:
+        """The loop that the machine has just taken, or with None, would take for ever."""
+        machine = self.machine
+        assert machine and machine.last_site
+        self.moves.append(
+            partial(_retold, machine.last_site, before, turns)
+        )  # first, as what follows can be interrupted
+        if isinstance(loop := machine.last_site.polynomial, Stride):
+            # The short form leaves the count to the checker, which takes every turn that it can.
+            checked = Position(machine.graph.__getitem__, machine.node, before.copy())
+            checked.move(stride := {"stride": loop.edges})
+            if checked.is_endless == (turns is None) and (turns is None or checked.registers == machine.registers):
+                self.moves[-1] = stride
+
+
+def _retold(site: Site, registers: list[int], turns: int | None) -> Any:
+    from pglb.endless.retelling import retold  # most certificates need no polynomial
+
+    return retold(site.polynomial, registers, turns)
+
+
+class Recording:
+    """`start` gives a walk from the run's first state, and `here` one from its present state."""
+
+    run: MachineRun | FastRun
+    start: Callable[[], GraphWalk]
+
+    def __init__(self) -> None:
+        self.log = Log()
+
+    def here(self) -> GraphWalk:
+        raise NotImplementedError
+
+    def has_edges(self) -> bool:
+        """Whether the run stands at a node of a counter graph."""
+        return True
+
+
+class MachineRecording(Recording):
+    run: MachineRun
+
+    def __init__(self, machine: Machine, registers: Mapping[str, int]) -> None:
+        super().__init__()
+        tracing = Tracing(self.log.observe, folds=True)
+        self.log.start(stepper := Accelerator(machine.graph, machine.start, [*registers.values()], RECORDING, tracing))
+        self.run = MachineRun(machine, tuple(registers), stepper)
+        self.start = partial(MachineWalk, machine, registers.values())
+
+    def here(self) -> GraphWalk:
+        return MachineWalk(self.run.machine._replace(start=self.run.stepper.node), self.run.stepper.registers)
+
+
+class ThreadRecording(Recording):
+    run: FastRun
+
+    def __init__(self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> None:
+        super().__init__()
+        self.run = _LoggedRun(thread, services, explain, self.log)
+        self._new_run = partial(FactoredRun, thread, services, explain)
+        self.start = lambda: ThreadWalk(self._new_run())
+
+    def here(self) -> GraphWalk:
+        run = self._new_run()
+        run.node, run.states = self.run.node, self.run.states.copy()
+        return ThreadWalk(run)
+
+    def has_edges(self) -> bool:
+        return bool(self.run.lifting().edges_at(self.run.node))
+
+
+class _LoggedRun(FastRun):
+    skips_cycles = False
+
+    def __init__(
+        self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], log: Log
+    ) -> None:
+        super().__init__(thread, services, explain, RECORDING)
+        self._log = log
+
+    def step(self) -> bool:
+        self._log.action()
+        return super().step()
+
+    def _tracing(self, lifting: Lifting) -> Tracing:
+        return Tracing(self._log.observe, folds=True)
+
+    def _enter(self) -> tuple[Lifting, Accelerator] | None:
+        if entered := super()._enter():
+            self._log.start(entered[1])
+        return entered

@@ -1,0 +1,85 @@
+"""A run on factored numbers, whose states can be put in the registers of a counter graph and taken back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from pglb.engines.lifting import Lifting
+from pglb.engines.literal import LiteralRun, Server
+from pglb.errors import Notice, TooLargeError
+from pglb.numbers.expression import within_total
+from pglb.numbers.factored import Factored, Natural, Power, fits, join, multiply_out, plus, split
+from pglb.numbers.integers import fitted
+from pglb.threads.thread import Thread
+from pglb.units.univ import PRIMES
+
+# An exponent that is itself too large to write out enters the graph as this, which is less.
+STAND_IN = 1 << 2**16
+
+
+class _Unlifted(NamedTuple):
+    """What the registers do not hold of a universal unit's state."""
+
+    rest: tuple[Power, ...]
+    towers: dict[int, Natural]
+
+
+class FactoredRun(LiteralRun):
+    def __init__(self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> None:
+        super().__init__(thread, services, explain)
+        self._liftings: dict[tuple[str, ...], Lifting] = {}
+        self._unlifted: dict[str, _Unlifted] = {}
+
+    def _prepared(self, service: Server) -> Server:
+        if service.definition is None:
+            return service
+        if universal := service.definition.universal:
+            return service._replace(operations={method: universal.on_factored[method] for method in service.operations})
+        return service._replace(state=fitted(multiply_out(service.state, "a counter")))
+
+    def lifting(self) -> Lifting:
+        """For the services whose present states can be put in registers."""
+        foci = tuple(focus for focus in self.built_in if self._has_registers(focus))
+        if foci not in self._liftings:
+            units = {focus: (self.built_in[focus], self.operations[focus]) for focus in foci}
+            self._liftings[foci] = Lifting(self.thread, units)
+        return self._liftings[foci]
+
+    def _has_registers(self, focus: str) -> bool:
+        state = self.states[focus]
+        if not self.built_in[focus].universal:
+            return self.built_in[focus].edges is not None
+        # A sum could be factored, but in the middle of a Univ2 group that would be work wasted.
+        return not state.addend if isinstance(state, Factored) else bool(state != 0)
+
+    def to_registers(self, lifting: Lifting) -> list[int]:
+        numbers: list[Natural] = []
+        self._unlifted = {}
+        for focus in lifting.units:
+            if self.built_in[focus].universal:
+                exponents, rest = split(self.states[focus], PRIMES)
+                self._unlifted[focus] = _Unlifted(rest, {i: e for i, e in enumerate(exponents) if not fits(e)})
+                numbers += [*(e if fits(e) else STAND_IN for e in exponents), 1]
+            else:
+                numbers.append(self.states[focus])
+        return [fitted(multiply_out(number)) for number in within_total(numbers)]
+
+    def towers(self, lifting: Lifting) -> set[int]:
+        """The registers that were given the stand-in."""
+        return {
+            lifting.first_register[focus] + i for focus, unlifted in self._unlifted.items() for i in unlifted.towers
+        }
+
+    def from_registers(self, lifting: Lifting, node: int, registers: Sequence[int]) -> None:
+        """No number leaves the registers in any other way."""
+        self.node = node
+        for focus, first in lifting.first_register.items():
+            if focus not in self._unlifted:
+                self.states[focus] = registers[first]
+                continue
+            exponents: list[Natural] = [*registers[first : first + len(PRIMES)]]
+            rest, towers = self._unlifted[focus] if registers[first + len(PRIMES)] else _Unlifted((), {})
+            if 2 in self._unlifted[focus].towers and not towers:  # fact5; exp2 has put r2 in r0
+                raise TooLargeError("the run moves an exponent that is itself too large to write out")
+            for index, tower in towers.items():
+                exponents[index] = plus(tower, registers[first + index] - STAND_IN)
+            self.states[focus] = join(PRIMES, exponents, rest)

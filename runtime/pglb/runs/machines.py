@@ -1,0 +1,70 @@
+"""Running a machine on its own registers, and a Turing machine on its tape."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from pglb.accelerator.interpreter import Accelerator, Tracing
+from pglb.engines.budget import Budget, Engine
+from pglb.engines.literal import Conclusion
+from pglb.engines.registers import MachineRun
+from pglb.engines.turing import Table, TapeObserver, TuringRun
+from pglb.errors import Notice
+from pglb.machine.machine import Machine
+from pglb.machine.stepper import Stepper
+from pglb.numbers.effort import metered
+from pglb.runs.deciding import Decision, Search, by_recording, decide
+from pglb.tuning import OBSERVING, TUNING
+
+if TYPE_CHECKING:
+    from pglb.endless.recording import Recording
+
+
+def run_machine(
+    machine: Machine, registers: dict[str, int], engine: Engine, budget: Budget, tracing: Tracing | None = None
+) -> tuple[Decision, MachineRun]:
+    stepper: Stepper
+    if engine == "literal":
+        stepper = Stepper(machine.graph, machine.start, [*registers.values()])
+    else:
+        tuning = OBSERVING if tracing else TUNING
+        stepper = fast = Accelerator(machine.graph, machine.start, [*registers.values()], tuning, tracing)
+        budget.slow_loop = lambda: None if (node := fast.slow_loop()) is None else machine.spans[node][0]
+    run, record = MachineRun(machine, tuple(registers), stepper), partial(_recording, machine, registers)
+    search = Search(record, len(machine.graph), budget) if engine == "fast" and not tracing else None
+    decision = decide(run, budget, search, by_recording(record, budget))
+    run = decision.witness or run
+    if decision.reply == "D" and decision.reason and run.stepper.node not in machine.endings:
+        decision = decision._replace(reason=decision.reason._replace(span=machine.spans[run.stepper.node][0]))
+    return decision, run
+
+
+def _recording(machine: Machine, registers: dict[str, int]) -> Recording:
+    from pglb.endless.recording import MachineRecording
+
+    return MachineRecording(machine, registers)
+
+
+def run_turing(
+    table: Table, on_registers: tuple[Machine, dict[str, int]] | None, budget: Budget, observe: TapeObserver | None
+) -> tuple[Decision, TuringRun]:
+    """A closed set is looked for in the machine's form `on_registers`, if that is given."""
+    run = TuringRun(table, observe)
+
+    def certify(conclusion: Conclusion) -> Any:
+        from pglb.checker.reading import RejectedError
+        from pglb.checker.walks import TapeWalk
+        from pglb.endless.prover import certified
+
+        moves = [run.steps] * bool(run.steps) + [{"cycle": [conclusion.period]}] * bool(conclusion.period)
+        with suppress(RejectedError, TimeoutError), metered(budget.check):
+            return certified(TapeWalk(table), moves)
+
+    search = on_registers and Search(partial(_recording, *on_registers), len(on_registers[0].graph), budget)
+    decision = decide(run, budget, search, certify)
+    if decision.witness:  # whose steps are not transitions
+        reason = Notice("endless run: with the halves of its tape as numbers, it stays in a set where nothing ends it")
+        decision = decision._replace(reason=reason)
+    return decision, run

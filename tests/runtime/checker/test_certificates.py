@@ -1,0 +1,209 @@
+"""Every D has a certificate, and no certificate is accepted for a run that ends."""
+
+import json
+import subprocess
+import sys
+from itertools import accumulate
+from random import Random
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pglb
+import rmc
+from endless import DOUBLING, TWINS
+from pglb.checker.reading import RejectedError
+from pglb.checker.walks import Walk
+from pglb.endless.prover import prove
+from pglb.endless.recording import MachineRecording
+from places import ROOT
+from rmc.running.launch import launch
+
+
+def pair(name):
+    text, for_ever, to_an_end, inputs = TWINS[name]
+    ends = {"args": ["2", "7"], "result": "2"} if name == "fractran" else {}
+    return rmc.parse(text.format(for_ever), **ends), rmc.parse(text.format(to_an_end), **ends), inputs
+
+
+def searched(program, *inputs, looks=1500):
+    """The search alone, for a fixed amount of work."""
+    ready = launch(program, inputs, None, None)
+    prover = prove(MachineRecording(ready.program.machine, ready.registers), lambda: False, False)
+    try:
+        for _ in range(looks):
+            next(prover)
+    except StopIteration as stop:
+        return stop.value
+    return prover.close()
+
+
+@pytest.mark.parametrize("unit", [None, "univ3", "univ2"])
+@pytest.mark.parametrize("name", TWINS)
+def test_a_certificate_holds_for_its_program_and_not_for_its_twin(name, unit):
+    endless, twin, inputs = pair(name)
+    result = rmc.run(endless, *inputs, unit=unit, timeout=60)
+    assert result.reply == "D"
+    assert rmc.check(endless, *inputs, unit=unit, certificate=result.certificate, timeout=60)
+    assert rmc.run(twin, *inputs, unit=unit).certificate is None
+    assert not rmc.check(twin, *inputs, unit=unit, certificate=result.certificate, timeout=60)
+
+
+def mutated(random, part):
+    if isinstance(part, dict) and part:
+        key = random.choice(list(part))
+        return {**part, key: mutated(random, part[key])}
+    if isinstance(part, list) and part:
+        at = random.randrange(len(part))
+        return [*part[:at], *random.choice([[], [part[at]] * 2, *[[mutated(random, part[at])]] * 6]), *part[at + 1 :]]
+    near = [part + 1, part - 1, -part, 2 * part] * 3 if isinstance(part, int) else []
+    return random.choice([*near, 0, None, "1/2", [], {}, 1.5, True, "9" * 99, [[0, 1]]])
+
+
+@pytest.mark.parametrize("name", TWINS)
+def test_no_mutation_makes_a_certificate_hold_for_the_twin(name):
+    endless, twin, inputs = pair(name)
+    certificate, random, refused = json.loads(rmc.run(endless, *inputs).certificate), Random(name), 0
+
+    def accepts(program, changed):
+        try:
+            return bool(rmc.check(program, *inputs, certificate=json.dumps(changed)))
+        except rmc.InputError:
+            return False
+
+    for _ in range(60):
+        changed = {**certificate, "moves": mutated(random, certificate["moves"])}
+        assert not accepts(twin, changed)
+        refused += not accepts(endless, changed)
+    assert refused > 10
+
+
+def test_a_set_needs_each_of_its_cells_and_its_bounds():
+    program = rmc.parse(DOUBLING)
+    certificate = json.loads(rmc.run(program).certificate)
+    cells = certificate["moves"][-1]["set"]["cells"]
+    for at, cell in enumerate(cells.copy()):
+        cells[at] = cells[at - 1]
+        assert not rmc.check(program, certificate=json.dumps(certificate))
+        cells[at] = {**cell, "bounds": [[-(10**9), *[1] * (len(cell["lattice"][0]) - 1)]]}
+        assert not rmc.check(program, certificate=json.dumps(certificate))
+        cells[at] = cell
+
+
+@pytest.mark.parametrize(
+    "moves",
+    [
+        [{"turns": None, "gains": {}, "turn": []}],
+        [{"turns": None, "gains": {}, "turn": [{"turns": 0, "gains": {}, "turn": [1]}]}],
+        [{"turns": -1, "gains": {"0": [0, -1]}, "turn": [1]}, {"turns": None, "gains": {"0": [0, -1]}, "turn": [1]}],
+        [{"turns": None, "gains": {"0": [0, -1]}, "turn": [1]}],
+        [{"turns": None, "gains": {"0": [0, 1]}, "turn": [1]}],
+        [{"stride": 1}],
+        [{"stride": 0}],
+        [{"cycle": [0]}],
+        [{"cycle": [1]}],
+        [{"set": {"limits": {}, "modulus": 1, "cells": [{"node": 0, "least": [], "bounds": [], "lattice": [[1]]}]}}],
+        [{"set": {"limits": {"0": 1}, "modulus": 1, "cells": []}}],
+        [10**30],
+    ],
+    ids=str,
+)
+def test_forgeries_for_a_countdown(moves):
+    forged = json.dumps({"format": "rmc-certificate", "version": 1, "model": "registers", "moves": moves})
+    assert not rmc.check(rmc.parse("1/2"), "2^(10^40)", certificate=forged)
+
+
+@given(st.randoms(use_true_random=True))
+def test_a_program_that_ends_after_an_astronomical_time_gets_no_proof(random):
+    growth = random.choice(["x := 2 * x + 1", "x += y; y += 1", "x := 3 * x / 2 + 2", "x += 3", "x := x * x + 2"])
+    big = random.choice([10**9, 10**30, 2**200]) + random.randrange(9)
+    fuse = random.choice(
+        ["n -= 1; if n == 0 { !t }", "if x > n { !f }", "c += 1; if c == n { !t }", "n := n / 2; if n == 0 { !t }"]
+    )
+    assert searched(rmc.parse(f"input n; output x; while 1 > 0 {{ {growth}; {fuse} }}"), big, looks=120) is None
+
+
+def test_random_maps_that_are_proved_endless_do_not_end():
+    random, sets, ended = Random(1), 0, 0
+    for _ in range(60):
+        a, b, c, modulus, x = (random.randint(*span) for span in [(2, 7), (0, 9), (1, 2), (2, 6), (1, 99)])
+        remainder = random.randrange(modulus)
+        text = f"input x; output x; while x % {modulus} != {remainder} {{ x := ({a} * x + {b}) / {c} }}"
+        proof = searched(rmc.parse(text), x, looks=600)
+        ends = any(y % modulus == remainder for y in accumulate(range(2000), lambda y, _: (a * y + b) // c, initial=x))
+        assert not (proof and ends)
+        sets, ended = sets + ("set" in str(proof)), ended + ends
+    assert min(sets, ended) > 10
+
+
+def test_no_reply_d_without_the_checker():
+    with patch.object(Walk, "check", side_effect=RejectedError):
+        for text in ("#0", "a.incr; \\#1", "1RA1RA"):
+            result = rmc.run(rmc.parse(text), timeout=1)
+            assert (result.reply, result.certificate) == (None, None)
+            assert "needs a certificate" in result.reason.message
+        assert pglb.execute("g.incr; !t", pglb.Family()).reply is None
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("+f.get; \\#1; !t", ["--service", "f=bool:true"]),
+        ("+f.iszero; !t; g.incr; !t", ["--service", "f=counter:1"]),
+        ("f.right; +f.test:1; !t; \\#3", ["--service", "f=tape:^0"]),
+        ("f.exp2; +f.r1:iszero; #2; !f; f.fact5; \\#5", ["--state", "3"]),
+        ("+f.r0:pred; \\#1; !t", ["--state", "0"]),
+    ],
+)
+@pytest.mark.parametrize("engine", ["fast", "literal"])
+def test_services(cli, saved, text, options, engine):
+    assert cli("run", saved("p.pglb", text), *options, "--engine", engine, "--certificate", "c.json").code == 1
+    assert cli("check", "p.pglb", *options, "--certificate", "c.json").code == 0
+
+
+def test_a_stand_in_is_not_taken_for_the_true_exponent(cli, saved):
+    saved("endless.pglb", "+f.r0:pred; #2; !t; f.r0:succ; f.r1:succ; \\#5")
+    assert cli("run", "endless.pglb", "--state", "2^9^9^9").code == 1
+    moves = [{"stride": 1}, 2]
+    saved("c.json", json.dumps({"format": "rmc-certificate", "version": 1, "model": "services", "moves": moves}))
+    saved("p.pglb", "+f.r0:pred; \\#1; +f.r1:pred; !t; #0")
+    assert cli("check", "p.pglb", "--state", "2^9^9^9", "--certificate", "c.json").code == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "{",
+        "[]",
+        "[" * 10**6,
+        '{"format": "rmc-certificate", "version": 2}',
+        "1" * 9999,
+        b"\xff\xfe\x00",
+        " " * (2**25 + 1),
+    ],
+    ids=lambda text: repr(text[:9]),
+)
+def test_an_unreadable_certificate(cli, saved, text):
+    ran = cli("check", saved("p.rm", DOUBLING), "--certificate", saved("c.json", text))
+    assert ran.code == 2
+    assert "c.json" in ran.err
+
+
+def test_check_loads_neither_the_search_nor_the_accelerator(cli, saved, tmp_path):
+    cli("compile", saved("p.rm", DOUBLING), "-o", "p.pglb")
+    for file in ("p.rm", "p.pglb"):
+        assert cli("run", file, "--certificate", "c.json").code == 1
+        script = f"""import sys; from rmc.cli.main import dispatch
+assert dispatch(["check", "{file}", "--certificate", "c.json"]) == 0
+assert not [name for name in sys.modules if "accelerator" in name or "endless" in name or name == "z3"]"""
+        subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/stored/certificates").glob("*.json")), ids=lambda path: path.stem
+)
+def test_stored_certificates(path):
+    assert rmc.check(rmc.load(path.with_suffix("")), certificate=path.read_text(), timeout=60)
