@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup run test lint bench clean
+.PHONY: setup run test browser-test lint bench clean
 
 setup: $(READY)
 
@@ -19,6 +19,12 @@ run: setup
 
 test: setup
 	$(BIN)/pytest -q -n auto
+
+# Needs Chromium and its driver on the PATH, and asks apt for them if they are missing.
+browser-test: setup
+	command -v chromedriver >/dev/null || (apt-get update -q && apt-get install -qy chromium chromium-driver)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[browser]"
+	$(BIN)/pytest -q tests/browser/test_page.py
 
 lint: setup
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ from rmc.program import Program
 from rmc.running.launch import Launch, SourceLaunch, TuringLaunch, launch
 
 if TYPE_CHECKING:
+    from pglb.services.encoding import Encoding
     from rmc.backend.pipeline import Compiled
 
 
@@ -39,7 +40,7 @@ def check(
     program: Program | InstructionSequence | Compiled,
     *inputs: Natural | str,
     certificate: str,
-    unit: str | None = None,
+    unit: str | Encoding | None = None,
     state: Natural | str | None = None,
     timeout: float | None = tuning.CHECK_SECONDS,
 ) -> Checked:

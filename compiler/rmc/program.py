@@ -11,6 +11,7 @@ from pglb.engines.turing import Table
 from pglb.errors import InputError, Notice
 from pglb.machine.machine import Machine
 from pglb.sequences.sequence import InstructionSequence
+from pglb.text.display import as_html, brief
 from pglb.text.source import Span
 from pglb.units.table import UNIVERSAL
 
@@ -25,7 +26,7 @@ class Turing(NamedTuple):
     spans: Sequence[Sequence[Span]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Program:
     """A source program, made by `parse` or `load`. Its fields from `machine` on are internal."""
 
@@ -34,21 +35,27 @@ class Program:
     inputs: tuple[str, ...] | None  # None: as the notation has it
     output: str | None  # None: FRACTRAN's whole number
     warnings: tuple[Notice, ...]
-    machine: Machine = field(repr=False)
+    machine: Machine
     files: tuple[str, ...] = ()
-    sequence: InstructionSequence | None = field(default=None, repr=False)  # RML, with macros expanded
-    beyond_paper: Notice | None = field(default=None, repr=False)  # the first thing that the paper's RML lacks
+    sequence: InstructionSequence | None = None  # RML, with macros expanded
+    beyond_paper: Notice | None = None  # the first thing that the paper's RML lacks
     paired: int = 1  # how many inputs arrive paired in the one input register
-    start: Mapping[str, int] = field(default_factory=dict, repr=False)  # the inputs, if a run is given none
+    start: Mapping[str, int] = field(default_factory=dict)  # the inputs, if a run is given none
     # The warnings that depend on which registers are the inputs.
-    doubts: Callable[[Program], Iterable[Notice]] = field(default=lambda program: (), repr=False)
-    turing: Turing | None = field(
-        default=None, repr=False
-    )  # a Turing machine runs on its tape, and compiles by `machine`
-    inputs_at: Span | None = field(default=None, repr=False)  # where the text names its inputs
-    has_replies: bool = field(default=True, repr=False)  # whether its steps reply T or F
+    doubts: Callable[[Program], Iterable[Notice]] = field(default=lambda program: ())
+    turing: Turing | None = None  # it runs on its tape, and compiles by `machine`
+    labels: Mapping[int, str] = field(default_factory=dict)  # of the machine's nodes
+    inputs_at: Span | None = None  # where the text names its inputs
+    has_replies: bool = True  # whether its steps reply T or F
     # Where `inputs` is None: the first so many input registers, or None if the input is FRACTRAN's whole number.
-    usual_inputs: Callable[[int], tuple[str, ...]] | None = field(default=None, repr=False)
+    usual_inputs: Callable[[int], tuple[str, ...]] | None = None
+
+    def __repr__(self) -> str:
+        return brief(f"<Program in {self.notation}: {', '.join(self.registers)}", ">")
+
+    def _repr_html_(self) -> str:
+        sources = [spans[0].outermost.source for spans in (self.turing or self.machine).spans[:1] if spans]
+        return as_html(sources[0].text if sources else repr(self))
 
     def taking(self, count: int) -> Program:
         """The program with its inputs named, if it is given this many."""

@@ -24,6 +24,20 @@ PROOF_SHARE = 0.9  # of the timeout
 LEAST_PROOF_SECONDS = 3.0  # however short that is
 SECONDS_PER_TEST = 0.25  # for a source; the compiled program gets four times that
 
+# Profiles and traces
+PROFILED_LINES = 1000  # that one run counts
+SHOWN_LINE = 100  # characters of a line, in a profile
+PAGE_MOVES_BYTES = 3_000_000  # of a page, for its moves
+PAGE_TEXT_BYTES = 400_000  # and for each of its three listings
+PAGE_MOVES = 30_000  # and the most of them
+PAGE_MARKS = 200  # lines of compiled code that are marked for one statement
+PAGE_COMPILED_NODES = 5000  # in a source that is compiled only to be shown beside its own run
+PAGE_CHARACTERS = 1000  # of a state
+PAGE_SECONDS = 10.0  # for gathering them
+PAGE_DIGITS = 60  # of a number on a page
+
+LARGEST_DRAWING = 300  # actions, past which Graphviz takes too long for a notebook
+
 # Explaining
 MERGING_SECONDS = 1  # past its timeout, that an explanation may take to join its cases
 
@@ -40,13 +54,15 @@ CONNECT_SECONDS = 10  # to reach a scheduler
 # Benchmarking
 LONGEST_COST = 60  # characters of a cost formula, past which only its leading term is given
 COST_SECONDS = 0.5  # for finding one
-BENCH_SIZES = (3, 10, 30, 100, 300, 1000)  # the default inputs
-QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends
+BENCH_SIZES = (1, 3, 10, 30, 100, 300, 1000)  # the default inputs
+BENCH_SECONDS = 2.3  # within which their rows should all be done
+QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends too
 LITERAL_STEPS = 1_000_000  # the literal engine is not tried on a longer run
 LITERAL_SECONDS = 1.0  # and is given this long
 EXACT_PEAK_STEPS = 10_000  # up to here, every state is looked at for the peak
 WATCHED_MOVES = 30_000  # beyond that, this many of a folded trace
 WATCHED_SECONDS = 2.0  # or as many as this time allows
+DEFAULT_PATIENCE = 0.015  # the share of the last five that a default input gets
 
 # The terminal
 QUIET_SECONDS = 1.0  # before progress is shown

@@ -64,7 +64,7 @@ if TYPE_CHECKING:
     from pglb.threads.minimal import minimise
     from pglb.threads.thread import S_MINUS, S_PLUS, D, S, Thread
 else:
-    __getattr__ = on_demand(
+    __getattr__, __dir__ = on_demand(
         __name__,
         {
             "pglb.errors": "InputError TooLargeError",

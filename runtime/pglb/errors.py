@@ -28,6 +28,9 @@ class Notice(NamedTuple):
     def __str__(self) -> str:
         return self.render("warning")
 
+    def __repr__(self) -> str:
+        return f"<Notice: {self.located()}>"
+
 
 class InputError(ValueError):
     """A file, number or option that cannot be used."""

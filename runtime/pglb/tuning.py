@@ -20,6 +20,7 @@ class Tuning(NamedTuple):
     served_in_a_row: int = 64  # actions that the use operator serves itself, before it calls the fast engine
     serving_seconds: float = 10  # that it then waits
     transitions_between_looks: int = 2**16  # of a Turing machine, at its limits
+    first_tally_bits: int = 64  # for each count of a profile
     longest_group: int = 200  # steps that are searched for the spelling of one Mi
 
     # Finding loops
@@ -115,6 +116,17 @@ class Tuning(NamedTuple):
     first_set_work: int = 150_000  # on one attempt at a closed set; later attempts get more
     most_set_work: int = 30_000_000  # which also bounds their memory
     most_growths: int = 30  # of one region, before it is widened whatever the cause
+
+    # Encodings of a user's own
+    small_states: int = 300  # that a derivation is checked on, all of them
+    product_states: int = 200  # and of the products of powers
+    largest_exponential: int = 6000  # state that a check gives to a method like exp2, if that is written in Python
+    derivation_steps: int = 20_000  # that a derivation may take in a check
+
+    # Showing
+    shown_digits: int = 100  # of a number, in a repr or on a page
+    shown_characters: int = 300  # of a repr
+    shown_lines: int = 60  # of a text in a notebook
 
     # Numbers
     plain_bits: int = 64  # a product this short is multiplied out at once

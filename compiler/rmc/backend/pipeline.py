@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import accumulate, chain
 
@@ -12,30 +12,35 @@ from pglb.errors import InputError, Notice, expect
 from pglb.sequences.instructions import Termination
 from pglb.sequences.sequence import InstructionSequence, format_lines
 from pglb.sequences.terms import as_term
+from pglb.services.encoding import Encoding
+from pglb.text.display import as_html
 from pglb.text.source import Source, Span
 from pglb.units.table import UNIVERSAL
+from rmc.backend.builder import CLEARING, MOVING_INPUT, PACKING, PURPOSES, UNPAIRING
 from rmc.backend.plain import Plain, plain_form
 from rmc.backend.tape_control import control_of
 from rmc.backend.translation import mend, rho, spelt_on
 from rmc.program import DEFAULT_TARGET, PGA, RML, TAPE, TARGETS, Program
 
+_INPUT = "the input goes to r0"
 _EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and F", ""]
 _STATED = Span(Source("// rmc: inputs", "<compiled>"), 8, 14)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Compiled:
     """What `compile` gives. `text` is the content of the file; `run` takes the object as it is."""
 
     target: str
-    sequence: InstructionSequence = field(repr=False)
+    sequence: InstructionSequence
     warnings: tuple[Notice, ...]
-    _lines: list[tuple[int, Span | str]] = field(repr=False)
-    _plain: Plain | None = field(default=None, repr=False)
+    _lines: list[tuple[int, Span | str]]  # each one's number of instructions, and its origin
+    _plain: Plain | None = None
+    _encoding: Encoding | None = None
 
     @cached_property
     def text(self) -> str:
-        lines = ((count, _comment(origin)) for count, origin in self._lines)
+        lines = ((count, comment_of(origin)) for count, origin in self._lines)
         if self.target == PGA:
             term = replace(self.sequence, instructions=())
             return f"{term}({'; '.join(map(str, as_term(self.sequence.instructions)))})*\n"
@@ -50,20 +55,32 @@ class Compiled:
     def __str__(self) -> str:
         return self.text
 
+    def __repr__(self) -> str:
+        return f"<Compiled for {self.target}: {len(self.sequence):,} instructions>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self.text)
+
 
 def compile(
-    program: Program | InstructionSequence, target: str = DEFAULT_TARGET, *, optimise: bool = False, paper: bool = False
+    program: Program | InstructionSequence,
+    target: str | Encoding = DEFAULT_TARGET,
+    *,
+    optimise: bool = False,
+    paper: bool = False,
 ) -> Compiled:
     """Compile a source program. `optimise` is -O, and `paper` gives ρ as printed, slips included."""
     expect(program, Program | InstructionSequence, "compile takes what parse or load gives")
+    expect(target, str | Encoding, "a target is a name or an Encoding")
+    encoding, target = (None, target) if isinstance(target, str) else (target, target.name)
     if target == PGA:
         if isinstance(program, InstructionSequence):
             return Compiled(target, program, (), [])
         return replace(compile(program, optimise=optimise, paper=paper), target=target)
     if isinstance(program, InstructionSequence):
         raise InputError("this is PGLB_bt already, not a source program; if it is meant as RML, say --from rml")
-    if target not in TARGETS:
-        raise InputError(f"the target must be one of {', '.join(TARGETS)}")
+    if target not in TARGETS and not encoding:
+        raise InputError(f"the target must be one of {', '.join(TARGETS)}, or an encoding of your own")
     if target == TAPE:
         if not program.turing or paper:
             raise InputError("only a Turing machine compiles for the tape, and that is not ρ")
@@ -78,9 +95,9 @@ def compile(
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
         return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain)
     body = plain.instructions if paper else mend(plain.instructions)
-    blocks = spelt_on(UNIVERSAL[target], rho(body))
+    blocks = spelt_on(encoding or UNIVERSAL[target], rho(body))
     ending = ["a skip past the end is deadlock"] * (len(body) - len(plain.instructions))
-    origins = ["the input goes to r0", *plain.origins, *ending, *_EPILOGUE]
+    origins = [_INPUT, *plain.origins, *ending, *_EPILOGUE]
     lines = [(len(block), origin) for block, origin in zip(blocks, origins, strict=True)]
     ends = list(accumulate(map(len, blocks)))
 
@@ -88,11 +105,17 @@ def compile(
         return origin if isinstance(origin := origins[bisect_right(ends, position)], Span) else None
 
     sequence = InstructionSequence(tuple(chain.from_iterable(blocks)), target, plain.paired, span_at, _STATED)
-    return Compiled(target, sequence, warnings, lines, plain)
+    return Compiled(target, sequence, warnings, lines, plain, encoding)
+
+
+def part_of(purpose: str) -> str:
+    """What a profile calls the code that the source has no line for."""
+    parts = {UNPAIRING: "unpairing", PACKING: "packing", CLEARING: "clearing", MOVING_INPUT: "input"}
+    return {_INPUT: "input", **{PURPOSES[origin]: part for origin, part in parts.items()}}.get(purpose, "reply")
 
 
 @lru_cache(maxsize=1024)
-def _comment(origin: Span | str) -> str:
+def comment_of(origin: Span | str) -> str:
     return origin if isinstance(origin, str) else origin.text[:80]
 
 

@@ -8,7 +8,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from pglb.errors import InputError
-from pglb.sequences.instructions import Instruction, Jump, Termination
+from pglb.sequences.instructions import Basic, Instruction, Jump, Termination
 from pglb.text.source import Span
 from pglb.threads.layout import lay_out
 from pglb.threads.specification import STOP_TRUE
@@ -31,6 +31,7 @@ class Plain(NamedTuple):
     inputs: tuple[str, ...]
     paired: int = 1
     remarks: Sequence[str] = ()  # for the top of the listing
+    names: Sequence[str] = ()  # the source's register that each instruction works on, or else empty
 
 
 def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
@@ -41,7 +42,10 @@ def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plai
         plain = _allocated(program, inputs, for_unit, optimise)
     else:
         places = [sequence.span_at(position) or "" for position in range(len(sequence))]
-        plain = Plain(sequence.instructions or [Jump(1)], places or ["nothing"], inputs, program.paired)
+        names = [step.action.focus if isinstance(step, Basic) else "" for step in sequence.instructions]
+        plain = Plain(
+            sequence.instructions or [Jump(1)], places or ["nothing"], inputs, program.paired, (), names or [""]
+        )
     return _behind_prologue(plain) if for_unit else plain
 
 
@@ -65,7 +69,8 @@ def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimi
         thread, inputs, is_packed = allocate(pruned(thread, inputs, program.output), inputs)
     instructions, indices = lay_out(thread)
     origins = [sources[index][0] if 0 <= index < len(sources) else PURPOSES.get(index, "") for index in indices]
-    return Plain(instructions, origins, inputs, paired, _remarks(thread, sources, is_packed, optimise))
+    names = [sources[index][1] if 0 <= index < len(sources) else "" for index in indices]
+    return Plain(instructions, origins, inputs, paired, _remarks(thread, sources, is_packed, optimise), names)
 
 
 def _remarks(thread: Thread, sources: Sequence[tuple[Span, str]], is_packed: bool, optimise: bool) -> list[str]:
@@ -110,4 +115,5 @@ def _behind_prologue(plain: Plain) -> Plain:
     # A jump back out of the source must not land in the prologue.
     body = without_stray_jumps(plain.instructions)
     origins = [*[PURPOSES[UNPAIRING if len(plain.inputs) > 1 else MOVING_INPUT]] * len(prologue), *plain.origins]
-    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), plain.remarks)
+    names = [*[""] * len(prologue), *plain.names]
+    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), plain.remarks, names)

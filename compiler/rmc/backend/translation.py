@@ -1,12 +1,18 @@
 """The paper's translation from RML to Univ, and the step before it that makes it right for every source."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 from pglb.sequences.instructions import FOCUS, Action, Basic, Instruction, Jump, Termination
 from pglb.sequences.substitution import substitute
 from pglb.units.definition import Universal
 from pglb.units.univ import METHODS, REGISTER_METHODS
+
+if TYPE_CHECKING:
+    from pglb.services.encoding import Encoding
 
 _UNIV_NAMES = {in_rml: in_univ for in_univ, in_rml in REGISTER_METHODS.items()}
 _FACT5 = Basic(Action(FOCUS, "fact5"))
@@ -95,8 +101,10 @@ def derivations(unit: Universal) -> dict[Action, list[Instruction]]:
     return table
 
 
-def spelt_on(unit: Universal, on_univ: Sequence[Instruction]) -> list[tuple[Instruction, ...]]:
+def spelt_on(unit: Universal | Encoding, on_univ: Sequence[Instruction]) -> list[tuple[Instruction, ...]]:
     """What each instruction becomes. Where the unit's methods are Univ's own, even a stray jump stays as written."""
+    if not isinstance(unit, Universal):
+        return substitute(on_univ, {Action(FOCUS, name): body.instructions for name, body in unit.derivations.items()})
     if all(unit.spelling(index) == (method,) for index, method in enumerate(METHODS)):
         return [(instruction,) for instruction in on_univ]
     return substitute(on_univ, derivations(unit))

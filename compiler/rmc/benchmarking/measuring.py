@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from time import perf_counter
 from typing import NamedTuple
 
@@ -12,19 +13,22 @@ from pglb.engines.budget import Budget, Engine
 from pglb.errors import InputError, TooLargeError
 from pglb.numbers.factored import Natural, show
 from pglb.numbers.magnitude import Magnitude, magnitude
-from pglb.sequences.sequence import InstructionSequence
+from pglb.services.encoding import Encoding
 from pglb.units.table import UNIVERSAL
 from pglb.units.tape import Tape
 from rmc import tuning
-from rmc.backend.pipeline import compile
+from rmc.backend.pipeline import Compiled, compile
 from rmc.backend.plain import compiled_inputs
 from rmc.explaining.explanation import explain
 from rmc.program import Program
+from rmc.running.api import run
 from rmc.running.launch import SourceLaunch, UnitLaunch, launch
 from rmc.running.result import Result
-from rmc.running.runner import run, run_launched
+from rmc.running.runner import run_launched
 from rmc.running.subjects import input_names
-from rmc.tracing.events import Events, Fold, Shown, Step
+from rmc.tracing.events import Event, Events, Shown
+
+SOURCE = "source"
 
 
 class DisagreementError(Exception):
@@ -44,68 +48,90 @@ class Row(NamedTuple):
     literal: float | str  # seconds, or why there are none
     cost: str | None = None  # the steps for all inputs
 
+    def label(self) -> str:
+        return self.target + " -O" * self.optimised
 
-def measure(program: Program, inputs: Sequence[Sequence[Natural]], timeout: float) -> Iterator[Row]:
+
+class _Target(NamedTuple):
+    name: str
+    optimised: bool
+    code: Program | Compiled
+
+
+def measure(
+    program: Program, inputs: Sequence[Sequence[Natural]], units: Sequence[str | Encoding], timeout: float
+) -> Iterator[Row]:
+    """The built-in targets are left out only where some of them, or the source, are named."""
+    began = perf_counter()
     program = replace(program, turing=None).taking(max(map(len, inputs), default=1))
     arity = 0 if program.inputs == () else len(compiled_inputs(program)) * program.paired
     if any(len(given) not in (1, arity) for given in inputs) or (inputs and not arity):
         raise InputError(f"the program takes {arity} input(s); give --input that many, with commas between")
-    encodings: list[tuple[str, bool, Program | InstructionSequence]] = [("source", False, program)]
-    encodings += [
-        (to, flag, compile(program, to, optimise=flag).sequence) for to in UNIVERSAL for flag in (False, True)
-    ]
-    has_formula = _cost(program, program, arity)
-    costs = {(to, flag): has_formula and _cost(encoded, program, arity) for to, flag, encoded in encodings}
-    for given in inputs or _default_inputs(program, arity):
+    if any(isinstance(unit, str) and unit not in (SOURCE, *UNIVERSAL) for unit in units):
+        raise InputError(f"bench's targets are {SOURCE}, {', '.join(UNIVERSAL)} and encodings of your own")
+    units = list(dict.fromkeys(units if any(isinstance(unit, str) for unit in units) else [*UNIVERSAL, *units]))
+    compiled = [(flag, compile(program, to, optimise=flag)) for to in units if to != SOURCE for flag in (False, True)]
+    targets = [_Target(SOURCE, False, program), *(_Target(code.target, flag, code) for flag, code in compiled)]
+    if len({target[:2] for target in targets}) < len(targets):
+        raise InputError("two of the encodings have the same name")
+
+    @cache
+    def cost(target: _Target) -> str | None:
+        if target.name != SOURCE and not cost(targets[0]):
+            return None
+        names = tuple(input_names(program, max(arity, 1)))
+        return replace(explain(target.code, timeout=tuning.COST_SECONDS), inputs=names).cost()
+
+    for given in inputs or _default_inputs(program, arity, began):
         numbers = list(given) * arity if len(given) == 1 else list(given)
         reference: Row | None = None
-        for target, optimised, encoded in encodings:
-            row = _row(target, optimised, encoded, numbers, timeout)._replace(cost=costs[target, optimised])
+        for target in targets:
+            row = _row(*target, numbers, timeout, 1 if inputs else tuning.DEFAULT_PATIENCE)._replace(cost=cost(target))
             reference = reference if reference and reference.result else row
-            _check(reference.result, row.result, f"{reference.target} and {target}{' -O' * optimised}", row.input)
-            is_source = reference.target == "source" and reference.result
+            _check(reference.result, row.result, f"{reference.target} and {row.label()}", row.input)
+            is_source = reference.target == SOURCE and reference.result
             yield row._replace(source_steps=reference.result.steps if is_source and reference.result else None)
 
 
-def _cost(encoded: Program | InstructionSequence, source: Program, arity: int) -> str | None:
-    names = tuple(input_names(source, max(arity, 1)))
-    return replace(explain(encoded, timeout=tuning.COST_SECONDS), inputs=names).cost()
-
-
-def _default_inputs(program: Program, arity: int) -> Iterator[list[int]]:
-    for size in tuning.BENCH_SIZES if arity else [0]:
-        result, _ = _timed(program, [size] * arity, "fast", tuning.QUICK_SECONDS)
-        if result is None and size > tuning.BENCH_SIZES[0]:
+def _default_inputs(program: Program, arity: int, began: float) -> Iterator[list[int]]:
+    latest = 0.0  # the seconds that the last input's rows took
+    for index, size in enumerate(tuning.BENCH_SIZES if arity else [0]):
+        if index > 1 and (
+            perf_counter() + latest > began + tuning.BENCH_SECONDS
+            or _timed(program, [size] * arity, "fast", tuning.QUICK_SECONDS)[0] is None
+        ):
             return
+        before = perf_counter()
         yield [size] * arity
+        latest = perf_counter() - before if index else 0.0  # the first also finds the cost formulas
 
 
 def _row(
-    target: str, optimised: bool, program: Program | InstructionSequence, numbers: list[Natural], timeout: float
+    target: str, optimised: bool, program: Program | Compiled, numbers: list[Natural], timeout: float, patience: float
 ) -> Row:
     shown = ",".join(map(show, numbers))
     result, seconds = _timed(program, numbers, "fast", timeout)
-    peak, is_exact = _peak(program, numbers, result.steps) if result else (None, False)
+    peak, is_exact = _peak(program, numbers, result.steps, patience) if result else (None, False)
     literal: float | str = "too slow"
-    if target != "source" and peak and peak > Magnitude(1, limits.LITERAL_STATE_BITS):
+    if target != SOURCE and peak and peak > Magnitude(1, limits.LITERAL_STATE_BITS):
         literal = "too large"
-    elif result and result.steps <= tuning.LITERAL_STEPS:
-        plain, literal_seconds = _timed(program, numbers, "literal", tuning.LITERAL_SECONDS)
+    elif result and result.steps <= tuning.LITERAL_STEPS * patience:
+        plain, literal_seconds = _timed(program, numbers, "literal", allowed := tuning.LITERAL_SECONDS * patience)
         _check(result, plain, f"the two engines, for {target},", shown)
-        literal = literal_seconds if plain else "too slow" if literal_seconds >= tuning.LITERAL_SECONDS else "too large"
+        literal = literal_seconds if plain else "too slow" if literal_seconds >= allowed else "too large"
     return Row(target, optimised, shown, _length(program), result, None, peak, is_exact, seconds, literal)
 
 
-def _length(program: Program | InstructionSequence) -> int:
-    if isinstance(program, InstructionSequence):
-        return len(program)
+def _length(program: Program | Compiled) -> int:
+    if isinstance(program, Compiled):
+        return len(program.sequence)
     if program.sequence is not None:
         return len(program.sequence)
     return len({span for spans in program.machine.spans for span in spans})
 
 
 def _timed(
-    program: Program | InstructionSequence, numbers: Sequence[Natural], engine: Engine, timeout: float
+    program: Program | Compiled, numbers: Sequence[Natural], engine: Engine, timeout: float
 ) -> tuple[Result | None, float]:
     began = perf_counter()
     try:
@@ -120,18 +146,20 @@ def _check(one: Result | None, other: Result | None, who: str, shown: str) -> No
         raise DisagreementError(f"{who} disagree on input {shown}: {one} against {other}")
 
 
-def _peak(program: Program | InstructionSequence, numbers: list[Natural], steps: int) -> tuple[Magnitude, bool]:
+def _peak(program: Program | Compiled, numbers: list[Natural], steps: int, patience: float) -> tuple[Magnitude, bool]:
     """The largest state, or for a source the largest register. Exact if every step was looked at."""
     ready = launch(program, numbers, None, None)
     assert isinstance(ready, SourceLaunch | UnitLaunch)
-    is_exact = steps <= tuning.EXACT_PEAK_STEPS
-    peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.service.state), 0
+    is_exact = steps <= tuning.EXACT_PEAK_STEPS * min(4 * patience, 1)
+    peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.server.state), 0
 
-    def look(event: Step | Fold) -> None:
+    def look(event: Event) -> None:
         nonlocal peak, seen
         peak, seen = max(peak, _magnitude(event.state)), seen + 1
 
-    budget = Budget(steps, tuning.WATCHED_SECONDS, lambda _: seen >= tuning.WATCHED_MOVES)
+    budget = Budget(
+        steps, tuning.WATCHED_SECONDS * patience, lambda _: not is_exact and seen >= tuning.WATCHED_MOVES * patience
+    )
     run_launched(ready, budget, viewer=Events(look, folds=not is_exact))
     return peak, is_exact and seen == steps
 

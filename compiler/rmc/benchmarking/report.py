@@ -1,24 +1,19 @@
-"""The rows of `rmc bench` as a table, JSON, CSV or a plot."""
+"""The rows of `rmc bench` as a table, JSON or CSV."""
 
 import csv
 import io
 import json
-from collections import defaultdict
 from collections.abc import Sequence
 from math import log10
 
 from pglb.numbers.factored import show
-from pglb.units.table import UNIVERSAL
 from rmc.benchmarking.measuring import Row
 
 _SHORT_DIGITS = 12
+HEADINGS = ["input", "target", "instructions", "steps", "overhead", "peak state", "fast", "literal"]
 
 
-def _label(row: Row) -> str:
-    return row.target + " -O" * row.optimised
-
-
-def _overhead(row: Row) -> float | None:
+def overhead_of(row: Row) -> float | None:
     """As a power of ten, since the ratio can outgrow a float."""
     if row.result is None or not row.source_steps or not row.result.steps:
         return None
@@ -35,8 +30,8 @@ def _short(digits: str) -> str:
     return f"~{digits[0]}.{digits[1:3]}e{len(digits) - 1}"
 
 
-def _record(row: Row) -> dict[str, object]:
-    result, overhead = row.result, _overhead(row)
+def record(row: Row) -> dict[str, object]:
+    result, overhead = row.result, overhead_of(row)
     return {
         "target": row.target,
         "optimised": row.optimised,
@@ -51,75 +46,61 @@ def _record(row: Row) -> dict[str, object]:
         "seconds": round(row.seconds, 6),
         "literal_seconds": row.literal if isinstance(row.literal, str) else round(row.literal, 6),
         "cost": row.cost,
-    }
+    } | ({"trusted": result.trusted} if result and result.trusted else {})
 
 
 def as_json(rows: Sequence[Row]) -> str:
-    return json.dumps({"rows": list(map(_record, rows))})
+    return json.dumps({"rows": list(map(record, rows))})
 
 
-def as_csv(rows: Sequence[Row]) -> str:
+def csv_line(row: Row, is_first: bool) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(_record(rows[0])), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(map(_record, rows))
+    fields = {name: value for name, value in record(row).items() if name != "trusted"}
+    csv.writer(text, lineterminator="\n").writerows([list(fields)] * is_first + [list(fields.values())])
     return text.getvalue().rstrip("\n")
 
 
-def as_table(rows: Sequence[Row]) -> str:
-    lines = [["input", "target", "instructions", "steps", "overhead", "peak state", "fast", "literal"]]
-    for row in rows:
-        overhead = _overhead(row)
-        lines.append(
-            [
-                ",".join(map(_short, row.input.split(","))),
-                _label(row),
-                str(row.instructions),
-                _short(show(row.result.steps)) if row.result else "no answer",
-                "" if overhead is None else f"{_from_log(overhead)}x",
-                f"{'' if row.peak_is_exact else '>= '}{row.peak or ''}" if row.peak else "",
-                f"{row.seconds * 1000:.1f} ms",
-                row.literal if isinstance(row.literal, str) else f"{row.literal * 1000:.1f} ms",
-            ]
-        )
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    aligned = [
-        "  ".join(cell.ljust(widths[at]) if at < 2 else cell.rjust(widths[at]) for at, cell in enumerate(line))
-        for line in lines
+def cells(row: Row) -> list[str]:
+    overhead = overhead_of(row)
+    return [
+        ",".join(map(_short, row.input.split(","))),
+        row.label(),
+        str(row.instructions),
+        _short(show(row.result.steps)) if row.result else "no answer",
+        "" if overhead is None else f"{_from_log(overhead)}x",
+        f"{'' if row.peak_is_exact else '>= '}{row.peak}" if row.peak else "",
+        f"{row.seconds * 1000:.1f} ms",
+        row.literal if isinstance(row.literal, str) else f"{row.literal * 1000:.1f} ms",
     ]
-    has_bounds = any(row.peak and not row.peak_is_exact for row in rows)
-    if costs := {_label(row): row.cost for row in rows if row.cost}:
-        aligned += ["", "steps for all inputs", *(f"{label:<9} {cost}" for label, cost in costs.items())]
-    return "\n".join([*aligned, *["", ">= marks a lower bound: the largest state among those sampled."] * has_bounds])
 
 
-def as_plot(rows: Sequence[Row], title: str, file_format: str) -> bytes:
-    """Steps and overhead against the input. The axes hold logarithms, so any scale fits."""
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
+class TextTable:
+    """Its widths are fixed before any row is measured, so that each can be printed as it comes."""
 
-    series = defaultdict(list)
-    for row in rows:
-        if row.result and row.result.steps:
-            largest = max(row.input.split(","), key=lambda digits: (len(digits), digits))
-            size = len(largest) - len(largest[:15]) + log10(max(int(largest[:15]), 1)) if largest.isdigit() else 0
-            series[row.target, row.optimised].append((size, log10(row.result.steps), _overhead(row)))
-    figure = Figure(figsize=(9, 3.8), layout="constrained")
-    figure.suptitle(title, parse_math=False)
-    colours = {"source": "black"} | {unit: f"C{index}" for index, unit in enumerate(UNIVERSAL)}
-    for column, (axes, name) in enumerate(zip(figure.subplots(1, 2), ("steps", "steps per source step"), strict=True)):
-        for (target, optimised), points in series.items():
-            known = sorted((point[0], point[column + 1]) for point in points if point[column + 1] is not None)
-            style = ".--" if optimised else ".-"
-            label = target + " -O" * optimised if column == 0 else None
-            axes.plot([x for x, _ in known], [y for _, y in known], style, color=colours[target], label=label)
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(integer=True))
-            axis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
-        axes.set(xlabel="largest input", ylabel=name)
-        axes.grid(alpha=0.3)
-    if series:
-        figure.legend(loc="outside right center")
-    image = io.BytesIO()
-    figure.savefig(image, format=file_format, dpi=110)
-    return image.getvalue()
+    def __init__(self, inputs: Sequence[str], targets: Sequence[str]) -> None:
+        shown = [",".join(map(_short, text.split(","))) for text in inputs]
+        self._widths = [max(9, *map(len, ["", *shown])), max(5, *map(len, ["", *targets])) + 3, 12, 12, 8, 18, 9, 9]
+
+    def line(self, row: Row, is_first: bool) -> str:
+        lines = [HEADINGS] * is_first + [cells(row)]
+        return "\n".join(
+            "  ".join(
+                cell.ljust(width) if at < 2 else cell.rjust(width)
+                for at, (cell, width) in enumerate(zip(line, self._widths, strict=True))
+            )
+            for line in lines
+        )
+
+
+def footnotes(rows: Sequence[Row]) -> list[str]:
+    lines = []
+    if costs := {row.label(): row.cost for row in rows if row.cost}:
+        lines += [
+            "",
+            "steps for all inputs",
+            *(f"{label:<{max(map(len, costs))}}  {cost}" for label, cost in costs.items()),
+        ]
+    notes = [f"Some rows rest on {ground}." for row in rows if row.result for ground in row.result.trusted]
+    if any(row.peak and not row.peak_is_exact for row in rows):
+        notes.append(">= marks a lower bound: the largest state among those sampled.")
+    return [*lines, *[""] * bool(notes), *dict.fromkeys(notes)]

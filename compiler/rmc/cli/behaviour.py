@@ -7,18 +7,16 @@ from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.files import read_source
 from pglb.text.source import Source
-from pglb.threads.extraction import extract
 from pglb.threads.thread import Thread
-from rmc.backend.lowering import lower
+from rmc.drawing import labelled_thread
 from rmc.notations.detection import detect
 from rmc.notations.reading import read
 from rmc.program import Program
 
 
-def read_thread(path: str) -> Thread:
-    """A sequence's thread is the paper's. A register program ends as its own notation has it."""
-    program = _read(read_source(path), prefers_source=path.lower().endswith(".rm"))
-    return lower(program)[0] if isinstance(program, Program) else extract(program)
+def read_thread(path: str) -> tuple[Thread, dict[int, str]]:
+    """With the source's labels."""
+    return labelled_thread(_read(read_source(path), prefers_source=path.lower().endswith(".rm")))
 
 
 def read_derivation(path: str) -> Program | InstructionSequence:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-import re
 import signal
 import sys
 import threading
@@ -20,6 +19,7 @@ from pglb.engines.budget import Budget
 from pglb.errors import InputError, Notice, Place
 from pglb.numbers.factored import Natural
 from pglb.numbers.magnitude import magnitude
+from pglb.text.display import shortened
 from pglb.text.files import replace_file
 from rmc import tuning
 from rmc.running.result import Result
@@ -138,17 +138,16 @@ class Monitor:
         self._width = len(line)
 
 
-def _shortened(text: str) -> str:
-    return re.sub(
-        f"[0-9]{{{tuning.LONGEST_SHOWN},}}", lambda x: f"{x[0][:20]}…{x[0][-20:]} ({len(x[0]):,} digits)", text
-    )
-
-
-def conclude(result: Result, as_json: bool) -> NoReturn:
+def conclude(result: Result, as_json: bool, is_quiet: bool = False) -> NoReturn:
+    """`is_quiet` leaves standard output to something else."""
     is_cut = result.reply is None and sys.stdout.isatty()
-    say(result.to_json() if as_json else _shortened(str(result)) if is_cut else str(result))
+    (complain if is_quiet else say)(
+        result.to_json() if as_json else shortened(str(result), tuning.LONGEST_SHOWN) if is_cut else str(result)
+    )
+    if result.profile and not as_json:
+        say(f"\n{result.profile}")
     for note in () if as_json else result.notes():
-        complain(_shortened(note.render("note")))
+        complain(shortened(note.render("note"), tuning.LONGEST_SHOWN))
     finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])
 
 

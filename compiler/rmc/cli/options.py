@@ -22,15 +22,16 @@ from rmc.cli.console import warn
 from rmc.notations import reading
 from rmc.notations.detection import detect
 from rmc.notations.table import NOTATIONS
-from rmc.program import TARGETS, Program
+from rmc.program import Program
 from rmc.running.launch import FamilyLaunch, Launch, launch
 
 if TYPE_CHECKING:
+    from pglb.services.encoding import Encoding
+
     Notation = str
-    Target = str
     UniversalUnit = str
 else:  # typer offers a Literal's values as the choices
-    Notation, Target, UniversalUnit = Literal[NOTATIONS], Literal[TARGETS], Literal[tuple(UNIVERSAL)]
+    Notation, UniversalUnit = Literal[NOTATIONS], Literal[tuple(UNIVERSAL)]
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="The program, or - for standard input.")]
 Inputs = Annotated[
@@ -53,7 +54,9 @@ Trials = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Unit = Annotated[
     str | None,
-    typer.Option("--unit", metavar="UNIT", help=f"{', '.join(DEFINITIONS)} or decrN. A source is compiled first."),
+    typer.Option(
+        "--unit", metavar="UNIT", help=f"{', '.join(DEFINITIONS)}, decrN or ENCODING.py. A source is compiled first."
+    ),
 ]
 Services = Annotated[
     list[str] | None, typer.Option("--service", metavar="FOCUS=UNIT:STATE", help="A service of the family. Repeatable.")
@@ -88,6 +91,15 @@ def load_sequence(path: str) -> InstructionSequence:
             if (notation := detect(source)) != "pglb":
                 error.notes += (Notice(f"PGLB_bt is needed here, and this looks like a source in {notation}"),)
         raise
+
+
+def chosen_unit(name: str | None) -> str | Encoding | None:
+    """A file is run only where the command line names it, never because a program's header does."""
+    if name is None or not name.lower().endswith(".py"):
+        return name
+    from rmc.cli.encodings import load_encoding
+
+    return load_encoding(name)
 
 
 def number(text: str) -> Natural:
@@ -145,7 +157,10 @@ def launched(
     """The run that a command's options describe, and the files that it was read from."""
     if not services:
         program = load(path, notation, args, result, first_line, inputs=inputs)
-        return launch(program, numbers(inputs), unit, state(start)), getattr(program, "files", [path])
+        return launch(program, numbers(inputs), chosen_unit(unit), state(start)), [
+            unit or path,
+            *getattr(program, "files", [path]),
+        ]
     if inputs or unit or start or args or result or notation not in (None, "pglb"):
         raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
     return FamilyLaunch(family=family(services), sequence=load_sequence(path)), [path]

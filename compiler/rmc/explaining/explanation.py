@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 from time import monotonic
 from typing import NamedTuple
@@ -13,9 +13,11 @@ from pglb.engines.budget import Budget
 from pglb.errors import InputError, Notice
 from pglb.numbers.polynomial import Polynomial, constant
 from pglb.sequences.sequence import InstructionSequence
+from pglb.services.encoding import Encoding
 from pglb.symbolic.cases import find_cases
 from pglb.symbolic.merging import Merged, merge
 from pglb.symbolic.region import Quotients
+from pglb.text.display import as_html
 from rmc import tuning
 from rmc.backend.pipeline import Compiled
 from rmc.explaining.formulas import Writer
@@ -39,6 +41,7 @@ class Explanation:
     reason: Notice | None  # why it is not complete
     _merged: list[Merged]
     _quotients: Quotients
+    trusted: tuple[str, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -77,15 +80,19 @@ class Explanation:
     def __repr__(self) -> str:
         return f"<Explanation: {len(self._merged)} case(s), {'complete' if self.complete else 'incomplete'}>"
 
+    def _repr_html_(self) -> str:
+        return as_html("\n".join([str(self), *([self.reason.located()] if self.reason else [])]))
+
     def to_json(self) -> str:
         report = {"inputs": self.inputs, "complete": self.complete, "cases": [case._asdict() for case in self.cases]}
+        report |= {"trusted": self.trusted} if self.trusted else {}
         return json.dumps(report | ({"reason": self.reason.located()} if self.reason else {}))
 
 
 def explain(
     program: Program | InstructionSequence | Compiled,
     *,
-    unit: str | None = None,
+    unit: str | Encoding | None = None,
     optimise: bool = False,
     timeout: float | None = 10,
 ) -> Explanation:
@@ -94,14 +101,14 @@ def explain(
     count = 1 if (stated := arity(read)) is None else stated
     names = input_names(read, count)
     if isinstance(read, Program) and (unit or optimise):
-        read = compiled_for(read, unit or DEFAULT_TARGET, count, optimise)
+        read = compiled_for(read, unit or DEFAULT_TARGET, count, optimise).sequence
     elif optimise:
         raise InputError("-O is for a source, and this is PGLB_bt already")
-    elif unit and isinstance(read, InstructionSequence):
-        read = replace(read, unit=unit)
-    subject = subject_of(read, count)
+    unit = unit or (program._encoding if isinstance(program, Compiled) else None)
+    subject = subject_of(read, count, unit)
     if not count:  # a compiled program takes a number all the same
         subject = subject._replace(registers=tuple(x.substitute({0: constant(0)}) for x in subject.registers))
     deadline = inf if timeout is None else monotonic() + timeout + tuning.MERGING_SECONDS
     cases, reason = find_cases(subject, count, budget)
-    return Explanation(tuple(names), reason, merge(cases, lambda: monotonic() > deadline), cases[0].region.quotients)
+    merged, trusted = merge(cases, lambda: monotonic() > deadline), unit.trusted() if isinstance(unit, Encoding) else ()
+    return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted)

@@ -31,4 +31,5 @@ def read(source: Source, choice: Choice) -> Program:
         steps.append(("incr" if sign == "+" else "decr", register_named(None, register), targets))
     index = in_order({"0", *(register for _, register, _ in steps)})
     graph = [counter_edges(method, index[register], to[0], to[-1]) for method, register, to in steps]
-    return Program("beaver", tuple(index), (), "0", (), Machine([*graph, ()], 0, spans, {}))
+    labels = {node: chr(ord("A") + node) for node in range(len(states))}
+    return Program("beaver", tuple(index), (), "0", (), Machine([*graph, ()], 0, spans, {}), labels=labels)

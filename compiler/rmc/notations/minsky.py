@@ -72,6 +72,7 @@ def read(source: Source, choice: Choice) -> Program:
         (*outputs, "R0")[0],
         tuple(labels.warnings),
         Machine(graph, start, spans, {}),
+        labels={line: name for line, name in enumerate(labels.names) if name},
         usual_inputs=from_r1,
         doubts=partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=jumps_on_zero),
     )
@@ -144,10 +145,10 @@ class _Labels:
         self._first = first
         self.warnings: list[Notice] = []
         self._source = source
-        self._names = [label and label.rstrip(":.) \t") for label in labels]
+        self.names = [label and label.rstrip(":.) \t") for label in labels]
         self._exact: dict[str, int] = {}
         self._loose: dict[str, list[int]] = {}
-        for line, name in enumerate(self._names):
+        for line, name in enumerate(self.names):
             if name is None:
                 continue
             if self._exact.setdefault(name, line) != line:
@@ -162,7 +163,7 @@ class _Labels:
 
     def numbered(self, number: int) -> int | None:
         line = number - self._first
-        is_counted = 0 <= line < len(self._names) and not self._is_numbered_otherwise
+        is_counted = 0 <= line < len(self.names) and not self._is_numbered_otherwise
         return line if is_counted and self.labelled(number) is None else self.labelled(number)
 
     def line_of(self, target: Token) -> int:
@@ -171,12 +172,12 @@ class _Labels:
         if target in self._exact:
             return self._exact[target]
         if len(lines := self._loose.get(key, [])) > 1:
-            choices = " or ".join(quoted(str(self._names[line])) for line in lines[:2])
+            choices = " or ".join(quoted(str(self.names[line])) for line in lines[:2])
             raise InputError(f"{quoted(target)} could mean the label {choices}", span)
         if lines:
             return lines[0]
-        if re.fullmatch("[0-9]{1,9}", key) and 0 <= (line := int(key) - self._first) < len(self._names):
-            name = self._names[line]
+        if re.fullmatch("[0-9]{1,9}", key) and 0 <= (line := int(key) - self._first) < len(self.names):
+            name = self.names[line]
             if name is None and self._is_numbered_otherwise:
                 raise InputError(
                     f"{quoted(target)} is no label, and the labels do not count lines from {self._first}", span
@@ -185,4 +186,4 @@ class _Labels:
                 return line
         if key not in _HALTS:
             self.warnings.append(Notice(f"there is no line {quoted(target)}, so going there halts", span))
-        return len(self._names)
+        return len(self.names)

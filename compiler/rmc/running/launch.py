@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, NamedTuple
 from pglb.engines.literal import Server
 from pglb.errors import InputError, expect
 from pglb.numbers.expression import natural, within_total
-from pglb.numbers.factored import Natural, Power, join, multiply_out, split
+from pglb.numbers.factored import Natural, Power, fits, join, multiply_out, split
 from pglb.numbers.integers import fitted, from_decimal, pair_all
 from pglb.sequences.sequence import InstructionSequence
 from pglb.services.catalogue import unit_for, unit_named
-from pglb.services.unit import Service
+from pglb.services.unit import FunctionalUnit, Service
 from pglb.units.table import UNIVERSAL
 from rmc.program import RML, TARGETS, Program
 
 if TYPE_CHECKING:
+    from pglb.services.encoding import Encoding
     from rmc.backend.pipeline import Compiled
 
 
@@ -39,12 +40,17 @@ class TuringLaunch(NamedTuple):
 
 
 class UnitLaunch(NamedTuple):
+    """`compiled` and `source` are what the sequence was made from, as far as that is known."""
+
     sequence: InstructionSequence
     focus: str
-    service: Service
+    server: Server
+    encoding: Encoding | None = None
+    compiled: Compiled | None = None
+    source: SourceLaunch | None = None
 
     def servers(self) -> dict[str, Server]:
-        return {self.focus: self.service.server()}
+        return {self.focus: self.server}
 
 
 class FamilyLaunch(NamedTuple):
@@ -59,16 +65,16 @@ Launch = SourceLaunch | TuringLaunch | UnitLaunch | FamilyLaunch
 
 
 def launch(
-    program: Program | InstructionSequence | Compiled,
+    given: Program | InstructionSequence | Compiled,
     inputs: Sequence[Natural | str],
-    unit: str | None,
+    unit: str | Encoding | None,
     state: Natural | str | None,
 ) -> Launch:
-    expect(unit, str | None, "run takes a unit by its name")
     numbers = within_total(map(natural, inputs))
     if state is not None and numbers:
         raise InputError("give either inputs or --state, not both")
-    program = as_read(program, "run")
+    program, source = as_read(given, "run"), None
+    compiled = None if isinstance(given, Program | InstructionSequence) else given
     if isinstance(program, Program):
         if program.start and not numbers and state is None:
             program, numbers = replace(program, inputs=tuple(program.start)), list(program.start.values())
@@ -78,10 +84,24 @@ def launch(
             if program.turing:
                 _check_count(len(numbers), 0)
             return TuringLaunch(program) if program.turing else _on_registers(program, numbers)
-        program = compiled_for(program, unit, None if state is not None else len(numbers))
-    focus, chosen = unit_for(program, unit)
+        compiled = compiled_for(program, unit, None if state is not None else len(numbers))
+        source = _on_registers(program, numbers) if state is None and all(map(fits, numbers)) else None
+        program = compiled.sequence
     start = _paired(numbers, program.inputs) if state is None else state
-    return UnitLaunch(program, focus, Service(chosen, start))
+    focus, server, encoding = served(program, unit or (compiled._encoding if compiled else None), start)
+    return UnitLaunch(program, focus, server, encoding, compiled, source)
+
+
+def served(
+    sequence: InstructionSequence, unit: str | Encoding | None, state: Natural | str
+) -> tuple[str, Server, Encoding | None]:
+    if unit is None or isinstance(unit, str):
+        focus, chosen = unit_for(sequence, unit)
+        return focus, Service(chosen, state).server(), None
+    from pglb.services.encoding import Encoding
+
+    expect(unit, Encoding, "a unit is given by its name, or as an Encoding")
+    return unit_for(sequence, FunctionalUnit(unit.unit.operations, unit.name))[0], unit.server(state), unit
 
 
 def as_read(program: Program | InstructionSequence | Compiled, function: str) -> Program | InstructionSequence:
@@ -95,14 +115,14 @@ def as_read(program: Program | InstructionSequence | Compiled, function: str) ->
     return parse(program.text, notation=RML) if program.target == RML else program.sequence
 
 
-def compiled_for(program: Program, unit: str, count: int | None, optimise: bool = False) -> InstructionSequence:
+def compiled_for(program: Program, unit: str | Encoding, count: int | None, optimise: bool = False) -> Compiled:
     from rmc.backend.pipeline import compile
 
-    if (unit := unit_named(unit).name) not in TARGETS:
+    if isinstance(unit, str) and (unit := unit_named(unit).name) not in TARGETS:
         raise InputError(f"a source can be compiled for {', '.join(UNIVERSAL)}, but not for {unit}")
     if program.inputs == () and count:
         _check_count(count, 0)
-    return compile(program.taking(count or 1), unit, optimise=optimise).sequence
+    return compile(program.taking(count or 1), unit, optimise=optimise)
 
 
 def _check_count(given: int, wanted: int) -> None:

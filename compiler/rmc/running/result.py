@@ -5,13 +5,17 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pglb.errors import Notice
 from pglb.machine.machine import Reply, Status, status_of
 from pglb.numbers.factored import Factored, Natural, bits, show, show_factored, written_out
+from pglb.text.display import as_html, brief
 from pglb.units.definition import show_state
 from pglb.units.tape import Tape
+
+if TYPE_CHECKING:
+    from rmc.running.profile import Profile
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +34,8 @@ class Result:
     _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
     _tape: Tape | None = None  # of a Turing machine
     _slow_loop: Notice | None = field(default=None, compare=False)
+    profile: Profile | None = None
+    trusted: tuple[str, ...] = ()  # what the result rests on, besides rmc itself
     _proof: dict[str, Any] | None = field(default=None, compare=False)
 
     @cached_property
@@ -65,10 +71,15 @@ class Result:
         held = (
             " ".join(f"{name}={show(number)}" for name, number in self.registers.items()) if self.reply == "D" else ""
         )
-        return [note for note in (self.reason, self._slow_loop, held and Notice(f"the registers were {held}")) if note]
+        notes = [self.reason, self._slow_loop, Notice(f"the registers were {held}") if held else None]
+        return [*filter(None, notes), *(Notice(f"this result rests on {ground}") for ground in self.trusted)]
 
     def __repr__(self) -> str:
-        return f"<Result: {self}>"
+        return brief(f"<Result: {self}", ">")
+
+    def _repr_html_(self) -> str:
+        lines = [str(self), f"{show(self.steps)} steps", *(note.located() for note in self.notes())]
+        return as_html("\n".join(lines)) + (self.profile._repr_html_() if self.profile else "")
 
     def to_json(self) -> str:
         return json.dumps(self.report())
@@ -89,7 +100,9 @@ class Result:
             report["reason"] = self.reason.located()
         if self._slow_loop:
             report["slow_loop"] = str(self._slow_loop.span)
-        return report
+        if self.trusted:
+            report["trusted"] = self.trusted
+        return report | (self.profile.report() if self.profile else {})
 
 
 def refusal(error: Exception) -> dict[str, object]:

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.accelerator.interpreter import Tracing
-from pglb.engines.budget import Budget, Engine, check_engine
+from pglb.engines.budget import Budget, Engine
 from pglb.engines.fast import Observer
 from pglb.engines.turing import TapeObserver
 from pglb.numbers.factored import Factored, Natural, split, written_out
+from pglb.numbers.integers import from_decimal
 from pglb.runs.machines import run_machine, run_turing
 from pglb.runs.threads import run_thread
-from pglb.sequences.sequence import InstructionSequence
 from pglb.units.univ import PRIMES
-from rmc.program import REGISTERS, Program
-from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch, launch
+from rmc.program import REGISTERS
+from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch
 from rmc.running.result import Result
 
 if TYPE_CHECKING:
-    from rmc.backend.pipeline import Compiled
+    from pglb.engines.tally import Tally
 
 
 class Viewer(Protocol):
@@ -33,36 +33,19 @@ class Viewer(Protocol):
     def of_turing(self, ready: TuringLaunch) -> TapeObserver: ...
 
 
-def run(
-    program: Program | InstructionSequence | Compiled,
-    *inputs: Natural | str,
-    unit: str | None = None,
-    state: Natural | str | None = None,
-    engine: Engine = "fast",
-    max_steps: Natural | str | None = None,
-    timeout: float | None = None,
-    watch: Callable[[int], bool | None] | None = None,
+def run_launched(
+    ready: Launch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None, tally: Tally | None = None
 ) -> Result:
-    """Run a program as `rmc run` does. Numbers may be text, such as "10^100".
-
-    `watch` is called with the steps so far many times a second, and stops the run by returning True.
-    """
-    check_engine(engine)
-    budget = Budget(max_steps, timeout, watch)
-    return run_launched(launch(program, inputs, unit, state), budget, engine)
-
-
-def run_launched(ready: Launch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None) -> Result:
     budget.start_clock()
     match ready:
         case TuringLaunch():
             return _on_tape(ready, budget, engine, viewer)
         case FamilyLaunch():
-            result = _on_family(ready, budget, engine)
+            result = _on_family(ready, budget, engine, tally)
         case UnitLaunch():
-            result = _on_unit(ready, budget, engine, viewer)
+            result = _on_unit(ready, budget, engine, viewer, tally)
         case SourceLaunch():
-            result = _on_registers(ready, budget, engine, viewer)
+            result = _on_registers(ready, budget, engine, viewer, tally)
     return result if result.reply else replace(result, _slow_loop=budget.slow_loop_note())
 
 
@@ -75,17 +58,23 @@ def _on_tape(ready: TuringLaunch, budget: Budget, engine: Engine, viewer: Viewer
     return Result(decision.reply, value, run.steps, {}, decision.reason, _tape=run.tape, _proof=decision.certificate)
 
 
-def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
-    ended = run_thread(ready.sequence, ready.servers(), engine, budget, viewer.of_unit(ready) if viewer else None)
-    state, definition = ended.states.get(ready.focus), ready.service.unit.definition
-    exponents = _exponents(state) if ended.reply in (None, "D") and definition and definition.universal else {}
+def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None, tally: Tally | None) -> Result:
+    ended = run_thread(
+        ready.sequence, ready.servers(), engine, budget, viewer.of_unit(ready) if viewer else None, tally
+    )
+    state, definition = ended.states.get(ready.focus), ready.server.definition
+    exponents = exponents_of(state) if ended.reply in (None, "D") and definition and definition.universal else {}
     state = None if ended.reply == "D" else state
-    return Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True, _proof=ended.certificate)
+    trusted = ready.encoding.trusted() if ready.encoding and engine == "fast" else ()
+    result = Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True, trusted=trusted)
+    return replace(result, _proof=ended.certificate)
 
 
-def _on_registers(ready: SourceLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
+def _on_registers(
+    ready: SourceLaunch, budget: Budget, engine: Engine, viewer: Viewer | None, tally: Tally | None
+) -> Result:
     tracing = viewer.of_source(ready) if viewer else None
-    (reply, reason, proof, _), run = run_machine(ready.program.machine, ready.registers, engine, budget, tracing)
+    (reply, reason, proof, _), run = run_machine(ready.program.machine, ready.registers, engine, budget, tracing, tally)
     registers, steps = run.registers(), int(run.steps)
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}
@@ -102,13 +91,14 @@ def _on_registers(ready: SourceLaunch, budget: Budget, engine: Engine, viewer: V
     )
 
 
-def _exponents(state: Any) -> dict[str, Natural]:
-    """Those of 2 to 13, in the state of a universal unit."""
+def exponents_of(state: Any, primes: Collection[str] = ()) -> dict[str, Natural]:
+    """The registers in a universal unit's state, or those of these primes in FRACTRAN's number."""
     if state == 0 or (isinstance(state, Factored) and state.addend):
         return {}
-    return dict(zip(REGISTERS, map(written_out, split(state, PRIMES)[0]), strict=True))
+    exponents, _ = split(state, [*map(from_decimal, primes)] or PRIMES)
+    return dict(zip(primes or REGISTERS, map(written_out, exponents), strict=True))
 
 
-def _on_family(ready: FamilyLaunch, budget: Budget, engine: Engine) -> Result:
-    reply, states, steps, reason, proof = run_thread(ready.sequence, ready.servers(), engine, budget)
+def _on_family(ready: FamilyLaunch, budget: Budget, engine: Engine, tally: Tally | None) -> Result:
+    reply, states, steps, reason, proof = run_thread(ready.sequence, ready.servers(), engine, budget, None, tally)
     return Result(reply, None, steps, reason=reason, services={} if reply == "D" else states, _proof=proof)

@@ -5,9 +5,10 @@ from keyword import iskeyword
 from pglb.errors import InputError
 from pglb.numbers.polynomial import constant, variable
 from pglb.sequences.sequence import InstructionSequence
-from pglb.services.catalogue import unit_for
+from pglb.services.encoding import Encoding
 from pglb.symbolic.subject import Subject, of_machine, of_sequence, paired
 from rmc.program import Program
+from rmc.running.launch import served
 
 Runnable = Program | InstructionSequence
 
@@ -28,12 +29,12 @@ def input_names(program: Runnable, count: int) -> list[str]:
     return list(names) if is_usable and len(names) == count else [f"x{index + 1}" for index in range(count)]
 
 
-def subject_of(program: Runnable, count: int) -> Subject:
+def subject_of(program: Runnable, count: int, unit: str | Encoding | None = None) -> Subject:
     if isinstance(program, InstructionSequence):
-        focus, unit = unit_for(program)
-        if not unit.definition or not unit.definition.is_numeric:
-            raise InputError(f"formulas and proofs are about numbers, and the states of {unit.name} are not")
-        return of_sequence(program, focus, unit.definition, paired(count))
+        focus, server, _ = served(program, unit, 0)
+        if not server.definition:
+            raise InputError("formulas and proofs are about numbers, and the states of this unit are not")
+        return of_sequence(program, focus, server.known(), paired(count))
     program = program.taking(count)
     if program.inputs is None or program.output is None:
         raise InputError("for FRACTRAN, name the input and output primes with --args and --result")

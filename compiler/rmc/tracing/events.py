@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from pglb.accelerator.interpreter import Observed, Tracing
 from pglb.engines.fast import FastRun, Observer
-from pglb.engines.lifting import Group, group_at
+from pglb.engines.groups import Group
 from pglb.engines.turing import TapeObserver
 from pglb.machine.graph import Edge
 from pglb.machine.stepper import Stepper
 from pglb.numbers.factored import Natural
+from pglb.sequences.instructions import Basic
 from pglb.text.source import Span
 from pglb.units.tape import Tape
 from rmc.running.launch import SourceLaunch, TuringLaunch, UnitLaunch
@@ -27,6 +28,10 @@ class Step(NamedTuple):
     state: Shown
     group: Group | None = None
     place_in_group: int = 0  # from 1
+    position: int | None = None  # in a sequence
+
+    def is_inside_group(self) -> bool:
+        return self.group is not None and self.place_in_group < self.group.steps
 
 
 class Fold(NamedTuple):
@@ -36,27 +41,40 @@ class Fold(NamedTuple):
     turns: int
     span: Span | None
     state: Shown
+    spans: Sequence[Span | None]  # of all the loop
+    position: int | None = None
+    positions: Sequence[int] = ()
+
+    def statement(self) -> Span | None:
+        """The one statement of the user's that the whole loop lies in, if there is one."""
+        statements = {span.outermost for span in self.spans if span}
+        return statements.pop() if len(statements) == 1 else None
+
+
+Event = Step | Fold
 
 
 class Events:
     """Turns what an engine tells of its moves into steps and folds, and hands each to `show`."""
 
-    def __init__(self, show: Callable[[Step | Fold], None], folds: bool) -> None:
+    def __init__(self, show: Callable[[Event], None], folds: bool) -> None:
         self._show = show
         self._folds = folds
 
     def of_source(self, ready: SourceLaunch) -> Tracing:
         program = ready.program
+        basics = [step for step in program.sequence.instructions if isinstance(step, Basic)] if program.sequence else []
 
         def observe(machine: Stepper, move: Observed) -> None:
             registers = dict(zip(ready.registers, machine.registers, strict=True))
             state = ready.value(registers) if program.output is None else registers
             span = program.machine.spans[move.node][move.edge]
             if move.turns:
-                self._show(Fold(machine.steps, move.turns, span, state))
+                spans = [program.machine.spans[node][0] for node in move.nodes]
+                self._show(Fold(machine.steps, move.turns, span, state, spans))
             else:
                 reply = _reply(machine.graph[move.node], move.edge) if program.has_replies else None
-                self._show(Step(machine.steps, span.text, span, reply, state))
+                self._show(Step(machine.steps, str(basics[move.node]) if basics else span.text, span, reply, state))
 
         return Tracing(observe, self._folds)
 
@@ -80,22 +98,24 @@ def _reply(edges: tuple[Edge, ...], index: int) -> bool:
 
 
 class _UnitObserver:
-    def __init__(self, ready: UnitLaunch, show: Callable[[Step | Fold], None], folds: bool) -> None:
+    def __init__(self, ready: UnitLaunch, show: Callable[[Event], None], folds: bool) -> None:
         self.folds = folds
-        self._sequence, self._focus, service = ready
-        self._universal = service.unit.definition and service.unit.definition.universal
+        self._sequence, self._focus = ready.sequence, ready.focus
         self._show = show
         self._group: Group | None = None
-        self._place = 0
+        self._began = self._steps = 0
 
     def step(self, run: FastRun, node: int, reply: bool) -> None:
-        if self._universal and (self._group is None or self._place == self._group.steps):
-            group = group_at(run.thread, node, self._universal.spellings, run.operations[self._focus])
-            self._group, self._place = group if group and group.steps > 1 else None, 0
-        self._place += 1
-        position = run.thread.origins[node]
+        if self._group is None or self._steps == self._began + self._group.steps:
+            group = run.group_at(node)
+            self._group, self._began = group if group and group.steps > 1 else None, self._steps
+        position, self._steps = run.thread.origins[node], run.steps
         instruction, span = str(self._sequence.instructions[position]), self._sequence.span_at(position)
-        self._show(Step(run.steps, instruction, span, reply, run.states[self._focus], self._group, self._place))
+        state = run.states[self._focus]
+        self._show(Step(run.steps, instruction, span, reply, state, self._group, run.steps - self._began, position))
 
-    def loop(self, run: FastRun, node: int, turns: int) -> None:
-        self._show(Fold(run.steps, turns, self._sequence.span_at(run.thread.origins[node]), run.states[self._focus]))
+    def loop(self, run: FastRun, node: int, turns: int, nodes: Iterable[int]) -> None:
+        self._group, self._steps, origins = None, run.steps, run.thread.origins
+        positions = [origins[at] for at in nodes]
+        span, spans = self._sequence.span_at(origins[node]), [*map(self._sequence.span_at, positions)]
+        self._show(Fold(run.steps, turns, span, run.states[self._focus], spans, origins[node], positions))

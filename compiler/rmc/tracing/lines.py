@@ -1,6 +1,7 @@
 """The lines of `rmc trace`."""
 
 import os
+from collections.abc import Callable
 
 from pglb.numbers.factored import show, show_factored
 from pglb.text.decoding import printable
@@ -8,33 +9,78 @@ from pglb.text.source import Span
 from pglb.units.definition import show_state
 from pglb.units.tape import Tape
 from pglb.units.univ import METHODS
-from rmc.tracing.events import Fold, Shown, Step
+from rmc.tracing.events import Event, Fold, Shown, Step
 
-HEADING = f"{'step':>8}  {'instruction':<22}  {'source':<34}  reply  state"
+_WIDTH = 30  # of a statement
+HEADING = f"{'step':>8}  {'instruction':<22}  {'source':<40}  reply  state"
 
 
-def trace_line(event: Step | Fold, whole_groups: bool) -> str | None:
-    reply = ""
+class Lines:
+    """With `whole_groups`, each method of Univ takes one line. With `over`, so does each statement, a call included."""
+
+    def __init__(self, say: Callable[[str], None], whole_groups: bool = False, over: bool = False) -> None:
+        self._say, self._whole_groups, self._over = say, whole_groups or over, over
+        self._last: Event | None = None  # of the statement that is under way
+        self._statement: Span | None = None
+        self._began = self._events = 0
+
+    def show(self, event: Event) -> None:
+        if not self._over:
+            self._write(event)
+            return
+        statement = event.statement() if isinstance(event, Fold) else event.span and event.span.outermost
+        is_wider = isinstance(event, Fold) and statement is None and any(event.spans)
+        if is_wider or statement != self._statement:
+            self.finish()
+        self._last, self._statement = event, statement
+        self._events += not (isinstance(event, Step) and event.is_inside_group())
+        if is_wider:
+            self.finish()
+
+    def finish(self) -> None:
+        if (last := self._last) is None:
+            return
+        if self._events == 1 and not (self._statement and last.span and last.span.calls):
+            self._write(last)
+        else:
+            steps = last.number - self._began
+            self._line(last, f"{show(steps)} step{'s' * (steps != 1)}", self._statement, "")
+        self._last, self._began, self._events = None, last.number, 0
+
+    def _write(self, event: Event) -> None:
+        if isinstance(event, Fold) or not (self._whole_groups and event.is_inside_group()):
+            self._line(event, describe(event, self._whole_groups), event.span, reply_of(event))
+
+    def _line(self, event: Event, what: str, span: Span | None, reply: str) -> None:
+        self._say(f"{show(event.number):>8}  {what:<22}  {_place(span, what):<40}  {reply:<5}  {_state(event.state)}")
+
+
+def describe(event: Event, whole_groups: bool) -> str:
     if isinstance(event, Fold):
-        what = f"loop × {show(event.turns)}"
-    else:
-        what, reply = event.instruction, {True: "T", False: "F", None: ""}[event.reply]
-        if event.group:
-            method = f"M{METHODS.index(event.group.method)} {event.group.method}"
-            if whole_groups and event.place_in_group < event.group.steps:
-                return None
-            what = f"{method} ({event.group.steps} steps)" if whole_groups else f"{what:<6} [{method}]"
-    return f"{show(event.number):>8}  {what:<22}  {_place(event.span):<34}  {reply:<5}  {_state(event.state)}"
+        return f"loop × {show(event.turns)}"
+    if not event.group:
+        return event.instruction
+    method = f"M{METHODS.index(event.group.method)} {event.group.method}"
+    is_whole = whole_groups and not event.is_inside_group()
+    return f"{method} ({event.group.steps} steps)" if is_whole else f"{event.instruction:<6} [{method}]"
 
 
-def _place(span: Span | None) -> str:
-    """In a compiled file, the comment of a line is the source instruction."""
+def reply_of(event: Event) -> str:
+    return "" if isinstance(event, Fold) or event.reply is None else "FT"[event.reply]
+
+
+def _place(span: Span | None, instruction: str) -> str:
+    """The user's own line and statement, and then the line inside a macro. A compiled file has a comment instead."""
     if span is None:
         return ""
-    source = span.source
-    comment = source.text[span.end : source.line_starts[span.line] - 1].partition("//")[2].strip()
-    is_compiled = source.text.startswith("// rmc: unit=")
-    return printable(f"{os.path.basename(source.name)}:{span.line} {comment[:30] if is_compiled else ''}").rstrip()
+    own, source = span.outermost, span.outermost.source
+    if source.text.startswith("// rmc: unit="):
+        text = source.text[span.end : source.line_starts[span.line] - 1].partition("//")[2].strip()
+    else:
+        text = own._replace(end=min(own.end, source.line_starts[own.line] - 1)).text
+        text = "" if text.lstrip("+-") in instruction else text
+    inside = f" > {os.path.basename(span.source.name)}:{span.line}" if span.calls else ""
+    return printable(f"{os.path.basename(source.name)}:{own.line} {text[:_WIDTH]}".rstrip() + inside)
 
 
 def _state(state: Shown) -> str:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pglb.numbers.factored import show
+from pglb.text.display import brief
 from rmc.running.result import Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     verdict: Literal["proved", "tested", "differs"]
     trusted: tuple[str, ...] = ()  # always empty: a proof takes nothing of the compiler on trust
@@ -18,6 +19,9 @@ class Verdict:
     undecided: int = 0  # how many inputs one of them gave no answer on
     difference: tuple[tuple[int, ...], Result, Result] | None = None  # inputs, source's result, compiled result
     _names: tuple[str, str] = field(default=("the source", "the compiled program"), repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        return brief(f"<Verdict: {self}", ">")
 
     def __str__(self) -> str:
         if self.difference:

@@ -21,9 +21,9 @@ from pglb.text.source import Source
 from rmc import tuning
 from rmc.notations.rml.formula import read_formula
 from rmc.program import Program
+from rmc.running.api import run
 from rmc.running.launch import as_read
 from rmc.running.result import Result
-from rmc.running.runner import run
 from rmc.running.subjects import Runnable, arity, input_names, subject_of
 from rmc.verification.verdict import Verdict
 

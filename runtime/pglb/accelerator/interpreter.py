@@ -1,7 +1,7 @@
 """Running a counter graph fast: interpret, learn loops from the path taken, and compile what stays hot."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from time import perf_counter
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class Observed(NamedTuple):
     node: int
     edge: int
     turns: int
+    nodes: Collection[int] = ()  # of that loop
 
 
 class Tracing(NamedTuple):
@@ -58,7 +59,7 @@ class Accelerator(Stepper):
         """Go on from another state, with all that has been learnt."""
         if (node, registers, steps) != (self.node, self.registers, self.steps):
             self._forget_path()
-        self.node, self.registers, self.steps = node, registers, steps
+        super().place(node, registers, steps)
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
         self._watch, self._is_asked = watch, False
@@ -185,7 +186,7 @@ class Accelerator(Stepper):
                     break
                 steps += leap
                 if tracing:
-                    self._report(tracing, Observed(node, arc.index, self._last_turns), node, steps)
+                    self._report(tracing, self._observed_loop(arc), node, steps)
                 if self._is_asked or (
                     leap > large_leap and leap.bit_length() > min(2 * first_bits, self._tuning.slow_bits)
                 ):
@@ -213,6 +214,10 @@ class Accelerator(Stepper):
         if self._is_asked or self._watch(self.steps + more_steps):
             self._is_asked = True
             raise InterruptedError
+
+    def _observed_loop(self, arc: Arc) -> Observed:
+        assert self.last_site
+        return Observed(arc.node, arc.index, self._last_turns, self.last_site.nodes)
 
     def _report(self, tracing: Tracing, move: Observed, node: int, steps: int) -> None:
         self.node, self.steps = node, steps

@@ -122,17 +122,17 @@ class _LoggedRun(FastRun):
     def __init__(
         self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], log: Log
     ) -> None:
-        super().__init__(thread, services, explain, RECORDING)
+        super().__init__(thread, services, explain)
         self._log = log
 
     def step(self) -> bool:
         self._log.action()
         return super().step()
 
-    def _tracing(self, lifting: Lifting) -> Tracing:
-        return Tracing(self._log.observe, folds=True)
+    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        return Accelerator(lifting.graph, node, registers, RECORDING, Tracing(self._log.observe, folds=True))
 
-    def _enter(self) -> tuple[Lifting, Accelerator] | None:
-        if entered := super()._enter():
+    def _enter(self) -> tuple[Lifting, Stepper] | None:
+        if (entered := super()._enter()) and isinstance(entered[1], Accelerator):
             self._log.start(entered[1])
         return entered

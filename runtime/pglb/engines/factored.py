@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from pglb.engines.groups import derived_at
 from pglb.engines.lifting import Lifting
 from pglb.engines.literal import LiteralRun, Server
 from pglb.errors import Notice, TooLargeError
@@ -10,7 +11,7 @@ from pglb.numbers.expression import within_total
 from pglb.numbers.factored import Factored, Natural, Power, fits, join, multiply_out, plus, split
 from pglb.numbers.integers import fitted
 from pglb.threads.thread import Thread
-from pglb.units.univ import PRIMES
+from pglb.units.univ import FACTORED_M, METHODS, PRIMES
 
 # An exponent that is itself too large to write out enters the graph as this, which is less.
 STAND_IN = 1 << 2**16
@@ -33,21 +34,31 @@ class FactoredRun(LiteralRun):
         if service.definition is None:
             return service
         if universal := service.definition.universal:
-            return service._replace(operations={method: universal.on_factored[method] for method in service.operations})
+            factored = {method: universal.on_factored[method] for method in service.known().methods}
+            return service._replace(operations={**service.operations, **factored})
         return service._replace(state=fitted(multiply_out(service.state, "a counter")))
+
+    def step(self) -> bool:
+        """A user's derivation is taken whole, since its methods cannot work on a factored number."""
+        known = self.built_in.get(focus := self.thread.actions[self.node].focus)
+        group = derived_at(self.thread, self.node, known.derivations) if known and known.derivations else None
+        if group is None or (self.last_step is not None and self.steps + group.steps > self.last_step):
+            return super().step()
+        reply, self.states[focus] = FACTORED_M[METHODS.index(group.method)](self.states[focus])
+        self.node, self.steps = group.yes if reply else group.no, self.steps + group.steps
+        return reply
 
     def lifting(self) -> Lifting:
         """For the services whose present states can be put in registers."""
         foci = tuple(focus for focus in self.built_in if self._has_registers(focus))
         if foci not in self._liftings:
-            units = {focus: (self.built_in[focus], self.operations[focus]) for focus in foci}
-            self._liftings[foci] = Lifting(self.thread, units)
+            self._liftings[foci] = Lifting(self.thread, {focus: self.built_in[focus] for focus in foci})
         return self._liftings[foci]
 
     def _has_registers(self, focus: str) -> bool:
         state = self.states[focus]
-        if not self.built_in[focus].universal:
-            return self.built_in[focus].edges is not None
+        if not (definition := self.built_in[focus].definition).universal:
+            return definition.edges is not None
         # A sum could be factored, but in the middle of a Univ2 group that would be work wasted.
         return not state.addend if isinstance(state, Factored) else bool(state != 0)
 
@@ -55,7 +66,7 @@ class FactoredRun(LiteralRun):
         numbers: list[Natural] = []
         self._unlifted = {}
         for focus in lifting.units:
-            if self.built_in[focus].universal:
+            if self.built_in[focus].definition.universal:
                 exponents, rest = split(self.states[focus], PRIMES)
                 self._unlifted[focus] = _Unlifted(rest, {i: e for i, e in enumerate(exponents) if not fits(e)})
                 numbers += [*(e if fits(e) else STAND_IN for e in exponents), 1]

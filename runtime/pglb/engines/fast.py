@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Protocol
 
@@ -25,8 +25,8 @@ class FastRun(FactoredRun):
     ) -> None:
         super().__init__(thread, services, explain)
         self._tuning = tuning
-        self._accelerators: dict[Lifting, Accelerator] = {}
-        self._latest: tuple[Lifting, Accelerator] | None = None
+        self._accelerators: dict[Lifting, Stepper] = {}
+        self._latest: tuple[Lifting, Stepper] | None = None
         self._horizon: int | None = None  # the step up to which no test can tell a stand-in from the true number
 
     def _advance(self, budget: Budget) -> Conclusion | None:
@@ -51,12 +51,11 @@ class FastRun(FactoredRun):
         return None
 
     def slow_loop(self) -> int | None:
-        """The position of the instruction at the head of the loop that has no summary."""
         if self._latest is None or (node := self._latest[1].slow_loop()) is None:
             return None
         return self.thread.origins[self._latest[0].states[node]]
 
-    def _enter(self) -> tuple[Lifting, Accelerator] | None:
+    def _enter(self) -> tuple[Lifting, Stepper] | None:
         """Put the states in registers, if the thread lifts where it stands."""
         lifting = self.lifting()
         node = lifting.node_of(self.node)
@@ -67,14 +66,12 @@ class FastRun(FactoredRun):
         self._horizon = self.steps + STAND_IN // 2 if has_towers else None
         # A loop that was learnt on real numbers could call itself endless from a stand-in's value.
         if has_towers or lifting not in self._accelerators:
-            self._accelerators[lifting] = Accelerator(
-                lifting.graph, node, registers, self._tuning, self._tracing(lifting)
-            )
+            self._accelerators[lifting] = self._engine(lifting, node, registers)
         self._accelerators[lifting].place(node, registers, self.steps)
         return lifting, self._accelerators[lifting]
 
-    def _tracing(self, lifting: Lifting) -> Tracing | None:
-        return None
+    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        return Accelerator(lifting.graph, node, registers, self._tuning)
 
     def _is_past_horizon(self, steps: int) -> bool:
         return self._horizon is not None and steps > self._horizon
@@ -93,7 +90,7 @@ class Observer(Protocol):
 
     def step(self, run: FastRun, node: int, reply: bool) -> None: ...
 
-    def loop(self, run: FastRun, node: int, turns: int) -> None: ...
+    def loop(self, run: FastRun, node: int, turns: int, nodes: Iterable[int]) -> None: ...
 
 
 class ObservedRun(FastRun):
@@ -102,7 +99,7 @@ class ObservedRun(FastRun):
     def __init__(
         self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], observer: Observer
     ) -> None:
-        super().__init__(thread, services, explain, OBSERVING)
+        super().__init__(thread, services, explain)
         self._observer = observer
 
     def step(self) -> bool:
@@ -110,12 +107,13 @@ class ObservedRun(FastRun):
         self._observer.step(self, node, reply)
         return reply
 
-    def _tracing(self, lifting: Lifting) -> Tracing:
-        return Tracing(partial(self._observe, lifting), self._observer.folds)
+    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        tracing = Tracing(partial(self._observe, lifting), self._observer.folds)
+        return Accelerator(lifting.graph, node, registers, OBSERVING, tracing)
 
     def _observe(self, lifting: Lifting, machine: Stepper, move: Observed) -> None:
         if move.turns:
             self._leave(lifting, machine)
-            self._observer.loop(self, lifting.states[move.node], move.turns)
+            self._observer.loop(self, lifting.states[move.node], move.turns, [lifting.states[at] for at in move.nodes])
         while self.steps < machine.steps:  # the states inside an edge are not the graph's
             self.step()

@@ -4,51 +4,42 @@ A counter is one register. A positive state of a universal unit is six, the expo
 seventh that is 1 for as long as the rest of the number has not been dropped.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from pglb.engines.groups import Derived, Group, derived_at, spelt_at
 from pglb.machine.graph import Edge, counter_edges
 from pglb.sequences.instructions import TAU
 from pglb.threads.thread import Thread
-from pglb.tuning import TUNING
-from pglb.units.definition import Definition, Spellings
-from pglb.units.univ import METHODS, PRIMES, REGISTER_METHODS
+from pglb.units.definition import Definition
+from pglb.units.univ import PRIMES, REGISTER_METHODS
 
 _UNIVERSAL_WIDTH = len(PRIMES) + 1
 
 
-class Group(NamedTuple):
-    """Steps that together perform the Univ method `method`, and the node of the last of them."""
+class Known(NamedTuple):
+    """What the fast engine knows of a unit: the methods that it shares with a built-in one, and what they derive."""
 
-    method: str
-    steps: int
-    last: int
+    definition: Definition
+    methods: Collection[str]
+    derivations: Sequence[Derived] = ()
 
-
-def group_at(thread: Thread, node: int, spellings: Spellings, methods: Collection[str]) -> Group | None:
-    """The Univ method that the thread performs from this node on, whatever the state is."""
-    first = node
-    for steps in range(1, TUNING.longest_group + 1):
-        if node < 0 or thread.actions[node].focus != thread.actions[first].focus:
-            break
-        if (method := thread.actions[node].method) not in methods or method not in spellings:
-            break
-        if isinstance(following := spellings[method], int):
-            return Group(METHODS[following], steps, node)
-        node, spellings = thread.on_true[node], following
-    return None
+    def group_at(self, thread: Thread, node: int, focus: str) -> Group | None:
+        """The Univ method that the thread performs from this node on, whatever the state is."""
+        if node < 0 or thread.actions[node].focus != focus or not (universal := self.definition.universal):
+            return None
+        return derived_at(thread, node, self.derivations) or spelt_at(thread, node, universal.spellings, self.methods)
 
 
 class Lifting:
     """The graph, built as it is reached. A node that does not lift has no edges."""
 
-    def __init__(self, thread: Thread, units: Mapping[str, tuple[Definition, Collection[str]]]) -> None:
-        """Each unit comes with the methods that it has been restricted to."""
+    def __init__(self, thread: Thread, units: Mapping[str, Known]) -> None:
         self.thread = thread
         self.units = units
         self.first_register: dict[str, int] = {}
         width = 0
-        for focus, (definition, _) in units.items():
+        for focus, (definition, *_) in units.items():
             self.first_register[focus] = width
             width += _UNIVERSAL_WIDTH if definition.universal else 1
         self.graph: list[tuple[Edge, ...]] = []
@@ -78,29 +69,25 @@ class Lifting:
         yes, no = self.thread.on_true[state], self.thread.on_false[state]
         if action == TAU:
             return (Edge(yes),)
-        if focus not in self.units or method not in self.units[focus][1]:
+        if focus not in self.units:
             return ()
-        if edges := self.units[focus][0].edges:
-            return edges(method, self.first_register[focus], yes, no)
+        if edges := self.units[focus].definition.edges:
+            return edges(method, self.first_register[focus], yes, no) if method in self.units[focus].methods else ()
         return self._universal_edges(state, focus, self.first_register[focus])
 
     def group(self, state: int, focus: str) -> Group | None:
-        definition, methods = self.units[focus]
-        if state < 0 or self.thread.actions[state].focus != focus or not definition.universal:
-            return None
-        return group_at(self.thread, state, definition.universal.spellings, methods)
+        return self.units[focus].group_at(self.thread, state, focus)
 
     def _universal_edges(self, state: int, focus: str, r0: int) -> tuple[Edge, ...]:
         group = self.group(state, focus)
         if group is None or group.method == "exp2":
             return ()
-        yes, no = self.thread.on_true[group.last], self.thread.on_false[group.last]
         if group.method != "fact5":
             method = REGISTER_METHODS[group.method[3:]]
-            return counter_edges(method, r0 + int(group.method[1]), yes, no, group.steps)
+            return counter_edges(method, r0 + int(group.method[1]), group.yes, group.no, group.steps)
         # fact5; exp2 is r0 := r2 with all else cleared. Linked programs do it between any two calls.
-        following = self.group(yes, focus)
+        following = self.group(group.yes, focus)
         if following is None or following.method != "exp2":
             return ()
         copies = ((r0, r0 + 2), *((r0 + offset, None) for offset in range(1, _UNIVERSAL_WIDTH)))
-        return (Edge(self.thread.on_true[following.last], group.steps + following.steps, copies=copies),)
+        return (Edge(following.yes, group.steps + following.steps, copies=copies),)

@@ -1,10 +1,12 @@
 """The literal engine: one action at a time, each by its unit's own operation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from time import monotonic
 from typing import Any, NamedTuple
 
 from pglb.engines.budget import Budget
+from pglb.engines.groups import Derived, Group
+from pglb.engines.lifting import Known
 from pglb.errors import Notice
 from pglb.machine.machine import Reply
 from pglb.machine.stepper import Pause
@@ -22,11 +24,17 @@ REPLIES: dict[int, Reply] = {STOP_TRUE: "T", STOP_FALSE: "F", STOP: "M"}
 
 
 class Server(NamedTuple):
-    """A service, as an engine sees it. One with a `definition` has some operations of that built-in unit of numbers."""
+    """A service, as an engine sees it. One with a `definition` works on numbers, and may share operations with it."""
 
     operations: Mapping[str, Operation[Any]]
     state: Any
     definition: Definition | None
+    derivations: Sequence[Derived] = ()
+
+    def known(self) -> Known:
+        assert self.definition
+        shared = {method for method, does in self.operations.items() if self.definition.operations.get(method) is does}
+        return Known(self.definition, shared, self.derivations)
 
 
 class Conclusion(NamedTuple):
@@ -42,7 +50,8 @@ class LiteralRun:
         self.thread = thread
         self.node = thread.start
         self.steps = 0
-        self.built_in = {focus: service.definition for focus, service in services.items() if service.definition}
+        self.last_step: int | None = None  # of the present limit
+        self.built_in = {focus: service.known() for focus, service in services.items() if service.definition}
         services = {focus: self._prepared(service) for focus, service in services.items()}
         self.states = {focus: service.state for focus, service in services.items()}
         self.operations = {focus: service.operations for focus, service in services.items()}
@@ -57,7 +66,7 @@ class LiteralRun:
         return service._replace(state=big(multiply_out(service.state, "the state")))
 
     def finish(self, budget: Budget) -> Conclusion:
-        next_look = 0.0
+        next_look, self.last_step = 0.0, budget.max_steps
         while (conclusion := self._ending(budget)) is None:
             if (now := monotonic()) >= next_look:
                 next_look = now + TUNING.seconds_between_looks
@@ -92,6 +101,14 @@ class LiteralRun:
         if self._rounds & (self._rounds - 1) == 0:
             self._saved = self.node, self.states.copy(), self.steps
         return 0
+
+    def slow_loop(self) -> int | None:
+        """The position of the instruction at the head of a loop that holds the run up, if one is known."""
+        return None
+
+    def group_at(self, node: int) -> Group | None:
+        known = self.built_in.get(focus := self.thread.actions[node].focus)
+        return known.group_at(self.thread, node, focus) if known else None
 
     def is_served(self, node: int) -> bool:
         """Whether the thread has an action there that can be performed."""

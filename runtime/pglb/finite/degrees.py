@@ -28,6 +28,9 @@ class Degrees(NamedTuple):
     all: tuple[Degree, ...]
     up_to_renaming: int
 
+    def __repr__(self) -> str:
+        return f"<Degrees: {len(self.all)}, or {self.up_to_renaming} up to renaming>"
+
 
 class _Game:
     def __init__(self, size: int) -> None:

@@ -31,6 +31,14 @@ class Stepper:
         self.registers = registers
         self.steps = 0
 
+    def place(self, node: int, registers: list[int], steps: int) -> None:
+        """Go on from another state."""
+        self.node, self.registers, self.steps = node, registers, steps
+
+    def slow_loop(self) -> int | None:
+        """The head of a loop that holds the run up, if one is known."""
+        return None
+
     def step(self, limit: int | None) -> Pause | None:
         edges = self.graph[self.node]
         if (index := open_edge(edges, self.registers)) is None:

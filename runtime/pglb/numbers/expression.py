@@ -30,7 +30,7 @@ def natural(number: object, what: str = "an input or a state") -> Natural:
         return read_number(number)
     if isinstance(number, Factored):
         return number
-    if isinstance(number, SupportsIndex) and number.__index__() >= 0:
+    if isinstance(number, int | SupportsIndex) and number.__index__() >= 0:
         return fitted(number.__index__())
     raise InputError(f"{what} must be an integer that is not negative")
 

@@ -9,6 +9,7 @@ from math import inf, log2
 from pglb import limits
 from pglb.errors import TooLargeError
 from pglb.numbers.integers import big, check_bits, fitted, remove, to_decimal
+from pglb.text.display import brief
 from pglb.tuning import TUNING
 
 _SHOWN_PRIMES = (2, 3, 5, 7, 11, 13)
@@ -32,7 +33,7 @@ class Factored:
         return show_factored(self)
 
     def __repr__(self) -> str:
-        return f"Factored({self})"
+        return brief(f"Factored({self}", ")")
 
 
 Natural = int | Factored

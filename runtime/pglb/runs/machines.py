@@ -20,22 +20,30 @@ from pglb.tuning import OBSERVING, TUNING
 
 if TYPE_CHECKING:
     from pglb.endless.recording import Recording
+    from pglb.engines.tally import Tally
 
 
 def run_machine(
-    machine: Machine, registers: dict[str, int], engine: Engine, budget: Budget, tracing: Tracing | None = None
+    machine: Machine,
+    registers: dict[str, int],
+    engine: Engine,
+    budget: Budget,
+    tracing: Tracing | None = None,
+    tally: Tally | None = None,
 ) -> tuple[Decision, MachineRun]:
-    stepper: Stepper
-    if engine == "literal":
-        stepper = Stepper(machine.graph, machine.start, [*registers.values()])
-    else:
-        tuning = OBSERVING if tracing else TUNING
-        stepper = fast = Accelerator(machine.graph, machine.start, [*registers.values()], tuning, tracing)
-        budget.slow_loop = lambda: None if (node := fast.slow_loop()) is None else machine.spans[node][0]
+    new = (
+        partial(Accelerator, tuning=OBSERVING if tracing else TUNING, tracing=tracing) if engine == "fast" else Stepper
+    )
+    stepper = new(machine.graph, machine.start, [*registers.values()])
+    if tally is not None:
+        from pglb.engines.tally import Tallying
+
+        stepper = Tallying(new, stepper, lambda node, edge: [tally.key_of(node, edge)], tally)
+    budget.slow_loop = lambda: None if (node := stepper.slow_loop()) is None else machine.spans[node][0]
     run, record = MachineRun(machine, tuple(registers), stepper), partial(_recording, machine, registers)
     search = Search(record, len(machine.graph), budget) if engine == "fast" and not tracing else None
     decision = decide(run, budget, search, by_recording(record, budget))
-    run = decision.witness or run
+    run = decision.witness if decision.witness and tally is None else run
     if decision.reply == "D" and decision.reason and run.stepper.node not in machine.endings:
         decision = decision._replace(reason=decision.reason._replace(span=machine.spans[run.stepper.node][0]))
     return decision, run

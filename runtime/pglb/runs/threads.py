@@ -21,6 +21,7 @@ from pglb.threads.thread import Thread
 
 if TYPE_CHECKING:
     from pglb.endless.recording import Recording
+    from pglb.engines.tally import Tally
 
 Behaviour = Thread | InstructionSequence | str
 
@@ -50,21 +51,24 @@ def run_thread(
     engine: Engine,
     budget: Budget,
     observer: Observer | None = None,
+    tally: Tally | None = None,
 ) -> Ended:
     thread, explain = prepare(behaviour)
     within_total(service.state for service in services.values() if service.definition)
-    record, search = partial(_recording, thread, services, explain), None
-    if engine == "literal":
-        run = LiteralRun(thread, services, explain)
+    if tally is not None:
+        from pglb.engines.tally import tallying_run
+
+        run = tallying_run(thread, services, explain, engine == "fast", tally)
+    elif observer:
+        run = ObservedRun(thread, services, explain, observer)
     else:
-        run = fast = (
-            ObservedRun(thread, services, explain, observer) if observer else FastRun(thread, services, explain)
-        )
-        search = None if observer else Search(record, len(thread.actions), budget)
-        if isinstance(behaviour, InstructionSequence):
-            budget.slow_loop = lambda: None if (at := fast.slow_loop()) is None else behaviour.span_at(at)
+        run = (FastRun if engine == "fast" else LiteralRun)(thread, services, explain)
+    if isinstance(behaviour, InstructionSequence):
+        budget.slow_loop = lambda: None if (at := run.slow_loop()) is None else behaviour.span_at(at)
+    record = partial(_recording, thread, services, explain)
+    search = Search(record, len(thread.actions), budget) if engine == "fast" and not observer else None
     reply, reason, certificate, witness = decide(run, budget, search, by_recording(record, budget))
-    run = witness or run
+    run = witness if witness and tally is None else run
     if reply == "D":
         if reason and run.is_served(run.node) and isinstance(behaviour, InstructionSequence):
             reason = reason._replace(span=behaviour.span_at(thread.origins[run.node]))

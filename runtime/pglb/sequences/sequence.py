@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from pglb.sequences.instructions import Action, Basic, Instruction
+from pglb.text.display import brief
 from pglb.text.source import Span
+from pglb.tuning import TUNING
 
 
 def _nowhere(position: int) -> Span | None:
     return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class InstructionSequence:
     """Made by `parse_sequence`; `str` gives text that parses back to an equal sequence."""
 
@@ -39,6 +41,10 @@ class InstructionSequence:
 
     def __str__(self) -> str:
         return self.listing((1, "") for _ in self.instructions)
+
+    def __repr__(self) -> str:
+        first = "; ".join(map(str, self.instructions[: TUNING.shown_characters]))
+        return brief(f"<InstructionSequence of {len(self):,}: {first}", ">")
 
     def listing(self, lines: Iterable[tuple[int, str]], remarks: Iterable[str] = ()) -> str:
         """The text of a file, given each line's number of instructions and its comment."""

@@ -22,7 +22,7 @@ def find_unit(name: str) -> FunctionalUnit[Any] | None:
 def unit_named(name: str) -> FunctionalUnit[Any]:
     unit = find_unit(name.lower())
     if unit is None:
-        known = f"; the units are {', '.join(DEFINITIONS)} and decrN"
+        known = f"; the units are {', '.join(DEFINITIONS)} and decrN; for an encoding of your own, give its .py file"
         raise InputError(f"there is no unit {quoted(printable(name))}{suggestion(name, DEFINITIONS) or known}")
     return unit
 
@@ -35,12 +35,14 @@ def decr_unit(n: int) -> FunctionalUnit[Any]:
 COUNTER, UNIV, UNIV3, UNIV2, BOOL, TAPE = map(unit_named, ("counter", "univ", "univ3", "univ2", "bool", "tape"))
 
 
-def unit_for(sequence: InstructionSequence, asked: str | None = None) -> tuple[str, FunctionalUnit[Any]]:
+def unit_for(
+    sequence: InstructionSequence, asked: str | FunctionalUnit[Any] | None = None
+) -> tuple[str, FunctionalUnit[Any]]:
     """The sequence's one focus, and its unit: the one asked for, the header's, or the best fit."""
     actions = {action: position for action, position in sequence.actions().items() if action != TAU}
     methods = {action.method for action in actions}
     if name := asked or sequence.unit:
-        unit = unit_named(name)
+        unit = unit_named(name) if isinstance(name, str) else name
     else:
         candidates = filter(None, map(find_unit, [*DEFINITIONS, *sorted(methods)]))
         unit = max(candidates, key=lambda candidate: len(methods & candidate.interface))

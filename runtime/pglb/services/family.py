@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from pglb.errors import expect
 from pglb.services.unit import EMPTY_SERVICE, Service
+from pglb.text.display import brief
 
 
 class Family(Mapping[str, Service]):
@@ -42,4 +43,4 @@ class Family(Mapping[str, Service]):
         return len(self._services)
 
     def __repr__(self) -> str:
-        return f"Family({self._services})"
+        return brief(f"Family({self._services}", ")")

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from pglb.engines.budget import Budget, Engine, check_engine
 from pglb.errors import Notice, expect
 from pglb.machine.machine import Reply, Status, status_of
-from pglb.numbers.factored import Natural
-from pglb.runs.threads import Behaviour, run_thread
+from pglb.numbers.factored import Natural, show
+from pglb.runs.threads import Behaviour
 from pglb.services.family import Family
+from pglb.services.unit import run_services
+from pglb.text.display import brief
 
 
 class Outcome(NamedTuple):
@@ -25,6 +27,9 @@ class Outcome(NamedTuple):
     def status(self) -> Status:
         return status_of(self.reply)
 
+    def __repr__(self) -> str:
+        return brief(f"<Outcome: {self.reply or 'stopped'} after {show(self.steps)} steps, {self.family}", ">")
+
 
 def execute(
     behaviour: Behaviour,
@@ -38,8 +43,7 @@ def execute(
     """Let a thread, or the thread of a sequence, work on a family of services."""
     check_engine(engine)
     expect(family, Mapping, "the services come as a family, such as Family(f=COUNTER(5))")
-    servers = {focus: service.server() for focus, service in Family(family).items()}
-    ended = run_thread(behaviour, servers, engine, Budget(max_steps, timeout, watch))
+    ended = run_services(behaviour, Family(family), engine, Budget(max_steps, timeout, watch))
     services = {
         focus: service.unit(ended.states[focus]) for focus, service in Family(family).items() if ended.reply != "D"
     }

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
+from numbers import Integral
 from types import MappingProxyType
-from typing import Any, Generic, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
-from pglb.engines.budget import Budget
+from pglb.engines.budget import Budget, Engine
 from pglb.engines.literal import Server
 from pglb.errors import InputError, expect, quoted
 from pglb.machine.machine import Reply
-from pglb.numbers.factored import multiply_out
+from pglb.numbers.factored import Factored, Natural, multiply_out, show
 from pglb.sequences.instructions import FOCUS
 from pglb.sequences.sequence import InstructionSequence
+from pglb.text.display import brief
 from pglb.units.definition import Definition, Operation, State
-from pglb.units.table import find_definition
+from pglb.units.table import DEFINITIONS, find_definition
+
+if TYPE_CHECKING:
+    from pglb.runs.threads import Behaviour, Ended
 
 
 class FunctionalUnit(Generic[State]):
@@ -34,11 +40,13 @@ class FunctionalUnit(Generic[State]):
     def interface(self) -> frozenset[str]:
         return frozenset(self.operations)
 
-    @property
+    @cached_property
     def definition(self) -> Definition | None:
-        """The built-in unit that this is, or is a restriction of. A name alone proves nothing."""
-        whole = find_definition(self.name)
-        return whole if whole and self.operations.items() <= whole.operations.items() else None
+        """The built-in unit that this restricts or extends. The operations decide, since a name proves nothing."""
+        candidates = [*filter(None, [find_definition(self.name)]), *DEFINITIONS.values()]
+        shared = [sum(self.operations.get(m) is does for m, does in whole.operations.items()) for whole in candidates]
+        best = candidates[shared.index(max(shared))]
+        return best if max(shared) and (best.is_numeric or max(shared) == len(self.operations)) else None
 
     def restrict(self, methods: Iterable[str]) -> FunctionalUnit[State]:
         """⟨I, H⟩"""
@@ -64,12 +72,12 @@ class FunctionalUnit(Generic[State]):
 
         It raises TimeoutError where `max_steps` pass without an answer.
         """
-        from pglb.runs.threads import prepare, run_thread  # so that `rmc check` loads no accelerator
+        from pglb.runs.threads import prepare
 
         thread, limit = prepare(sequence)[0], Budget(max_steps).max_steps
 
         def operation(state: State) -> tuple[bool, State] | None:
-            ending = run_thread(thread, {FOCUS: self(state).server()}, "fast", Budget(limit))
+            ending = run_services(thread, {FOCUS: self(state)}, "fast", Budget(limit))
             if ending.reply is None:
                 raise TimeoutError("the sequence gave no answer within its step limit")
             return None if ending.reply in ("D", "M") else (ending.reply == "T", ending.states[FOCUS])
@@ -86,7 +94,7 @@ class FunctionalUnit(Generic[State]):
         return hash(self.interface)
 
     def __repr__(self) -> str:
-        return f"<{self.name}: {', '.join(self.operations)}>"
+        return brief(f"<{self.name}: {', '.join(self.operations)}", ">")
 
 
 class Service(NamedTuple):
@@ -99,14 +107,59 @@ class Service(NamedTuple):
         """The reply, and the service to go on with. An unknown method leaves the empty service."""
         if method not in self.unit.operations:
             return "D", EMPTY_SERVICE
-        _, state, numeric = self.server()
+        _, state, numeric, _ = server = self.server()
         reply, state = self.unit.operations[method](int(multiply_out(state)) if numeric else state)
-        return "T" if reply else "F", Service(self.unit, int(state) if numeric else state)
+        return "T" if reply else "F", Service(
+            self.unit, int(state) if numeric and method in server.known().methods else state
+        )
 
     def server(self) -> Server:
-        definition = self.unit.definition
-        state = definition.state(self.state) if definition else self.state
-        return Server(self.unit.operations, state, definition if definition and definition.is_numeric else None)
+        definition, operations = self.unit.definition, self.unit.operations
+        added = {
+            m: does for m, does in operations.items() if not definition or definition.operations.get(m) is not does
+        }
+        if definition is None or (added and not _is_natural(self.state)):
+            return Server(operations, self.state, None)
+        wrapped: dict[str, Operation[Any]] = {method: partial(_on_integer, does) for method, does in added.items()}
+        return Server(
+            {**operations, **wrapped}, definition.state(self.state), definition if definition.is_numeric else None
+        )
+
+    def __repr__(self) -> str:
+        is_number = isinstance(self.state, int) and not isinstance(self.state, bool)
+        return brief(f"{self.unit.name}({show(self.state) if is_number else repr(self.state)}", ")")
+
+
+class _LeftNumbersError(Exception):
+    """A method that was added to a unit of natural numbers has given some other state."""
+
+
+def _is_natural(state: object) -> bool:
+    return isinstance(state, Factored) or (
+        isinstance(state, Integral) and not isinstance(state, bool) and int(state) >= 0
+    )
+
+
+def _on_integer(does: Operation[int], state: Natural) -> tuple[bool, Natural]:
+    reply, after = does(int(multiply_out(state, "the state")))
+    if not _is_natural(after):
+        raise _LeftNumbersError
+    return reply, after
+
+
+def run_services(behaviour: Behaviour, services: Mapping[str, Service], engine: Engine, budget: Budget) -> Ended:
+    from pglb.runs.threads import run_thread  # so that `rmc check` loads no accelerator
+
+    try:
+        return run_thread(behaviour, {focus: service.server() for focus, service in services.items()}, engine, budget)
+    except _LeftNumbersError:
+        plain = {
+            focus: server
+            if (server := service.server()).operations == service.unit.operations
+            else Server(service.unit.operations, service.state, None)
+            for focus, service in services.items()
+        }
+        return run_thread(behaviour, plain, engine, budget)
 
 
 EMPTY_SERVICE = Service(FunctionalUnit({}, "empty"), None)

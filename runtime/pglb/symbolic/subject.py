@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import NamedTuple
 
-from pglb.engines.lifting import Lifting
+from pglb.engines.lifting import Known, Lifting
 from pglb.engines.literal import REPLIES
 from pglb.errors import Notice, Place
 from pglb.machine.graph import Edge, Graph, counter_edges
@@ -13,7 +13,6 @@ from pglb.numbers.polynomial import Polynomial, constant, triangle, variable
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
 from pglb.threads.specification import DEADLOCK
-from pglb.units.definition import Definition
 from pglb.units.univ import PRIMES
 
 
@@ -65,24 +64,24 @@ def of_machine(machine: Machine, start: Mapping[str, Polynomial], output: str) -
     )
 
 
-def of_sequence(sequence: InstructionSequence, focus: str, unit: Definition, state: Polynomial) -> Subject:
+def of_sequence(sequence: InstructionSequence, focus: str, known: Known, state: Polynomial) -> Subject:
     """On a universal unit, the graph shows what lies between the first exp2 and a last fact5."""
-    thread = extract(sequence)
-    lifting = Lifting(thread, {focus: (unit, unit.operations)})
+    thread, unit = extract(sequence), known.definition
+    lifting = Lifting(thread, {focus: known})
     first, registers, opening = thread.start, [state], None
     if unit.universal:
         opening = lifting.group(first, focus)
         registers += [*[constant(0)] * (len(PRIMES) - 1), constant(1)]
         if opening is None or opening.method != "exp2":
             return Subject([()], 0, (), {0: End("D" if first <= DEADLOCK else None)}, lambda node: None)
-        first = thread.on_true[opening.last]
+        first = opening.yes
     start, before = lifting.node_of(first), opening.steps if opening else 0
 
     def end(at: int) -> End:
         closing = lifting.group(at, focus)
         register, steps = (None if unit.universal else 0), before
         if closing and closing.method == "fact5":
-            at, register, steps = thread.on_true[closing.last], 2, before + closing.steps
+            at, register, steps = closing.yes, 2, before + closing.steps
         if at <= DEADLOCK:
             return End("D", None, steps)
         return End(None) if at >= 0 or register is None else End(REPLIES[at], register, steps)

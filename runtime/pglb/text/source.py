@@ -30,6 +30,11 @@ class Span(NamedTuple):
     source: Source
     start: int
     end: int
+    calls: tuple[Span, ...] = ()  # of the macros that this was expanded in, the outermost first
+
+    @property
+    def outermost(self) -> Span:
+        return self.calls[0] if self.calls else self
 
     @property
     def line(self) -> int:

@@ -13,7 +13,7 @@ def extract(sequence: InstructionSequence) -> Thread:
     """|u1; ...; uk|, with a node for each basic instruction, in their order."""
     expect(sequence, InstructionSequence, "extract takes a sequence, such as parse_sequence(text) or compiled.sequence")
     instructions = sequence.instructions
-    states = _states(instructions)
+    states = states_at(instructions)
     actions, on_true, on_false, origins = [], [], [], []
     for position, instruction in enumerate(instructions):
         if isinstance(instruction, Basic):
@@ -31,7 +31,7 @@ def extract(sequence: InstructionSequence) -> Thread:
     return Thread(states[0], actions, on_true, on_false, origins)
 
 
-def _states(instructions: Sequence[Instruction]) -> list[int]:
+def states_at(instructions: Sequence[Instruction]) -> list[int]:
     """|i, u1; ...; uk| for each position i, and for the two past the end."""
     states = [DEADLOCK] * (len(instructions) + 2)
     offsets = {}

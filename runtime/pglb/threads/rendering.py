@@ -1,17 +1,22 @@
 """A thread as equations, JSON or Graphviz."""
 
 import json
+from collections.abc import Mapping
 
 from pglb.threads.specification import DEADLOCK, STOP, STOP_FALSE, STOP_TRUE, Specification, without_cause
 
 CONSTANTS = {STOP_TRUE: "S+", STOP_FALSE: "S-", STOP: "S", DEADLOCK: "D"}
 
 
-def _equations(thread: Specification) -> dict[str, str | tuple[str, str, str]]:
-    """Each variable's right-hand side, the start first. In a linear one, constants have variables too."""
+def _names(thread: Specification) -> dict[int, str]:
+    """Each state's variable, the start first. In a linear specification, constants have variables too."""
     states = dict.fromkeys([without_cause(thread.start), *range(len(thread))])
     states |= dict.fromkeys(sorted({without_cause(s) for s in (*thread.on_true, *thread.on_false) if s < 0})[::-1])
-    names = {state: f"X{index}" for index, state in enumerate(states)}
+    return {state: f"X{index}" for index, state in enumerate(states)}
+
+
+def _equations(thread: Specification) -> dict[str, str | tuple[str, str, str]]:
+    names = _names(thread)
     return {
         name: CONSTANTS[state]
         if state < 0
@@ -42,14 +47,16 @@ def as_json(thread: Specification) -> str:
     return json.dumps({"start": "X0", "equations": equations})
 
 
-def as_dot(thread: Specification) -> str:
+def as_dot(thread: Specification, labels: Mapping[int, str] | None = None) -> str:
+    """`labels` are the names that a source gives some of the nodes."""
+    named = {name: f"{labels[node]}:\n" for node, name in _names(thread).items() if labels and node in labels}
     lines = ["digraph thread {", "  start [shape=point];", "  start -> X0;"]
     for name, side in _equations(thread).items():
         if isinstance(side, str):
             lines.append(f"  {name} [shape=box, label={_dot_string(side)}];")
             continue
         yes, action, no = side
-        lines.append(f"  {name} [label={_dot_string(action)}];")
+        lines.append(f"  {name} [label={_dot_string(named.get(name, '') + action)}];")
         if yes == no:
             lines.append(f"  {name} -> {yes};")
         else:

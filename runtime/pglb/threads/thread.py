@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 from pglb.sequences.instructions import TAU, Action
+from pglb.text.display import as_html, brief
 from pglb.threads.equivalence import distinguish
 from pglb.threads.rendering import as_equations
 from pglb.threads.specification import DEADLOCK, STOP, STOP_FALSE, STOP_TRUE, Specification
@@ -21,6 +22,12 @@ class Thread(Specification):
 
     def __str__(self) -> str:
         return as_equations(self)
+
+    def __repr__(self) -> str:
+        return brief(f"<Thread of {len(self):,} action(s): " + str(self).replace("\n", ", "), ">")
+
+    def _repr_html_(self) -> str:
+        return as_html(str(self))
 
 
 S_PLUS, S_MINUS, S, D = Thread(STOP_TRUE), Thread(STOP_FALSE), Thread(STOP), Thread(DEADLOCK)

@@ -24,8 +24,8 @@ def test_a_row_for_each_encoding(cli):
 
 def test_the_table_marks_bounds_and_picks_its_own_inputs(cli):
     ran = cli("bench", SAMPLES / "even.rm")
-    assert {line.split()[0] for line in ran.out.splitlines()[1:-2] if line} >= {"3", "10", "1000"}
-    assert ">= marks a lower bound" in ran.out
+    assert {line.split()[0] for line in ran.out.splitlines()[1:-2] if line} >= {"1", "3"}
+    assert ">= marks a lower bound" in cli("bench", SAMPLES / "even.rm", "--input", "10^9").out
 
 
 @pytest.mark.parametrize(("name", "start"), [("plot.svg", b"<?xml"), ("plot.png", b"\x89PNG")])
@@ -41,5 +41,24 @@ def test_results_that_differ_are_an_error(cli, monkeypatch):
     wrong = rmc.load(SAMPLES / "even.rm")
     monkeypatch.setattr(measuring, "compile", lambda program, target, optimise: rmc.compile(wrong, target))
     ran = cli("bench", SQUARE, "--input", 2)
-    assert (ran.code, ran.out) == (1, "")
+    assert ran.code == 1
     assert "source and univ disagree on input 2" in ran.err
+
+
+def test_chosen_targets(cli):
+    rows = rmc.bench(rmc.load(SQUARE), [2], targets=["univ2"]).rows
+    assert [(row["target"], row["optimised"]) for row in rows] == [("source", False), ("univ2", False), ("univ2", True)]
+    assert cli("bench", SQUARE, "--target", "univ,univ3", "--input", 1, "--csv").out.count("\n") == 6
+    assert cli("bench", SQUARE, "--target", "tape").code == 2
+
+
+@pytest.mark.parametrize("form", [[], ["--csv"], ["--json"]])
+def test_ctrl_c_keeps_the_rows(cli, monkeypatch, form):
+    def row(target, *more, measured=measuring._row):
+        if target == "univ3":
+            raise KeyboardInterrupt
+        return measured(target, *more)
+
+    monkeypatch.setattr(measuring, "_row", row)
+    ran = cli("bench", SQUARE, *form)
+    assert (ran.code, "univ" in ran.out, "univ3" in ran.out) == (3, True, False)

@@ -1,5 +1,8 @@
 """rmc trace."""
 
+import json
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +10,7 @@ from hypothesis import strategies as st
 import programs
 import rmc
 from pglb.engines.budget import Budget
-from places import SAMPLES
+from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 from rmc.running.runner import run_launched
 from rmc.tracing.events import Events
@@ -66,3 +69,58 @@ def test_a_stand_in_is_never_printed_as_a_number(cli, saved, command):
     assert ran.code == 3
     assert "too large to write out" in ran.err
     assert "2^65536" not in ran.out
+
+
+CALLS = 'include "std"\nmacro twice(x, y) {\nadd(x, y)\nadd(x, y)\n}\ntwice(r0, r2)\nr2.incr'
+
+
+def test_a_step_names_the_user_s_own_line(cli, saved):
+    assert rows(cli("trace", saved("p.rm", CALLS), 1))[0] == "1 -r0.decr p.rm:6 twice(r0, r2) > p.rm:3 T r0=0 r2=0"
+
+
+def test_stepping_over_calls(cli, saved):
+    assert rows(cli("trace", saved("p.rm", CALLS), 10**9, "--over")) == [
+        "10000000004 10000000004 steps p.rm:6 twice(r0, r2) r0=1000000000 r2=2000000000",
+        "10000000005 r2.incr p.rm:7 T r0=1000000000 r2=2000000001",
+        "T 2000000001",
+    ]
+    assert sum("twice" in row for row in rows(cli("trace", "p.rm", 10**9, "--over", "--unit", "univ3"))) == 1
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [ROOT / "benchmarks/loops/six_counters.rm", "10^20", "--unit", "univ3"],
+        [SAMPLES / "mul.rm", "10^20", "10^20", "--unroll"],
+        [SAMPLES / "primegame.frac", "--max-steps", 10**6],
+        [SAMPLES / "champion.turing", "--max-steps", 10**5],
+        [ROOT / "tests/stored/divide.univ2.pglb", 17, 5],
+    ],
+    ids=["packed", "unrolled", "fractran", "turing", "compiled"],
+)
+def test_a_page_stays_small(cli, tmp_path, arguments):
+    ran = cli("trace", *arguments, "--html", "p.html")
+    page = (tmp_path / "p.html").read_text()
+    data = json.loads(re.search('type="application/json">(.*?)</script>', page)[1])
+    assert (data["result"][:8], len(page.encode()) < 5_000_000) == (ran.out.strip()[:8], True)
+    assert ("cut short" in page.partition("<script>")[0]) == (data["table"][data["frames"][-1][0]] != data["steps"])
+
+
+@given(programs.structured_rml(["a", "b", "c", "d", "e", "g", "h"], 2))
+def test_the_names_on_a_page_end_as_the_source_s_registers(block):
+    program = rmc.parse(f"input a; output b; {programs.structured_text(block)}")
+    if (plain := rmc.run(program, 3, max_steps=300)).reply:
+        data = json.loads(
+            re.search('type="application/json">(.*?)</script>', rmc.trace(program, 3, unit="univ").html)[1]
+        )
+        names = dict(data["table"][key] for key in data["table"][data["frames"][-1][6]])
+        if data["table"][data["frames"][-1][0]] == data["steps"]:
+            assert names["b"] in ("?", str(plain.value))
+
+
+def test_drawings_show_labels(cli, saved):
+    assert 'label="again:\\na.decr"' in rmc.draw(rmc.parse("b.incr; again: -a.decr; !t; b.incr; goto again")).dot
+    assert (
+        'label="body:\\nR0.incr"'
+        in cli("thread", saved("p", "top: R1- body end\nbody: R0+ top\nend: HALT"), "--format", "dot").out
+    )

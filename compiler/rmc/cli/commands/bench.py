@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from pglb.errors import InputError
+from pglb.numbers.factored import show
 from pglb.text.decoding import printable
 from pglb.text.files import replace_file
 from rmc.benchmarking import report
-from rmc.benchmarking.measuring import DisagreementError, measure
+from rmc.benchmarking.measuring import DisagreementError, Row, measure
+from rmc.benchmarking.plot import as_plot
 from rmc.cli import options
 from rmc.cli.console import DONE, NO, NO_ANSWER, complain, finish, say
 from rmc.program import Program
@@ -19,6 +21,9 @@ from rmc.program import Program
 def command(
     source: options.File,
     inputs: options.Trials = None,
+    targets: Annotated[
+        list[str] | None, typer.Option("--target", metavar="TARGET", help="A unit, or ENCODING.py. Repeatable.")
+    ] = None,
     as_json: options.Json = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     plot: Annotated[str | None, typer.Option(metavar="OUT", help="Draw the growth to an .svg or .png file.")] = None,
@@ -44,13 +49,25 @@ def command(
     if not isinstance(program, Program):
         raise InputError("bench compiles a source for each target, and this is PGLB_bt already")
     numbers = [options.numbers(text.split(",")) for text in inputs or ()]
+    names = [name for text in targets or () for name in ([text] if text.lower().endswith(".py") else text.split(","))]
+    units = [options.chosen_unit(name) or "" for name in names]
+    table = report.TextTable(
+        [",".join(map(show, given)) for given in numbers], [getattr(to, "name", "") for to in units]
+    )
+    rows, is_whole = list[Row](), True
     try:
-        rows = list(measure(program, numbers, timeout))
+        for row in measure(program, numbers, units, timeout):
+            rows.append(row)
+            if not as_json:
+                say((report.csv_line if as_csv else table.line)(row, len(rows) == 1))
     except DisagreementError as error:
         complain(f"rmc: error: {error}")
         finish(NO)
-    if plot is not None:
-        image = report.as_plot(rows, printable(os.path.basename(source)), plot[-3:].lower())
-        replace_file(plot, image, program.files)
-    say((report.as_json if as_json else report.as_csv if as_csv else report.as_table)(rows))
-    finish(DONE if all(row.result for row in rows) else NO_ANSWER)
+    except KeyboardInterrupt:
+        complain("rmc: interrupted")
+        is_whole = False
+    for line in [report.as_json(rows)] if as_json else [] if as_csv else report.footnotes(rows):
+        say(line)
+    if plot is not None and rows:
+        replace_file(plot, as_plot(rows, printable(os.path.basename(source)), plot[-3:].lower()), program.files)
+    finish(DONE if is_whole and all(row.result for row in rows) else NO_ANSWER)

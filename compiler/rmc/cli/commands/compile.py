@@ -7,13 +7,15 @@ import typer
 from rmc.backend.pipeline import compile
 from rmc.cli import options
 from rmc.cli.console import deliver, showing_progress, warn
-from rmc.program import DEFAULT_TARGET, Program
+from rmc.program import DEFAULT_TARGET, TARGETS, Program
 
 
 def command(
     source: options.File,
     output: options.Output = None,
-    target: Annotated[options.Target, typer.Option(help="What to compile to.")] = DEFAULT_TARGET,
+    target: Annotated[
+        str, typer.Option(metavar="TARGET", help=f"{', '.join(TARGETS)} or ENCODING.py.")
+    ] = DEFAULT_TARGET,
     optimise: options.Optimise = False,
     paper: Annotated[bool, typer.Option("--paper", help="Emit the paper's translation as printed.")] = False,
     notation: options.From = None,
@@ -30,7 +32,7 @@ def command(
     """
     with showing_progress("compiling"):
         program = options.load(source, notation, args, result, first_line, warns=False)
-        compiled = compile(program, target, optimise=optimise, paper=paper)
+        compiled = compile(program, options.chosen_unit(target) or "", optimise=optimise, paper=paper)
         text = compiled.text
     warn(compiled.warnings)
-    deliver(text, output, program.files if isinstance(program, Program) else [source])
+    deliver(text, output, [target, *(program.files if isinstance(program, Program) else [source])])

@@ -18,7 +18,7 @@ def command(
     Example:
       rmc equiv one.pglb other.pglb
     """
-    difference = distinguish(read_thread(first), read_thread(second))
+    difference = distinguish(read_thread(first)[0], read_thread(second)[0])
     if difference is None:
         say("equivalent")
         return

@@ -28,10 +28,15 @@ def command(
       rmc explain minus.urm --args R1,R2 --json
     """
     found = explain(
-        options.load(file, notation, args, result, first_line), unit=unit, optimise=optimise, timeout=timeout
+        options.load(file, notation, args, result, first_line),
+        unit=options.chosen_unit(unit),
+        optimise=optimise,
+        timeout=timeout,
     )
     if text := found.to_json() if as_json else str(found):
         say(text)
     if found.reason and not as_json:
         complain(found.reason.render("note"))
+    for ground in () if as_json else found.trusted:
+        complain(f"rmc: note: this rests on {ground}")
     finish(DONE if found.complete else NO_ANSWER)

@@ -9,8 +9,8 @@ from pglb.engines.budget import Engine
 from pglb.errors import TooLargeError
 from rmc.cli import options
 from rmc.cli.console import Monitor, conclude, deliver, say
+from rmc.running.api import result_of
 from rmc.running.result import refusal
-from rmc.running.runner import run_launched
 
 
 def command(
@@ -23,6 +23,7 @@ def command(
     max_steps: options.MaxSteps = None,
     timeout: options.Timeout = None,
     as_json: options.Json = False,
+    profile: Annotated[bool, typer.Option("--profile", help="Count the steps of each line.")] = False,
     certificate: Annotated[str | None, typer.Option(metavar="OUT", help="On reply D, write its proof here.")] = None,
     notation: options.From = None,
     args: options.Args = None,
@@ -43,11 +44,11 @@ def command(
         budget = monitor.budget(options.optional_number(max_steps), timeout)
         ready, files = options.launched(file, inputs, unit, state, services, notation, args, result, first_line)
         with monitor:
-            outcome = run_launched(ready, budget, engine)
+            outcome = result_of(ready, budget, engine, profile)
     except TooLargeError as error:
         if as_json:
             say(json.dumps(refusal(error)))
         raise
     if certificate is not None and outcome.certificate:
         deliver(outcome.certificate, certificate, files)
-    conclude(outcome, as_json)
+    conclude(outcome, as_json, is_quiet=certificate == "-" and outcome.reply == "D")

@@ -12,6 +12,7 @@ from pglb.threads.minimal import minimise
 from rmc.cli import options
 from rmc.cli.behaviour import read_thread
 from rmc.cli.console import say
+from rmc.drawing import carried_over
 
 
 def command(
@@ -31,7 +32,10 @@ def command(
     """
     if abstract and not services:
         raise InputError("--abstract is about served actions, so it needs --service")
-    thread = read_thread(file)
+    thread, labels = read_thread(file)
     minimal = minimise(use(thread, options.family(services), abstract=abstract, depth=depth) if services else thread)
-    render = {"text": rendering.as_equations, "dot": rendering.as_dot, "json": rendering.as_json}[form]
-    say(render(minimal if depth is None else minimise(project(minimal, depth))))
+    shown = minimal if depth is None else minimise(project(minimal, depth))
+    if form == "dot":
+        say(rendering.as_dot(shown, carried_over(labels, thread, shown)))
+    else:
+        say((rendering.as_json if form == "json" else rendering.as_equations)(shown))

@@ -1,5 +1,6 @@
 """rmc trace."""
 
+from dataclasses import replace
 from time import monotonic
 from typing import Annotated
 
@@ -8,11 +9,10 @@ import typer
 from pglb.engines.budget import Budget
 from rmc import tuning
 from rmc.cli import options
-from rmc.cli.console import NO_ANSWER, Monitor, conclude, finish, is_read, say
-from rmc.running.launch import launch
+from rmc.cli.console import NO_ANSWER, Monitor, conclude, deliver, finish, is_read, say
 from rmc.running.runner import run_launched
-from rmc.tracing.events import Events, Fold, Step
-from rmc.tracing.lines import HEADING, trace_line
+from rmc.tracing.events import Events
+from rmc.tracing.lines import HEADING, Lines
 
 
 def command(
@@ -22,6 +22,8 @@ def command(
     state: options.State = None,
     fold: Annotated[bool, typer.Option("--fold", help="On Univ3 and Univ2, one line for each group.")] = False,
     unroll: Annotated[bool, typer.Option("--unroll", help="Show every turn of long loops too.")] = False,
+    over: Annotated[bool, typer.Option("--over", help="One line for each statement: step over calls.")] = False,
+    html: Annotated[str | None, typer.Option(metavar="OUT", help="Write a page to step through in a browser.")] = None,
     max_steps: options.MaxSteps = None,
     timeout: options.Timeout = None,
     notation: options.From = None,
@@ -34,15 +36,22 @@ def command(
     \b
     Examples:
       rmc trace add.rm 2 1
+      rmc trace mul.rm 10^20 7 --unit univ3 --html mul.html
       rmc trace add.pglb 10^6 5 --fold | head -40
     """
-    program = options.load(file, notation, args, result, first_line, inputs=inputs)
-    ready = launch(program, options.numbers(inputs), unit, options.state(state))
-    last_read = monotonic()
+    ready, files = options.launched(file, inputs, unit, state, None, notation, args, result, first_line)
+    limit, last_read = options.optional_number(max_steps), monotonic()
+    if html is not None:
+        from rmc.tracing.trace import traced
 
-    def show(event: Step | Fold) -> None:
+        with Monitor() as monitor:
+            trace = traced(ready, monitor.budget(limit, timeout), folds=not unroll)
+        deliver(trace.html, html, files)
+        conclude(replace(trace.result, profile=None), as_json=False, is_quiet=html == "-")
+
+    def show(line: str) -> None:
         nonlocal last_read
-        if is_read() and (line := trace_line(event, fold)):
+        if is_read():
             say(line)
             last_read = monotonic()
 
@@ -50,9 +59,10 @@ def command(
         return not is_read() and monotonic() > last_read + tuning.UNREAD_SECONDS
 
     with Monitor(shows_progress=False) as watch:
-        budget = Budget(options.optional_number(max_steps), timeout, lambda steps: watch(steps) or is_abandoned())
+        budget, lines = Budget(limit, timeout, lambda steps: watch(steps) or is_abandoned()), Lines(show, fold, over)
         say(HEADING)
-        outcome = run_launched(ready, budget, viewer=Events(show, folds=not unroll))
+        outcome = run_launched(ready, budget, viewer=Events(lines.show, folds=not unroll))
+        lines.finish()
     if outcome.reply is None and not is_read():
         finish(NO_ANSWER)
     conclude(outcome, as_json=False)

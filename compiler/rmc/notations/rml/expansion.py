@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from pglb import limits
 from pglb.errors import InputError, Notice, quoted, suggestion
@@ -46,6 +47,7 @@ class Expansion:
         _Measure(macros).block(body, ())
         top = _Scope()
         self._block(body, top, 0)
+        self.labels = {name: position for name, position in top.labels.items() if not name.startswith(".")}
         for position in self._to_end:
             self._aim(position, len(self.instructions))
         for position, goto, scope in self._gotos:
@@ -60,7 +62,7 @@ class Expansion:
             register, method = instruction.action
             instruction = Basic(Action(scope.registers[register], method), instruction.skips_on)
         self.instructions.append(instruction)
-        self.spans.append(_users_line(span, scope.calls))
+        self.spans.append(_placed(span, scope.calls))
         self.calls.append(scope.calls)
         return len(self.instructions) - 1
 
@@ -137,7 +139,7 @@ class Expansion:
                 for names, rule in macro.distinct:
                     if len({registers.get(name, name) for name in names}) < len(names):
                         problem = f"in {quoted(name)}, {' and '.join(names)} must be different registers"
-                        place = _users_line(span, scope.calls)
+                        place = _placed(span, scope.calls)._replace(calls=())
                         notes = [
                             *(call for call in scope.calls if call.span != place),
                             Notice("the rule is here", rule),
@@ -153,11 +155,13 @@ class Expansion:
         return self._emit(Jump(0), span, scope)
 
 
-def _users_line(span: Span, calls: tuple[Notice, ...]) -> Span:
-    """The standard library's code counts as the call that led into it."""
-    if span.source.name != STANDARD:
+@lru_cache(maxsize=16)  # a statement's instructions follow one another
+def _placed(span: Span, calls: tuple[Notice, ...]) -> Span:
+    if not calls:
         return span
-    return next((c.span for c in calls if isinstance(c.span, Span) and c.span.source.name != STANDARD), span)
+    chain = [*(call.span for call in reversed(calls)), span]
+    *outer, inner = [place for place in chain if isinstance(place, Span) and place.source.name != STANDARD] or [span]
+    return inner._replace(calls=tuple(outer))
 
 
 def _unrolled(block: list[Statement]) -> Iterator[Statement]:

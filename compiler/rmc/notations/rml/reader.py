@@ -10,7 +10,7 @@ from pglb.sequences.instructions import Action, Basic
 from pglb.sequences.reader import plain_name, read_header
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.source import Source, Span
-from pglb.threads.extraction import deadlock_position, explain_deadlock, extract
+from pglb.threads.extraction import deadlock_position, explain_deadlock, extract, states_at
 from pglb.threads.specification import STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread
 from rmc import tuning
@@ -53,6 +53,7 @@ def read(source: Source, choice: Choice) -> Program:
         machine=_machine(thread, sequence, expansion.spans, names),
         files=tuple(module.files.values()),
         sequence=sequence,
+        labels=_labels(expansion, thread),
         beyond_paper=_beyond_paper(module),
         inputs_at=module.declared["input"][1] if inputs else None,
         doubts=register_slips,
@@ -68,11 +69,21 @@ def program_of(
     expansion = Expansion(body, {})
     sequence = InstructionSequence(tuple(expansion.instructions), span_at=expansion.spans.__getitem__)
     names = list(dict.fromkeys([output, *(action.focus for action in sequence.actions())]))
-    machine = _machine(open_ended(sequence), sequence, expansion.spans, names)
+    machine = _machine(thread := open_ended(sequence), sequence, expansion.spans, names)
     endings = {node: ending for node, ending in machine.endings.items() if not isinstance(ending, ZeroTest)}
-    return Program(
-        notation, tuple(names), None, output, (), machine._replace(endings=endings), usual_inputs=usual_inputs
-    )
+    machine, labels = machine._replace(endings=endings), _labels(expansion, thread)
+    return Program(notation, tuple(names), None, output, (), machine, labels=labels, usual_inputs=usual_inputs)
+
+
+def _labels(expansion: Expansion, thread: Thread) -> dict[int, str]:
+    states = states_at([*expansion.instructions, Basic(END)]) if expansion.labels else []
+    labels = {}
+    for name, position in expansion.labels.items():
+        state = states[position]
+        while state >= 0 and thread.actions[state].method == RESET and thread.on_true[state] > state:
+            state = thread.on_true[state]
+        labels[state] = name
+    return labels
 
 
 def register_named(program: Program, name: str) -> str:

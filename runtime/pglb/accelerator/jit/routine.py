@@ -91,7 +91,8 @@ class Routine(NamedTuple):
     operands: list[int]  # the registers that are more than shifted and compared with constants
 
     def fits_words(self, registers: Sequence[int]) -> bool:
-        return self.largest_shift < _LARGEST_SHIFT and all(registers[register] < CEILING for register in self.operands)
+        is_small = max(self.largest_shift, self.reserve) < _LARGEST_SHIFT
+        return is_small and all(registers[register] < CEILING for register in self.operands)
 
 
 def register_name(register: int) -> str:

@@ -1,0 +1,137 @@
+"""Counting where a run's steps go, at the engine's full speed of summary.
+
+An edge's cost becomes one long number, with a digit for each count and its true cost on top. Whatever sums the costs
+of a loop then sums all the counts too.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cache, partial
+
+from pglb.accelerator.interpreter import Accelerator
+from pglb.engines.fast import FastRun
+from pglb.engines.lifting import Lifting
+from pglb.engines.literal import LiteralRun, Server
+from pglb.errors import Notice
+from pglb.machine.graph import Edge, Graph
+from pglb.machine.stepper import Pause, Stepper, Watch
+from pglb.numbers.integers import big
+from pglb.threads.thread import Thread
+from pglb.tuning import TUNING
+
+Keys = tuple[Hashable, ...]
+
+
+class Tally(Counter[Hashable]):
+    """`key_of` gives what a step counts for, if anything, from the position of an instruction or a node and its edge.
+
+    Each method of Univ that is performed counts for its name.
+    """
+
+    def __init__(self, key_of: Callable[..., Hashable | None]) -> None:
+        super().__init__()
+        self.key_of = key_of
+
+
+class Tallying(Stepper):
+    """Runs an engine on the weighted graph. No key may come more often for an edge than the edge has steps."""
+
+    def __init__(
+        self,
+        engine: Callable[[Graph, int, list[int]], Stepper],
+        start: Stepper,
+        keys_of: Callable[[int, int], Iterable[Hashable | None]],
+        tally: Tally,
+    ) -> None:
+        super().__init__(start.graph, start.node, start.registers)
+        self._engine, self._keys_of, self._tally = engine, keys_of, tally
+        self._width = TUNING.first_tally_bits
+        self._digits: dict[Hashable, int] = {}
+        self._inner: Stepper | None = None
+
+    def run(self, limit: int | None, watch: Watch) -> Pause:
+        while True:
+            if self._inner is None or len(self._inner.graph) != len(self.graph):  # a lifted graph grows
+                self._inner = self._engine(self._weighted(), self.node, self.registers.copy())
+            top, inner = self._width * len(self._digits), self._inner
+            inner.place(self.node, self.registers.copy(), 0)
+            pause = inner.run(
+                None if limit is None else (limit - self.steps + 1 << top) - 1, partial(self._ask, watch, top)
+            )
+            if not (steps := inner.steps >> top) >> self._width:
+                break
+            # A digit may have overflowed, so that stretch is run again.
+            self._width, self._inner = 4 * steps.bit_length(), None
+        counts, mask = big(inner.steps), (1 << self._width) - 1
+        for key, digit in self._digits.items():
+            self._tally[key] += int(counts >> self._width * digit & mask)
+        self.node, self.registers, self.steps, self.period = (
+            inner.node,
+            inner.registers,
+            self.steps + steps,
+            inner.period >> top,
+        )
+        return pause
+
+    def _ask(self, watch: Watch, top: int, weight: int) -> bool:
+        return bool(weight >> top + self._width) or watch(self.steps + (weight >> top))
+
+    def _weighted(self) -> list[tuple[Edge, ...]]:
+        keys = [
+            [(*self._keys_of(node, index),) for index in range(len(edges))] for node, edges in enumerate(self.graph)
+        ]
+        found = dict.fromkeys(key for of_node in keys for of_edge in of_node for key in of_edge if key is not None)
+        self._digits = {key: digit for digit, key in enumerate(found)}
+
+        @cache
+        def weight(cost: int, counted: Keys) -> int:
+            digits = [self._digits[key] for key in counted if key is not None]
+            return (cost << self._width * len(found)) + sum(1 << self._width * digit for digit in digits)
+
+        return [
+            tuple(edge._replace(cost=weight(edge.cost, counted)) for edge, counted in zip(edges, of_node, strict=True))
+            for edges, of_node in zip(self.graph, keys, strict=True)
+        ]
+
+
+class TallyingLiteralRun(LiteralRun):
+    tally: Tally
+    _group: tuple[str, int] | None = None  # the method that is being performed, and the step that will complete it
+
+    def step(self) -> bool:
+        node, steps = self.node, self.steps
+        if self._group is None and (group := self.group_at(node)):
+            self._group = group.method, steps + group.steps
+        reply = super().step()
+        self.tally[self.tally.key_of(self.thread.origins[node])] += self.steps - steps
+        if self._group and self.steps >= self._group[1]:
+            self.tally[self._group[0]] += 1
+            self._group = None
+        return reply
+
+
+class TallyingFastRun(TallyingLiteralRun, FastRun):
+    skips_cycles = False
+
+    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        return Tallying(Accelerator, Stepper(lifting.graph, node, registers), partial(self._keys, lifting), self.tally)
+
+    def _keys(self, lifting: Lifting, node: int, index: int) -> Iterable[Hashable | None]:
+        state, left, origins = lifting.states[node], lifting.graph[node][index].cost, self.thread.origins
+        while left:
+            group = self.group_at(state)
+            yield group.method if group else None
+            # A derivation may branch, so all its steps count for its first. A spelling runs straight.
+            is_spelt, at = not self.built_in[self.thread.actions[state].focus].derivations if group else True, state
+            for _ in range(steps := group.steps if group else 1):
+                yield self.tally.key_of(origins[at])
+                at = self.thread.on_true[at] if is_spelt else at
+            state, left = group.yes if group else at, left - steps
+
+
+def tallying_run(
+    thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], is_fast: bool, tally: Tally
+) -> LiteralRun:
+    run = (TallyingFastRun if is_fast else TallyingLiteralRun)(thread, services, explain)
+    run.tally = tally
+    return run

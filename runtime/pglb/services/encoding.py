@@ -1,0 +1,178 @@
+"""A user's own universal unit: its methods, and a sequence that derives each of Univ's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
+from itertools import product
+from math import prod
+from random import Random
+
+from pglb import limits
+from pglb.engines.groups import Derived
+from pglb.engines.literal import REPLIES, Server
+from pglb.errors import InputError, TooLargeError, expect, quoted, suggestion
+from pglb.numbers.expression import natural
+from pglb.numbers.factored import Factored, Natural, bits, multiply_out, show
+from pglb.sequences.instructions import FOCUS
+from pglb.sequences.reader import parse_sequence
+from pglb.sequences.sequence import InstructionSequence
+from pglb.services.unit import FunctionalUnit
+from pglb.text.display import brief
+from pglb.threads.extraction import extract
+from pglb.threads.specification import DEADLOCK
+from pglb.threads.thread import Thread
+from pglb.tuning import TUNING
+from pglb.units import univ
+from pglb.units.table import find_definition
+
+_PROBES = (200, 201, 216, 243)  # states on which a method that is like exp2 shows it
+
+
+class Encoding:
+    """A unit on the natural numbers, and for each of Univ's twenty methods a sequence over focus f that derives it.
+
+    `derivations` maps method names such as "r0:succ" to sequences or their text, or lists them from M0 to M19.
+    Making an encoding checks them against Univ on many states, and raises InputError where one is wrong.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        unit: FunctionalUnit[int],
+        derivations: Mapping[str, InstructionSequence | str] | Sequence[InstructionSequence | str],
+    ) -> None:
+        expect(name, str, "an encoding's name is text")
+        expect(unit, FunctionalUnit, "an encoding takes a FunctionalUnit")
+        expect(derivations, Mapping | list | tuple, "derivations come in a mapping or a list")
+        if not re.fullmatch("[a-z][a-z0-9_]*", name) or find_definition(name) or name in ("source", "rml", "pga"):
+            raise InputError(f"{quoted(name)} cannot name an encoding; choose a new word, in lower case")
+        self.name, self.unit = name, unit
+        self.derivations = {method: self._read(method, given) for method, given in _by_method(derivations).items()}
+        known = unit.definition
+        self._definition = known if known and known.universal else univ.DEFINITION
+        self._own = {m: does for m, does in unit.operations.items() if self._definition.operations.get(m) is not does}
+        self._exponential: set[str] = set()
+        for method, state in product(unit.operations, _PROBES):
+            self._exponential |= {method} if bits(self._probe(method, state)) > state // 2 else set()
+        checks = [self._check(method, extract(sequence)) for method, sequence in self.derivations.items()]
+        self._derived = [derived for derived, _ in checks if derived]
+        self.checked = min(count for _, count in checks)
+
+    def __repr__(self) -> str:
+        return brief(f"<Encoding {self.name}: {', '.join(self.unit.operations)}", ">")
+
+    def server(self, state: Natural | str) -> Server:
+        own = {method: partial(self._perform, method, limits.LITERAL_STATE_BITS) for method in self._own}
+        return Server({**self.unit.operations, **own}, natural(state), self._definition, self._derived)
+
+    def trusted(self) -> tuple[str, ...]:
+        """What a result of the fast engine rests on."""
+        checks = f"which were checked against Univ on {self.checked} states or more, and not proved"
+        return (f"the derivations of {self.name}, {checks}",) * bool(self._derived)
+
+    def _read(self, method: str, given: InstructionSequence | str) -> InstructionSequence:
+        expect(given, InstructionSequence | str, "a derivation is a sequence or its text")
+        sequence = parse_sequence(given, f"<{method}>") if isinstance(given, str) else given
+        for action, position in sequence.actions().items():
+            if action.focus != FOCUS or action.method not in self.unit.operations:
+                problem = f"the derivation of {method} uses {action}, which is not {FOCUS} with a method of the unit"
+                raise InputError(problem, sequence.span_at(position))
+        return sequence
+
+    def _perform(self, method: str, largest: int, state: Natural) -> tuple[bool, Natural]:
+        """`largest` is the most that a method like exp2 is given, since Python cannot be stopped in `2**x`."""
+        number = int(multiply_out(state, "the state"))
+        if method in self._exponential and number > largest:
+            raise TooLargeError(f"the state is too large for the method {method} of {self.name}")
+        try:
+            reply, after = self._own[method](number)
+            if reply not in (True, False) or isinstance(after, str):
+                raise TypeError("a method gives a Boolean and a natural number")
+            return bool(reply), natural(after, "the new state")
+        except (OverflowError, MemoryError):
+            raise TooLargeError(f"the state is too large for the method {method} of {self.name}") from None
+        except Exception as error:
+            cause = error.message if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            raise InputError(
+                brief(f"the method {method} of {self.name} fails on state {show(number)}: {cause}")
+            ) from error
+
+    def _probe(self, method: str, state: int) -> Natural:
+        return (self._perform(method, state, state) if method in self._own else self.unit.operations[method](state))[1]
+
+    def _check(self, method: str, thread: Thread) -> tuple[Derived | None, int]:
+        """What the fast engine may assume, if the steps are always the same; and on how many states that was tried."""
+        index, lengths, count = univ.METHODS.index(method), set(), 0
+        branches: set[tuple[int, bool]] = set()
+        for state in _states():
+            try:
+                reply, after, steps = self._follow(thread, state, branches)
+                wanted, new = univ.FACTORED_M[index](state)
+                is_right = reply == "FT"[wanted] and (after == new or multiply_out(after) == multiply_out(new))
+            except TooLargeError:
+                if state <= TUNING.small_states:
+                    raise InputError(
+                        f"the derivation of {method} gives no reply on state {state}, within the limits of a check"
+                    ) from None
+                break  # the states that follow are larger
+            if not is_right:
+                found = f"{reply} {show(after)}" if reply in ("T", "F") else reply
+                problem = f"the derivation of {method} (M{index}) is wrong on state {state}"
+                raise InputError(brief(f"{problem}: it gives {found}, and Univ gives {'FT'[wanted]} {show(new)}"))
+            lengths.add(steps)
+            count += 1
+        # A branch that no check took may be anything in the compiled code, and is taken never to be taken.
+        yes, no = (
+            [thread.after(n, r) if (n, r) in branches else DEADLOCK for n in range(len(thread))] for r in (True, False)
+        )
+        taken = Thread(thread.start, thread.actions, yes, no, thread.origins)
+        return Derived(method, taken, lengths.pop()) if len(lengths) == 1 else None, count
+
+    def _follow(self, thread: Thread, state: Natural, branches: set[tuple[int, bool]]) -> tuple[str, Natural, int]:
+        assert self._definition.universal
+        node = thread.start
+        for steps in range(TUNING.derivation_steps):
+            if node < 0:
+                return REPLIES.get(node, "D"), state, steps
+            method = thread.actions[node].method
+            # Plain integers are far quicker, while they are short.
+            is_small = not isinstance(state, Factored) and bits(state) <= 2 * TUNING.largest_exponential
+            is_small = is_small and (method not in self._exponential or int(state) <= TUNING.largest_exponential)
+            if method in self._own:
+                if bits(state) > 2 * TUNING.largest_exponential:
+                    raise TooLargeError
+                reply, state = self._perform(method, TUNING.largest_exponential, state)
+            elif is_small:
+                reply, state = self.unit.operations[method](int(state))
+            else:
+                reply, state = self._definition.universal.on_factored[method](state)
+            branches.add((node, reply))
+            node = thread.after(node, reply)
+        raise TooLargeError
+
+
+def _by_method(
+    given: Mapping[str, InstructionSequence | str] | Sequence[InstructionSequence | str],
+) -> dict[str, InstructionSequence | str]:
+    if not isinstance(given, Mapping):
+        if len(given) != len(univ.METHODS):
+            raise InputError(f"a list of derivations has {len(univ.METHODS)}, for M0 to M19, and this has {len(given)}")
+        return dict(zip(univ.METHODS, given, strict=True))
+    for name in given:
+        if name not in univ.METHODS:
+            raise InputError(f"Univ has no method {quoted(str(name))}{suggestion(str(name), univ.METHODS)}")
+    if missing := [method for method in univ.METHODS if method not in given]:
+        raise InputError(f"there is no derivation of {', '.join(missing)}")
+    return {method: given[method] for method in univ.METHODS}
+
+
+@cache
+def _states() -> list[int]:
+    """Every small state; then powers of each prime, and products of them, some with a factor that is no register."""
+    random = Random(0)
+    powers = [prime**power for prime in univ.PRIMES for power in (3, 4, 5, 8, 12, 21, 70)]
+    products = [
+        prod(prime ** (random.randint(0, most) * random.randrange(2)) for prime in (*univ.PRIMES, 17))
+        for most in (1, 1, 3, 30) * (TUNING.product_states // 4)
+    ]
+    return sorted({*range(TUNING.small_states + 1), *powers, *products})

@@ -1,0 +1,33 @@
+"""Showing things of any size briefly, at a prompt and in a notebook."""
+
+import re
+
+from pglb.tuning import TUNING
+
+
+def shortened(text: str, most_digits: int = TUNING.shown_digits) -> str:
+    """Each long number in the text, by its ends and its length."""
+    return re.sub(f"[0-9]{{{most_digits + 1},}}", lambda x: f"{x[0][:20]}…{x[0][-20:]} ({len(x[0]):,} digits)", text)
+
+
+def brief(text: str, ending: str = "") -> str:
+    """For a `repr`."""
+    text = shortened(text)
+    return (text if len(text) <= TUNING.shown_characters else f"{text[: TUNING.shown_characters]}…") + ending
+
+
+def as_html(text: str) -> str:
+    from html import escape
+
+    lines = [brief(line) for line in text.rstrip("\n").split("\n", TUNING.shown_lines)[: TUNING.shown_lines]]
+    more = text.rstrip("\n").count("\n") + 1 - len(lines)
+    return "<pre>{}</pre>".format(escape("\n".join([*lines, *[f"… and {more:,} more lines"] * bool(more)])))
+
+
+def as_html_table(headings: list[str], rows: list[list[str]]) -> str:
+    from html import escape
+
+    def cells(tag: str, texts: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(brief(text))}</{tag}>" for text in texts) + "</tr>"
+
+    return "<table>" + cells("th", headings) + "".join(cells("td", row) for row in rows) + "</table>"

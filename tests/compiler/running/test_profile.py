@@ -1,0 +1,106 @@
+"""Profiles, against a count of every step."""
+
+import json
+from collections import Counter
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import interpreters
+import programs
+import rmc
+from pglb.engines import tally
+from pglb.tuning import Tuning
+from pglb.units.univ import METHODS
+from places import ROOT, SAMPLES
+from rmc import tuning
+
+
+def by_line(result):
+    assert sum(row.steps for row in result.profile.rows) == result.steps
+    return {row.line or row.part: row.steps for row in result.profile.rows}
+
+
+def plain_counts(lines, start, limit):
+    """Of a Minsky machine, by its line from 1."""
+    registers, at, counts = Counter(start), 0, Counter()
+    while at < len(lines) and lines[at] and counts.total() < limit:
+        counts[at + 1] += 1
+        register, *targets = lines[at]
+        at = targets[not interpreters.counter_method(registers, register, "incr" if len(targets) == 1 else "decr")]
+    return counts
+
+
+@given(programs.minsky(), st.integers(0, 900), st.integers(0, 5000), st.sampled_from(["fast", "literal"]))
+def test_a_source_s_lines(lines, n, limit, engine):
+    program = rmc.parse(programs.minsky_text(lines), notation="minsky")
+    with patch.object(tally, "TUNING", Tuning(first_tally_bits=4)), patch.object(tuning, "PROFILED_LINES", 4):
+        result = rmc.run(program, n, max_steps=limit, engine=engine, profile=True)
+    assert by_line(result) == plain_counts(lines, {1: n}, limit)
+    assert result.registers == rmc.run(program, n, max_steps=limit).registers
+
+
+@given(programs.structured_rml(["r0", "r2", "r3"], 2), st.integers(0, 40), st.integers(0, 4000))
+def test_nested_loops_on_units(block, n, limit):
+    """Plain RML goes to Univ instruction by instruction, and the literal engine counts those one at a time."""
+    program = rmc.parse(programs.structured_text(block).replace("; ", "\n").replace("{ ", "{\n"))
+    on_univ = rmc.run(program, n, unit="univ", max_steps=limit, profile=True)
+    literal = rmc.run(program, n, unit="univ", max_steps=limit, profile=True, engine="literal")
+    assert on_univ.profile == literal.profile
+    own = {line: steps for line, steps in by_line(on_univ).items() if isinstance(line, int)}
+    assert own == by_line(rmc.run(program, n, max_steps=sum(own.values()), profile=True))
+    if on_univ.reply in ("T", "F"):
+        on_univ3 = rmc.run(program, n, unit="univ3", profile=True)
+        assert on_univ3.profile.methods == on_univ.profile.methods
+        assert by_line(on_univ3).keys() == by_line(on_univ).keys()
+
+
+@pytest.mark.parametrize("unit", [None, "univ3", "univ2"])
+@pytest.mark.parametrize("name", ["sum_of_cubes", "six_counters", "square_root", "multiples_of_seven"])
+def test_rows_add_up_at_any_size(name, unit):
+    program = rmc.load(ROOT / f"benchmarks/loops/{name}.rm")
+    result = rmc.run(program, 10**20, unit=unit, profile=True)
+    assert (str(result), sum(by_line(result).values())) == (
+        str(plain := rmc.run(program, 10**20, unit=unit)),
+        plain.steps,
+    )
+    if unit == "univ3":
+        spelt = {method: 2 + index for index, method in enumerate(METHODS)}
+        assert sum(spelt[method] * times for method, times in result.profile.methods.items()) == result.steps
+
+
+def test_a_macro_counts_at_its_outermost_call(cli, saved):
+    saved("lib.rm", 'include "std"\nmacro twice(x, y) {\nadd(x, y)\nadd(x, y)\n}')
+    saved("p.rm", 'include "lib.rm"\ninput a, b\noutput s\ntwice(a, s)\ns.incr')
+    n = 10**20
+    rows = json.loads(cli("run", "p.rm", n, 0, "--profile", "--json").out)["profile"]
+    assert rows == [{"file": "p.rm", "line": 4, "steps": str(10 * n + 4)}, {"file": "p.rm", "line": 5, "steps": "1"}]
+    report = json.loads(cli("run", "p.rm", n, 0, "--profile", "--json", "--unit", "univ3").out)
+    assert [row["line"] or row["part"] for row in report["profile"]] == [4, 5, "input", "unpairing", "reply"]
+    assert report["methods"]["exp2"] == "1"
+    assert "100.0%  p.rm:4  twice(a, s)" in cli("run", "p.rm", n, 0, "--profile").out
+
+
+def test_packing_has_a_row():
+    assert by_line(rmc.run(rmc.load(ROOT / "benchmarks/loops/six_counters.rm"), 9, unit="univ3", profile=True))[
+        "packing"
+    ]
+
+
+def test_other_kinds_of_run(cli, saved):
+    assert by_line(rmc.run(rmc.parse("1RB1LB\n1LA1RZ"), profile=True)) == {1: 3, 2: 3}
+    assert by_line(rmc.run(rmc.load(SAMPLES / "endless/doubling.rm"), profile=True))
+    assert by_line(rmc.run(rmc.load(SAMPLES / "fibonacci.rm"), 20_000, profile=True))
+    ran = cli(
+        "run",
+        saved("p.pglb", "-f.decr; !t\ng.incr\n\\#3"),
+        "--service",
+        "f=counter:9",
+        "--service",
+        "g=counter:0",
+        "--profile",
+        "--json",
+    )
+    assert [row["steps"] for row in json.loads(ran.out)["profile"]] == ["10", "9"]
