@@ -21,6 +21,7 @@ class Tuning(NamedTuple):
     serving_seconds: float = 10  # that it then waits
     transitions_between_looks: int = 2**16  # of a Turing machine, at its limits
     first_tally_bits: int = 64  # for each count of a profile
+    most_tally_bits: int = 4096  # past which each count gets a run of its own, if the run ends
     longest_group: int = 200  # steps that are searched for the spelling of one Mi
 
     # Finding loops

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from time import perf_counter
@@ -153,14 +154,17 @@ def _peak(program: Program | Compiled, numbers: list[Natural], steps: int, patie
     is_exact = steps <= tuning.EXACT_PEAK_STEPS * min(4 * patience, 1)
     peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.server.state), 0
 
+    deadline = perf_counter() + tuning.WATCHED_SECONDS * patience
+
     def look(event: Event) -> None:
+        """It breaks the run off, since a stopped run would have its state multiplied out."""
         nonlocal peak, seen
         peak, seen = max(peak, _magnitude(event.state)), seen + 1
+        if perf_counter() > deadline or (not is_exact and seen >= tuning.WATCHED_MOVES * patience):
+            raise TimeoutError
 
-    budget = Budget(
-        steps, tuning.WATCHED_SECONDS * patience, lambda _: not is_exact and seen >= tuning.WATCHED_MOVES * patience
-    )
-    run_launched(ready, budget, viewer=Events(look, folds=not is_exact))
+    with suppress(TimeoutError):
+        run_launched(ready, Budget(steps, tuning.WATCHED_SECONDS), viewer=Events(look, folds=not is_exact))
     return peak, is_exact and seen == steps
 
 

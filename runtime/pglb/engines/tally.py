@@ -13,7 +13,7 @@ from pglb.engines.fast import FastRun
 from pglb.engines.lifting import Lifting
 from pglb.engines.literal import LiteralRun, Server
 from pglb.errors import Notice
-from pglb.machine.graph import Edge, Graph
+from pglb.machine.graph import Graph
 from pglb.machine.stepper import Pause, Stepper, Watch
 from pglb.numbers.integers import big
 from pglb.threads.thread import Thread
@@ -46,51 +46,67 @@ class Tallying(Stepper):
         super().__init__(start.graph, start.node, start.registers)
         self._engine, self._keys_of, self._tally = engine, keys_of, tally
         self._width = TUNING.first_tally_bits
+        self._keys: list[list[Keys]] = []  # of each edge
         self._digits: dict[Hashable, int] = {}
         self._inner: Stepper | None = None
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
+        """A stretch ends early once its counts half fill their digits. One that may have overflowed is run again."""
         while True:
             if self._inner is None or len(self._inner.graph) != len(self.graph):  # a lifted graph grows
                 self._inner = self._engine(self._weighted(), self.node, self.registers.copy())
             top, inner = self._width * len(self._digits), self._inner
             inner.place(self.node, self.registers.copy(), 0)
-            pause = inner.run(
-                None if limit is None else (limit - self.steps + 1 << top) - 1, partial(self._ask, watch, top)
-            )
-            if not (steps := inner.steps >> top) >> self._width:
-                break
-            # A digit may have overflowed, so that stretch is run again.
-            self._width, self._inner = 4 * steps.bit_length(), None
+            most = None if limit is None else (limit - self.steps + 1 << top) - 1
+            pause = inner.run(most, partial(self._ask, watch, top))
+            if (length := (inner.steps >> top).bit_length()) <= self._width:
+                self._keep(inner, top)
+                if pause is not Pause.ASKED or length <= self._width // 2 or watch(self.steps):
+                    return pause
+            self._width, self._inner = 4 * length, None
+            if limit is None and self._width > TUNING.most_tally_bits and self._count_by_differences(watch):
+                return Pause.ENDED
+
+    def _keep(self, inner: Stepper, top: int) -> None:
         counts, mask = big(inner.steps), (1 << self._width) - 1
         for key, digit in self._digits.items():
             self._tally[key] += int(counts >> self._width * digit & mask)
-        self.node, self.registers, self.steps, self.period = (
-            inner.node,
-            inner.registers,
-            self.steps + steps,
-            inner.period >> top,
-        )
-        return pause
+        self.place(inner.node, inner.registers, self.steps + (inner.steps >> top))
+        self.period = inner.period >> top
+
+    def _count_by_differences(self, watch: Watch) -> bool:
+        """Long costs would make a geometric loop quadratic. So run to the end once more for each key, with its steps
+        counted twice. That works only if there is an end."""
+        ends = []
+        for key in (None, *self._digits):
+            graph = self._costing(lambda cost, keys, key=key: cost + (key is not None) * keys.count(key))
+            ends.append(self._engine(graph, self.node, self.registers.copy()))
+            if ends[-1].run(None, lambda steps: watch(self.steps + steps)) is not Pause.ENDED:
+                return False
+        plain, *others = ends
+        self._tally.update({key: int(end.steps - plain.steps) for key, end in zip(self._digits, others, strict=True)})
+        self.node, self.registers, self.steps = plain.node, plain.registers, self.steps + plain.steps
+        return True
 
     def _ask(self, watch: Watch, top: int, weight: int) -> bool:
-        return bool(weight >> top + self._width) or watch(self.steps + (weight >> top))
+        return bool(weight >> top + self._width // 2) or watch(self.steps + (weight >> top))
 
-    def _weighted(self) -> list[tuple[Edge, ...]]:
-        keys = [
-            [(*self._keys_of(node, index),) for index in range(len(edges))] for node, edges in enumerate(self.graph)
-        ]
-        found = dict.fromkeys(key for of_node in keys for of_edge in of_node for key in of_edge if key is not None)
+    def _weighted(self) -> Graph:
+        self._keys = [[(*self._keys_of(node, i),) for i in range(len(edges))] for node, edges in enumerate(self.graph)]
+        found = dict.fromkeys(key for of_node in self._keys for keys in of_node for key in keys if key is not None)
         self._digits = {key: digit for digit, key in enumerate(found)}
 
         @cache
-        def weight(cost: int, counted: Keys) -> int:
-            digits = [self._digits[key] for key in counted if key is not None]
+        def weight(cost: int, keys: Keys) -> int:
+            digits = [self._digits[key] for key in keys if key is not None]
             return (cost << self._width * len(found)) + sum(1 << self._width * digit for digit in digits)
 
+        return self._costing(weight)
+
+    def _costing(self, cost_of: Callable[..., int]) -> Graph:
         return [
-            tuple(edge._replace(cost=weight(edge.cost, counted)) for edge, counted in zip(edges, of_node, strict=True))
-            for edges, of_node in zip(self.graph, keys, strict=True)
+            tuple(edge._replace(cost=cost_of(edge.cost, keys)) for edge, keys in zip(edges, of_node, strict=True))
+            for edges, of_node in zip(self.graph, self._keys, strict=True)
         ]
 
 

@@ -83,6 +83,15 @@ def test_a_macro_counts_at_its_outermost_call(cli, saved):
     assert "100.0%  p.rm:4  twice(a, s)" in cli("run", "p.rm", n, 0, "--profile").out
 
 
+@pytest.mark.parametrize("unit", [None, "univ3"])
+def test_a_run_for_each_count_agrees_with_one_run_for_all(unit):
+    program, counted = rmc.load(SAMPLES / "fibonacci.rm"), tally.Tallying._count_by_differences
+    with patch.object(tally.Tallying, "_count_by_differences", autospec=True, side_effect=counted) as spy:
+        whole = rmc.run(program, 7000, unit=unit, profile=True)
+    assert spy.called
+    assert whole.profile == rmc.run(program, 7000, unit=unit, max_steps=whole.steps, profile=True).profile
+
+
 def test_packing_has_a_row():
     assert by_line(rmc.run(rmc.load(ROOT / "benchmarks/loops/six_counters.rm"), 9, unit="univ3", profile=True))[
         "packing"
