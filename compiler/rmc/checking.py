@@ -45,8 +45,10 @@ def check(
     timeout: float | None = tuning.CHECK_SECONDS,
 ) -> Checked:
     """Check a certificate's text, such as `result.certificate`, as `rmc check` does."""
-    expect(certificate, str | bytes, "check takes a certificate as JSON text")
-    return check_launched(launch(program, inputs, unit, state), from_json(certificate), timeout)
+    expect(certificate, str, "check takes a certificate as JSON text")
+    return check_launched(
+        launch(program, inputs, unit, state), from_json(certificate.encode(errors="replace")), timeout
+    )
 
 
 def check_launched(ready: Launch, certificate: Certificate, timeout: float | None) -> Checked:

@@ -1,11 +1,11 @@
 """The ways in which work can fail, and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from types import UnionType
 from typing import NamedTuple, Protocol
 
 
-class Place(Protocol):
+class Place(Hashable, Protocol):
     """Where in a file something is. `str` gives file:line:column."""
 
     def excerpt(self) -> str: ...

@@ -113,7 +113,7 @@ class Tuning(NamedTuple):
     moves_between_pauses: int = 200  # of its recorded run, at first
     first_recorded_moves: int = 2000  # before an attempt; each later attempt goes twice as far
     most_recorded_moves: int = 2_000_000  # that are kept, with edges in a row counted as one
-    moves_before_sets: int = 50_000  # where the engine has found a D, and only its certificate is wanted
+    moves_before_sets: int = 3000  # where the engine has found a D, and only its certificate is wanted
     first_set_work: int = 150_000  # on one attempt at a closed set; later attempts get more
     most_set_work: int = 30_000_000  # which also bounds their memory
     most_growths: int = 30  # of one region, before it is widened whatever the cause

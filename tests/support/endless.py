@@ -9,6 +9,7 @@ TWINS = {
     "parity": ("input x; output x; while x % 2 == 0 {{ x := x * 3 + {} }}", 2, 3, [6]),
     "cycle": ("input x; output x; while x != {} {{ x := (x + 2) % 10 }}", 7, 8, [4]),
     "deadlock": ("input x; output y; y := x * x; if y % 7 == {} {{ #0 }}", 4, 5, ["10^20"]),
+    "past a call": ('include "std"; input a; output b; while +a.iszero {{ b.incr; a.incr^{} }}; add(a, b)', 0, 1, [0]),
     "squares": ("input x; output y; while y != x * x + {} {{ x += 1; y := x * x }}", 1, 0, [3]),
     "two inputs": ("input a, x; output x; x += a; while x % 2 == {} {{ x := x * 3 }}", 1, 0, ["10^20", 1]),
     "nested": ("input n; output s; while s + {} > n {{ n += 1; loop n {{ s += 1 }} }}", 9, 5, [5]),

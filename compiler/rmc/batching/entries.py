@@ -62,10 +62,11 @@ def entries(stream: BinaryIO) -> Iterator[Entry]:
             while data and not data.endswith(b"\n"):
                 data = next_part()
             yield Entry(line, text[:40], error=f"the line is longer than the limit of {limits.LIST_LINE_BYTES:,} bytes")
+        elif "\r" in text.strip():
+            yield Entry(line, text[:40], error="a carriage return alone ends no line of a list")
         elif code := _COMMENT.sub("", text.strip()).strip():
             program, steps = filter(None, parts.groups()) if (parts := _COUNTED.fullmatch(code)) else (code, None)
-            error = "a carriage return alone ends no line of a list" if "\r" in code else None
-            yield Entry(line, str(program), steps, error, len(text) - len(text.lstrip()))
+            yield Entry(line, str(program), steps, None, len(text) - len(text.lstrip()))
 
 
 def failure(entry: Entry, allowed: Limits, cause: str, column: int = 1) -> Outcome:

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib.util import find_spec
 from itertools import islice
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pglb.errors import InputError
 from pglb.text.decoding import printable
@@ -28,12 +28,24 @@ class Workers(NamedTuple):
 Opener = Callable[[], AbstractContextManager[Workers]]
 
 
+class _Pool(ProcessPoolExecutor):
+    def submit(self, *work: Any, **named: Any) -> Future[Any]:
+        """A worker that this starts must not get Ctrl-C before it can ignore it."""
+        mask = getattr(signal, "pthread_sigmask", None)
+        held = mask and mask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(*work, **named)
+        finally:
+            if mask:
+                mask(signal.SIG_SETMASK, held)
+
+
 @contextmanager
 def processes(jobs: int | None) -> Iterator[Workers]:
     jobs = jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
-    with ProcessPoolExecutor(jobs, context, _hold_on, (lifeline,)) as executor, held:
+    with _Pool(jobs, context, _hold_on, (lifeline,)) as executor, held:
         yield Workers(executor, lambda: jobs, BrokenExecutor)
 
 

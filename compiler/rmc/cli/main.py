@@ -67,6 +67,8 @@ def dispatch(arguments: list[str]) -> int:
         _application(arguments[0] if arguments else "")(arguments, prog_name="rmc")
     except SystemExit as ending:
         return NO_ANSWER if ending.code == 130 else int(ending.code or DONE)  # typer's code for Ctrl-C
+    except KeyboardInterrupt:  # before the command has begun
+        return NO_ANSWER
     except InputError as error:
         complain(str(error))
         return BAD_INPUT

@@ -131,13 +131,13 @@ def _read(claim: object, registers: int) -> tuple[Grid, dict[Cell, tuple[list[Ve
         if any(len(listed(vector, "vector")) != size for vector in listed(given, "cell")):
             raise malformed("vector")
         spend(size * len(listed(given, "cell")))
-        return [tuple([int(integer(x, limits.SET_BITS)) for x in vector]) for vector in listed(given, "cell")]
+        return [tuple([int(integer(x, limits.CERTIFICATE_BITS)) for x in vector]) for vector in listed(given, "cell")]
 
     match claim:
         case {"limits": dict() as given, "modulus": modulus, "cells": list() as cells} if (
             len(given) <= limits.SET_REGISTERS
         ):
-            bounds = {integer(name): int(integer(limit, limits.SET_BITS)) for name, limit in given.items()}
+            bounds = {integer(name): int(integer(limit, limits.CERTIFICATE_BITS)) for name, limit in given.items()}
             grid, regions = Grid(bounds, positive(integer(modulus, 32))), {}
         case _:
             raise malformed("set")

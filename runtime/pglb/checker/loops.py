@@ -29,7 +29,7 @@ class Position:
     edges_at: Callable[[int], tuple[Edge, ...]]
     node: int
     registers: list[Poly]
-    larger: Collection[int] = ()  # registers that really hold more than they show
+    larger: Collection[int] = ()  # registers that really hold more than they show. No such graph has an `equal`
     counts: Counts = ()
     is_endless: bool = False
 
@@ -64,7 +64,11 @@ class Position:
         raise RejectedError("the run ends, or leaves the registers, where the certificate goes on")
 
     def _take(self, edge: Edge) -> None:
-        require(not self.larger or not (edge.copies or edge.equal), "a number that cannot be written out is moved")
+        if self.larger:
+            written = {register for register, _ in edge.copies}
+            read = {*(source for _, source in edge.copies), *(written if self.counts else ())}
+            require(read.isdisjoint(self.larger), "a number that cannot be written out is moved")
+            self.larger = {*self.larger} - written
         for register, amount in edge.shifts:
             self.registers[register] = add(self.registers[register], amount)
         for register, source in edge.copies:
@@ -78,7 +82,7 @@ class Position:
         for _ in paced(length):
             taken = self._open_edge()
             for edge in self.edges_at(self.node):
-                require(not edge.equal and not edge.copies, "a stride compares or copies registers")
+                require(not edge.equal and not taken.copies, "a stride compares or copies registers")
                 if edge is taken:
                     break
                 tests.add(tuple((r, -1, n - 1 - x[r]) for r, n in edge.needs if x[r] < n and r not in self.larger))
@@ -99,9 +103,9 @@ class Position:
             is_natural = turns in self.registers or (is_whole(turns) and self._holds(turns))
             require(is_natural and (self.counts or turns), "a loop's turns are not shown to be a natural number")
         start = [inward(register) for register in self.registers]
-        for name, given in gains.items():
+        for register, given in {integer(name): given for name, given in gains.items()}.items():
             gain = polynomial(given, len(self.counts) + 1)
-            require(0 <= (register := integer(name)) < len(start) and at(gain, 0) == 0, "a gain does not start at 0")
+            require(0 <= register < len(start) and at(gain, 0) == 0, "a gain does not start at 0")
             start[register] = add(start[register], gain)
         turn, edges = replace(self, registers=start.copy(), counts=[*self.counts, turns]), 0
         for move in listed(moves, "turn"):

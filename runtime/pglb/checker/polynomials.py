@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from pglb import limits
-from pglb.checker.reading import malformed, rational
+from pglb.checker.reading import malformed, rational, require
 from pglb.numbers.effort import spend
 from pglb.numbers.integers import check_bits
 
@@ -19,9 +19,9 @@ Counts = Sequence[Poly]  # how often each enclosing loop turns, from the outermo
 def polynomial(given: object, depth: int) -> Poly:
     if not isinstance(given, list):
         return rational(given)
-    if not 0 < depth <= limits.NESTING_DEPTH:
+    if not 0 < depth <= limits.NESTING_DEPTH or len(given) > limits.CERTIFICATE_BITS:
         raise malformed("polynomial")
-    spend(1)
+    spend(1 + len(given))
     return _trimmed([polynomial(part, depth - 1) for part in given])
 
 
@@ -43,20 +43,25 @@ def inward(p: Poly) -> Poly:
 def add(p: Poly, q: Poly) -> Poly:
     if isinstance(p, list) or isinstance(q, list):
         return _trimmed([add(a, b) for a, b in zip_longest(parts(p), parts(q), fillvalue=0)])
-    return p + q
+    return p + q if p.denominator == 1 == q.denominator else _charged(p + q)
 
 
 def times(p: Poly, q: Poly) -> Poly:
     if not isinstance(p, list) and not isinstance(q, list):
-        bits = (p.numerator * p.denominator).bit_length() + (q.numerator * q.denominator).bit_length()
-        check_bits(bits // 8, "a number of the certificate")
-        spend(1 + bits // 2048)
-        return p * q
+        return _charged(p * q)
     product = [0] * (len(parts(p)) + len(parts(q)))
     for i, a in enumerate(parts(p)):
         for j, b in enumerate(parts(q)):
             product[i + j] = add(product[i + j], times(a, b))
     return _trimmed(product)
+
+
+def _charged(number: Any) -> Any:
+    """Keeps each operation short, so that the time allowed is looked at."""
+    check_bits(number.numerator.bit_length() // 2, "a number of the certificate")
+    require(number.denominator.bit_length() <= limits.CERTIFICATE_BITS, "a denominator is too long")
+    spend(1 + number.numerator.bit_length() // 1024)
+    return number
 
 
 def minus(p: Poly, q: Poly) -> Poly:

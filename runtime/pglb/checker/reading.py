@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from pglb import limits
 from pglb.errors import InputError
@@ -27,9 +27,11 @@ def malformed(what: str) -> InputError:
     return InputError(f"the certificate has a malformed {what}")
 
 
-def from_json(text: str | bytes) -> Certificate:
+def from_json(text: bytes) -> Certificate:
     if len(text) > limits.CERTIFICATE_BYTES:
         raise InputError(f"the certificate is larger than the limit of {limits.CERTIFICATE_BYTES >> 20} MiB")
+    if text.count(b"[") + text.count(b"{") > limits.CERTIFICATE_BYTES // 12:
+        raise InputError("the certificate has more brackets than can be read quickly")
     try:
         certificate = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -49,7 +51,7 @@ def written(number: int) -> int | str:
 def integer(given: object, most_bits: int = limits.NUMBER_BITS) -> int:
     if isinstance(given, str) and len(given) < most_bits // 3 and re.fullmatch("-?[0-9]+", given):
         return from_decimal(given)
-    if type(given) is not int or given.bit_length() > most_bits:
+    if isinstance(given, bool) or not isinstance(given, int | mpz) or given.bit_length() > most_bits:
         raise malformed("or overlong number")
     return given
 
@@ -61,7 +63,7 @@ def positive(given: object) -> int:
 
 def rational(given: object) -> Any:
     above, _, below = given.partition("/") if isinstance(given, str) else (given, "", "")
-    return mpq(integer(above), positive(below or 1))
+    return mpq(integer(above), positive(integer(below or 1, limits.CERTIFICATE_BITS)))
 
 
 def listed(given: object, what: str) -> list[Any]:

@@ -50,7 +50,7 @@ def closed_set(
     if here.larger or len(grid.limits) > limits.SET_REGISTERS:
         return None
     cell, point = grid.locate(here.node, here.registers)
-    if max(point + cell[1]).bit_length() > limits.SET_BITS // 2:
+    if max(point + cell[1]).bit_length() > limits.CERTIFICATE_BITS // 2:
         return None
     regions = {cell: _Region(cell, [point], [point], 0)}
     pending = dict.fromkeys(regions.values())

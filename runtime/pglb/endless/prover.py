@@ -13,7 +13,7 @@ from pglb.endless.closed_sets import Attempt, closed_set
 from pglb.endless.recording import Recording
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
-from pglb.errors import Notice
+from pglb.errors import InputError, Notice
 from pglb.machine.stepper import Pause
 from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.magnitude import magnitude
@@ -39,7 +39,10 @@ class Proof(NamedTuple):
 def certified(walk: Walk, moves: list[Any]) -> Certificate:
     """The one place where a certificate is made. It raises RejectedError, unless the checker accepts it."""
     certificate = {"format": FORMAT, "version": VERSION, "model": walk.model, "moves": moves}
-    walk.check(certificate)
+    try:
+        walk.check(certificate)
+    except InputError as error:  # its numbers have outgrown the format
+        raise RejectedError(error.message) from None
     return certificate
 
 
@@ -79,7 +82,7 @@ def prove(recording: Recording, is_late: Callable[[], bool], is_known: bool) -> 
     for moves, attempt, work in _schedule():
         if recording.here().node() not in can_end:
             return proof(Notice("endless run: no path from here leads to an end"))
-        conclusion = yield from advance(moves)
+        conclusion = yield from advance(moves if log.count or not is_known else TUNING.moves_before_sets)
         if conclusion.period:
             before, log.moves = log.moves, []
             yield from advance(inf, run.steps + conclusion.period)
@@ -91,7 +94,7 @@ def prove(recording: Recording, is_late: Callable[[], bool], is_known: bool) -> 
             return proof(conclusion.reason)
         if conclusion.reply or len(log.moves) > TUNING.most_recorded_moves:
             break
-        if (is_known and log.count < TUNING.moves_before_sets) or not recording.has_edges():
+        if not recording.has_edges():
             continue
         found = None
         if (walk := recording.here()).node() in can_end:

@@ -69,7 +69,7 @@ def test_wrong_counts_and_bad_lines(cli, saved):
     assert cli("batch", saved("a.list", wrong)).code == 1
     ran = cli(
         "batch",
-        saved("b.list", wrong.encode() + b"  [3/0]\nr0.incr\n\xff\n" + b"1" * 2**21 + b"\n[3/2, 55]\n3/2, 55"),
+        saved("b.list", wrong.encode() + b"  [3/0]\n# c\r[3/2]\n\xff\n" + b"1" * 2**21 + b"\n[3/2, 55]\n3/2, 55"),
         "--max-steps",
         9,
     )

@@ -137,6 +137,12 @@ def test_random_maps_that_are_proved_endless_do_not_end():
     assert min(sets, ended) > 10
 
 
+def test_a_deadlock_after_a_geometric_loop_has_a_short_certificate():
+    plain = rmc.compile(rmc.parse("input a; output x; x := 2^a; if x > 0 { #0 }"), "rml")
+    result = rmc.run(plain, 20_000)
+    assert (result.reason.message[:8], len(result.certificate) < 4_000_000) == ("deadlock", True)
+
+
 def test_no_reply_d_without_the_checker():
     with patch.object(Walk, "check", side_effect=RejectedError):
         for text in ("#0", "a.incr; \\#1", "1RA1RA"):
@@ -165,6 +171,8 @@ def test_services(cli, saved, text, options, engine):
 def test_a_stand_in_is_not_taken_for_the_true_exponent(cli, saved):
     saved("endless.pglb", "+f.r0:pred; #2; !t; f.r0:succ; f.r1:succ; \\#5")
     assert cli("run", "endless.pglb", "--state", "2^9^9^9").code == 1
+    saved("drops.pglb", "f.exp2; f.r2:succ; f.fact5; f.exp2; +f.r0:iszero; !t; #0")
+    assert cli("run", "drops.pglb", "2^2^100").code == 1
     moves = [{"stride": 1}, 2]
     saved("c.json", json.dumps({"format": "rmc-certificate", "version": 1, "model": "services", "moves": moves}))
     saved("p.pglb", "+f.r0:pred; \\#1; +f.r1:pred; !t; #0")

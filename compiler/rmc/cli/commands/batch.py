@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
@@ -47,6 +48,7 @@ def command(
     allowed, totals = Limits(printable(name_of(programs)), steps, seconds, certificates is not None), Totals()
     opener = partial(processes, jobs) if scheduler is None else partial(cluster, scheduler, jobs)
     with ExitStack() as stack:
+        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
         wanted, write = entries(stack.enter_context(_opened(programs))), say
         if output not in (None, "-"):
             file, wanted = stack.enter_context(resumed(str(output), wanted, totals))

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from pglb import limits
 from pglb.engines.budget import Engine
-from pglb.errors import TooLargeError
+from pglb.errors import Notice, TooLargeError
 from rmc.cli import options
-from rmc.cli.console import Monitor, conclude, deliver, say
+from rmc.cli.console import Monitor, conclude, deliver, say, warn
 from rmc.running.api import result_of
 from rmc.running.result import refusal
 
@@ -49,6 +50,8 @@ def command(
         if as_json:
             say(json.dumps(refusal(error)))
         raise
-    if certificate is not None and outcome.certificate:
-        deliver(outcome.certificate, certificate, files)
+    if certificate is not None and (proof := outcome.certificate):
+        deliver(proof, certificate, files)
+        if len(proof) > limits.CERTIFICATE_BYTES:
+            warn([Notice("the certificate was accepted, but is larger than rmc check will read")])
     conclude(outcome, as_json, is_quiet=certificate == "-" and outcome.reply == "D")
