@@ -28,8 +28,13 @@ class Writer:
         return f"{text}{self._over}{to_decimal(formula.denominator)}"
 
     def leading_term(self, formula: Polynomial) -> str:
-        highest = {term: factor for term, factor in formula.terms.items() if len(term) == formula.degree()}
-        return self.number(Polynomial(highest, formula.denominator)) + " + ..." * (len(highest) < len(formula.terms))
+        """A quotient by a constant counts as the exact fraction, so that two leading terms can be compared."""
+        rounded = leading = _highest(formula)
+        for name, (above, below) in reversed(self._divisions.items()):
+            if below.is_constant() and above.degree() == 1:
+                leading = leading.substitute({name: _highest(above) / below.offset()})
+        leading = leading if leading.terms else rounded
+        return self.number(leading) + " + ..." * (leading != formula)
 
     def condition(self, clauses: Sequence[Sequence[Polynomial]]) -> str:
         texts = [" and ".join(self._clause(clause)) for clause in clauses]
@@ -119,3 +124,8 @@ def _factors(formula: Polynomial) -> list[Polynomial]:
                 found.append(variable(name) * slope + offset)
                 formula = quotient
     return [*found, formula]
+
+
+def _highest(formula: Polynomial) -> Polynomial:
+    terms = {term: factor for term, factor in formula.terms.items() if len(term) == formula.degree()}
+    return Polynomial(terms, formula.denominator)

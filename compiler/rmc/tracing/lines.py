@@ -52,7 +52,8 @@ class Lines:
             self._line(event, describe(event, self._whole_groups), event.span, reply_of(event))
 
     def _line(self, event: Event, what: str, span: Span | None, reply: str) -> None:
-        self._say(f"{show(event.number):>8}  {what:<22}  {_place(span, what):<40}  {reply:<5}  {_state(event.state)}")
+        state = _state(event.state, with_locals=not self._over)
+        self._say(f"{show(event.number):>8}  {what:<22}  {_place(span, what):<40}  {reply:<5}  {state}")
 
 
 def describe(event: Event, whole_groups: bool) -> str:
@@ -83,7 +84,9 @@ def _place(span: Span | None, instruction: str) -> str:
     return printable(f"{os.path.basename(source.name)}:{own.line} {text[:_WIDTH]}".rstrip() + inside)
 
 
-def _state(state: Shown) -> str:
+def _state(state: Shown, with_locals: bool) -> str:
     if isinstance(state, dict):
-        return " ".join(f"{name}={show(number)}" for name, number in state.items() if number or "." not in name)
+        return " ".join(
+            f"{name}={show(number)}" for name, number in state.items() if "." not in name or (number and with_locals)
+        )
     return show_state(state) if isinstance(state, Tape | bool) else show_factored(state)

@@ -62,3 +62,10 @@ def test_ctrl_c_keeps_the_rows(cli, monkeypatch, form):
     monkeypatch.setattr(measuring, "_row", row)
     ran = cli("bench", SQUARE, *form)
     assert (ran.code, "univ" in ran.out, "univ3" in ran.out) == (3, True, False)
+
+
+def test_a_leading_term_counts_halves_as_fractions():
+    square = rmc.load(SAMPLES / "square.rm")
+    cost = rmc.bench(square, [1], targets=["univ3"]).rows[-1]["cost"]
+    steps = rmc.run(rmc.compile(square, optimise=True), 10**9).steps
+    assert cost == f"{round(steps / 10**18)} r0^2 + ..."
