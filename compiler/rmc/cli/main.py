@@ -56,7 +56,7 @@ def _application(asked: str) -> typer.Typer:
     )
     app.callback()(_options)
     # A short run would notice the time that it takes to import the other commands.
-    for name in [asked] if asked in COMMANDS else COMMANDS:
+    for name in [asked] if asked in COMMANDS else COMMANDS[:1] if asked == "--version" else COMMANDS:
         app.command(name)(import_module(f"rmc.cli.commands.{name}").command)
     return app
 

@@ -5,10 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from importlib.util import cache_from_source
+from io import BytesIO
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.errors import InputError, quoted
 from pglb.text.decoding import printable
+from pglb.text.files import replace_file
 from pglb.text.source import Source, Span
 
 if TYPE_CHECKING:
@@ -36,10 +40,8 @@ class Grammar:
         self._parsers: dict[str, Lark] = {}
 
     def _load(self, rule: str) -> Lark:
-        from lark import Lark
-
         if rule not in self._parsers:
-            self._parsers[rule] = Lark.open(self._path, parser="lalr", start=rule)
+            self._parsers[rule] = _parser(self._path, rule)
         return self._parsers[rule]
 
     def parse(self, source: Source, start: int = 0, end: int | None = None, rule: str = "start") -> Node:
@@ -82,6 +84,29 @@ class Grammar:
             return f"'{pattern.value}'"
         word = name.strip("_").lower().replace("_", " ")
         return f"an {word}" if word[0] in "aeiou" else f"a {word}"
+
+
+def _parser(path: str, rule: str) -> Lark:
+    """Its tables take a fifth of a short run to build, so they are kept with the bytecode, if that can be written.
+
+    Lark's own cache is not replaced in one piece, which matters when several runs start together.
+    """
+    import lark
+
+    with open(path, encoding="utf-8") as file:
+        grammar = file.read()
+    key = f"{lark.__version__}\n{grammar}\0".encode()
+    kept = f"{cache_from_source(path).removesuffix('.pyc')}.{rule}.tables"
+    with suppress(Exception), open(kept, "rb") as tables:  # missing or damaged
+        if tables.read(len(key)) == key:
+            loaded: Lark = lark.Lark.load(tables)
+            return loaded
+    parser, content = lark.Lark(grammar, parser="lalr", start=rule), BytesIO()
+    parser.save(content)
+    with suppress(OSError, InputError):
+        os.makedirs(os.path.dirname(kept), exist_ok=True)
+        replace_file(kept, key + content.getvalue())
+    return parser
 
 
 def span_of(source: Source, *parts: Token | Node | None) -> Span:
