@@ -9,6 +9,7 @@ from pglb.threads.thread import Thread, unfold
 from rmc.program import too_long
 
 # The origins of code that the source has no line for, and what a listing calls it.
+# Code that clears the register of origin k has the origin CLEARING - 1 - k.
 NO_ORIGIN, UNPAIRING, MOVING_INPUT, PACKING, CLEARING = range(-1, -6, -1)
 PURPOSES = {
     NO_ORIGIN: "reply by r1",

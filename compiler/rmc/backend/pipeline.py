@@ -52,6 +52,13 @@ class Compiled:
             format_lines(self.sequence.instructions, lines)
         )
 
+    @cached_property
+    def _ends(self) -> list[int]:
+        return list(accumulate(count for count, _ in self._lines))
+
+    def _line_at(self, position: int) -> int:
+        return bisect_right(self._ends, position)
+
     def __str__(self) -> str:
         return self.text
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from pglb.threads.thread import Thread
 from rmc.backend.allocation.arrangement import Arrangement, Tree
 from rmc.backend.allocation.sharing import allocate
 from rmc.backend.analysis.reachable import pruned
-from rmc.backend.builder import MOVING_INPUT, PURPOSES, UNPAIRING, Builder
+from rmc.backend.builder import CLEARING, MOVING_INPUT, PURPOSES, UNPAIRING, Builder
 from rmc.backend.lowering import lower
 from rmc.backend.optimiser import optimised, polished
 from rmc.backend.translation import without_stray_jumps
@@ -32,6 +32,7 @@ class Plain(NamedTuple):
     paired: int = 1
     remarks: Sequence[str] = ()  # for the top of the listing
     names: Sequence[str] = ()  # the source's register that each instruction works on, or else empty
+    dropped: Collection[str] = ()  # names that are not counted up where nothing will read them
 
 
 def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
@@ -62,15 +63,27 @@ def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimi
     paired = program.paired
     if len(inputs) > (1 if optimise and for_unit else _MOST_SEPARATE_INPUTS):
         thread, paired, inputs = _unpairing_first(thread, inputs, optimise), len(inputs), (".pair0",)
+    increments = Counter[int]()
     if optimise:
         thread, inputs, is_packed = optimised(thread, inputs, program.output)
         thread = polished(thread, inputs)
     else:
-        thread, inputs, is_packed = allocate(pruned(thread, inputs, program.output), inputs)
+        facts = pruned(thread, inputs, program.output)
+        thread, inputs, is_packed = allocate(facts, inputs)
+        increments = _increments(facts.thread) - _increments(thread)
     instructions, indices = lay_out(thread)
-    origins = [sources[index][0] if 0 <= index < len(sources) else PURPOSES.get(index, "") for index in indices]
-    names = [sources[index][1] if 0 <= index < len(sources) else "" for index in indices]
-    return Plain(instructions, origins, inputs, paired, _remarks(thread, sources, is_packed, optimise), names)
+    origins = [
+        sources[index][0] if 0 <= index < len(sources) else PURPOSES.get(max(index, CLEARING), "") for index in indices
+    ]
+    uses = [CLEARING - 1 - index if index < CLEARING else index for index in indices]
+    names = [sources[index][1] if 0 <= index < len(sources) else "" for index in uses]
+    remarks, dropped = _remarks(thread, sources, is_packed, optimise), {sources[index][1] for index in increments}
+    return Plain(instructions, origins, inputs, paired, remarks, names, dropped)
+
+
+def _increments(thread: Thread) -> Counter[int]:
+    uses = zip(thread.actions, thread.origins, strict=True)
+    return Counter(origin for action, origin in uses if origin >= 0 and action.method == "incr")
 
 
 def _remarks(thread: Thread, sources: Sequence[tuple[Span, str]], is_packed: bool, optimise: bool) -> list[str]:
@@ -116,4 +129,5 @@ def _behind_prologue(plain: Plain) -> Plain:
     body = without_stray_jumps(plain.instructions)
     origins = [*[PURPOSES[UNPAIRING if len(plain.inputs) > 1 else MOVING_INPUT]] * len(prologue), *plain.origins]
     names = [*[""] * len(prologue), *plain.names]
-    return Plain([*prologue, *body], origins, ("r0",), plain.paired * len(plain.inputs), plain.remarks, names)
+    paired = plain.paired * len(plain.inputs)
+    return plain._replace(instructions=[*prologue, *body], origins=origins, inputs=("r0",), paired=paired, names=names)

@@ -119,6 +119,9 @@ def _row(
     elif result and result.steps <= tuning.LITERAL_STEPS * patience:
         plain, literal_seconds = _timed(program, numbers, "literal", allowed := tuning.LITERAL_SECONDS * patience)
         _check(result, plain, f"the two engines, for {target},", shown)
+        if plain and plain.steps != result.steps:
+            counts = f"{show(result.steps)} steps against {show(plain.steps)}"
+            raise DisagreementError(f"the two engines, for {target}, disagree on input {shown}: {counts}")
         literal = literal_seconds if plain else "too slow" if literal_seconds >= allowed else "too large"
     return Row(target, optimised, shown, _length(program), result, None, peak, is_exact, seconds, literal)
 

@@ -52,6 +52,15 @@ class UnitLaunch(NamedTuple):
     def servers(self) -> dict[str, Server]:
         return {self.focus: self.server}
 
+    def line_at(self, position: int) -> int | None:
+        if self.compiled and self.compiled._lines:
+            return self.compiled._line_at(position)
+        return span.line if (span := self.sequence.span_at(position)) else None
+
+    def has_whole_methods(self) -> bool:
+        """Whether a run can tell where each of Univ's methods begins and ends."""
+        return not self.encoding or len(self.server.derivations) == len(self.encoding.derivations)
+
 
 class FamilyLaunch(NamedTuple):
     sequence: InstructionSequence

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -43,7 +43,8 @@ def profiled(ready: Launch, budget: Budget, engine: Engine) -> Result:
     main = next((line.source.name for line in lines if line.source), "")
     ordered = sorted(lines, key=lambda line: (not line.source, line.source and line.source.name != main, line.number))
     rows = [_row(line, int(counts[line]), main) for line in ordered if counts[line]]
-    return replace(result, profile=Profile(rows, {name: int(counts[name]) for name in METHODS if counts[name]}))
+    methods = () if isinstance(ready, UnitLaunch) and not ready.has_whole_methods() else METHODS
+    return replace(result, profile=Profile(rows, {name: int(counts[name]) for name in methods if counts[name]}))
 
 
 def _row(line: _Line, steps: int, main: str) -> ProfileRow:
@@ -76,10 +77,15 @@ def _lines(ready: Launch) -> tuple[Callable[..., _Line], list[_Line]]:
     return lines.__getitem__, lines
 
 
-def _transitions(ready: TuringLaunch, steps: int, line_at: Callable[..., _Line]) -> Iterator[_Line]:
+def _transitions(ready: TuringLaunch, steps: int, line_at: Callable[..., _Line]) -> Counter[Hashable]:
     assert ready.program.turing
-    table, marks, head, state = ready.program.turing.table, Counter[int](), 0, 0
+    table, marks, head, state = ready.program.turing.table, dict[int, int](), 0, 0
+    counts, lines = [[0] * len(row) for row in table], Counter[Hashable]()
     for _ in range(steps):
-        yield line_at(state, marks[head])
-        marks[head], shift, state = table[state][marks[head]]
+        counts[state][symbol := marks.get(head, 0)] += 1
+        marks[head], shift, state = table[state][symbol]
         head += shift
+    for state, row in enumerate(counts):
+        for symbol, count in enumerate(row):
+            lines[line_at(state, symbol)] += count
+    return lines

@@ -59,9 +59,8 @@ def _on_tape(ready: TuringLaunch, budget: Budget, engine: Engine, viewer: Viewer
 
 
 def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None, tally: Tally | None) -> Result:
-    ended = run_thread(
-        ready.sequence, ready.servers(), engine, budget, viewer.of_unit(ready) if viewer else None, tally
-    )
+    observer = viewer.of_unit(ready) if viewer else None
+    ended = run_thread(ready.sequence, ready.servers(), engine, budget, observer, tally, ready.line_at)
     state, definition = ended.states.get(ready.focus), ready.server.definition
     exponents = exponents_of(state) if ended.reply in (None, "D") and definition and definition.universal else {}
     state = None if ended.reply == "D" else state

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import accumulate, groupby, islice
+from itertools import groupby, islice
 from typing import Any
 
 from pglb.errors import InputError
@@ -29,13 +28,11 @@ class Listings:
         self._sources: dict[str, int] = {}
         self._room = tuning.PAGE_TEXT_BYTES
         self._blocks: dict[Span | str, list[int]] = defaultdict(list)
-        self._ends: list[int] = []
         if compiled := self.compiled:
             assert compiled._plain
             plain = zip(compiled._plain.instructions, compiled._plain.origins, strict=True)
             self._add("plain", "plain RML", (f"{step!s:<12}// {comment_of(origin)}" for step, origin in plain))
             self._add("compiled", f"compiled for {compiled.target}", _abridged(compiled))
-            self._ends = list(accumulate(count for count, _ in compiled._lines))
             for block, (_, origin) in enumerate(compiled._lines):
                 self._blocks[origin].append(block)
         spans: Sequence[Span | None]
@@ -70,7 +67,7 @@ class Listings:
         return self._sources[source.name]
 
     def block_at(self, position: int) -> int:
-        return bisect_right(self._ends, position)
+        return self.compiled._line_at(position) if self.compiled else 0
 
     def marks(self, span: Span | None, position: int | None) -> list[list[int]]:
         """Each is a pane and a line from 0, and perhaps columns. In the source, the calls come first."""

@@ -34,7 +34,7 @@ class Page:
         start: Shown = Tape()
         if isinstance(ready, UnitLaunch):
             start = ready.server.state
-            if ready.source and (compiled := self._listings.compiled) and compiled._plain:
+            if ready.source and ready.has_whole_methods() and (compiled := self._listings.compiled) and compiled._plain:
                 self._names = Names(compiled._plain, {n: x for n, x in ready.source.registers.items() if "." not in n})
         elif isinstance(ready, SourceLaunch):
             start = ready.registers if ready.program.output else ready.value(ready.registers)

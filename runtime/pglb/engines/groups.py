@@ -1,6 +1,6 @@
 """Finding where a thread performs one of Univ's methods, as a universal unit spells it or a user derives it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from pglb.threads.specification import STOP_FALSE, STOP_TRUE
@@ -25,6 +25,7 @@ class Derived(NamedTuple):
     method: str
     thread: Thread
     steps: int
+    line_at: Callable[[int], object] | None = None  # if given, of each position; a match must then keep to one line
 
 
 def spelt_at(thread: Thread, node: int, spellings: Spellings, methods: Collection[str]) -> Group | None:
@@ -59,5 +60,7 @@ def _match(thread: Thread, first: int, derived: Derived) -> Group | None:
             following = {(own.after(mine, reply), thread.after(node, reply)) for reply in (True, False)} - seen
             seen |= following
             pairs += following
+    if derived.line_at and len({derived.line_at(thread.origins[node]) for mine, node in pairs if mine >= 0}) > 1:
+        return None
     ends = [exits[stop] for stop in (STOP_TRUE, STOP_FALSE) if stop in exits]
     return Group(derived.method, derived.steps, ends[0], ends[-1]) if ends else None

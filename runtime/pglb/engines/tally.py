@@ -10,6 +10,7 @@ from functools import cache, partial
 
 from pglb.accelerator.interpreter import Accelerator
 from pglb.engines.fast import FastRun
+from pglb.engines.groups import derived_at
 from pglb.engines.lifting import Lifting
 from pglb.engines.literal import LiteralRun, Server
 from pglb.errors import Notice
@@ -129,6 +130,9 @@ class TallyingLiteralRun(LiteralRun):
 class TallyingFastRun(TallyingLiteralRun, FastRun):
     skips_cycles = False
 
+    def _enter(self) -> tuple[Lifting, Stepper] | None:
+        return None if self._group else super()._enter()  # the rest of a derivation may look like another method
+
     def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
         return Tallying(Accelerator, Stepper(lifting.graph, node, registers), partial(self._keys, lifting), self.tally)
 
@@ -137,8 +141,9 @@ class TallyingFastRun(TallyingLiteralRun, FastRun):
         while left:
             group = self.group_at(state)
             yield group.method if group else None
-            # A derivation may branch, so all its steps count for its first. A spelling runs straight.
-            is_spelt, at = not self.built_in[self.thread.actions[state].focus].derivations if group else True, state
+            # A spelling runs straight, perhaps over several lines. A derivation may branch, but keeps to one.
+            derivations = self.built_in[self.thread.actions[state].focus].derivations if group else ()
+            is_spelt, at = not derived_at(self.thread, state, derivations), state
             for _ in range(steps := group.steps if group else 1):
                 yield self.tally.key_of(origins[at])
                 at = self.thread.on_true[at] if is_spelt else at

@@ -52,15 +52,21 @@ def run_thread(
     budget: Budget,
     observer: Observer | None = None,
     tally: Tally | None = None,
+    line_at: Callable[[int], object] | None = None,
 ) -> Ended:
+    """An observer or a tally must know each step's line, so it takes no derivation at once that crosses lines."""
     thread, explain = prepare(behaviour)
     within_total(service.state for service in services.values() if service.definition)
+    by_line = {
+        focus: service._replace(derivations=[derived._replace(line_at=line_at) for derived in service.derivations])
+        for focus, service in services.items()
+    }
     if tally is not None:
         from pglb.engines.tally import tallying_run
 
-        run = tallying_run(thread, services, explain, engine == "fast", tally)
+        run = tallying_run(thread, by_line, explain, engine == "fast", tally)
     elif observer:
-        run = ObservedRun(thread, services, explain, observer)
+        run = ObservedRun(thread, by_line, explain, observer)
     else:
         run = (FastRun if engine == "fast" else LiteralRun)(thread, services, explain)
     if isinstance(behaviour, InstructionSequence):

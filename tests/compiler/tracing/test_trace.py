@@ -106,16 +106,16 @@ def test_a_page_stays_small(cli, tmp_path, arguments):
     assert ("cut short" in page.partition("<script>")[0]) == (data["table"][data["frames"][-1][0]] != data["steps"])
 
 
-@given(programs.structured_rml(["a", "b", "c", "d", "e", "g", "h"], 2))
-def test_the_names_on_a_page_end_as_the_source_s_registers(block):
-    program = rmc.parse(f"input a; output b; {programs.structured_text(block)}")
-    if (plain := rmc.run(program, 3, max_steps=300)).reply:
-        data = json.loads(
-            re.search('type="application/json">(.*?)</script>', rmc.trace(program, 3, unit="univ").html)[1]
-        )
+@given(programs.structured_rml([*"abcdegh"], 2), st.sets(st.sampled_from("cdegh")))
+def test_the_names_on_a_page_end_as_the_source_s_registers(block, filled):
+    start = "".join(f"{name} := a + 1; " for name in sorted(filled))
+    program = rmc.parse(f"input a; output b; {start}{programs.structured_text(block)}")
+    if (plain := rmc.run(program, 1, max_steps=300)).reply in ("T", "F"):
+        page = rmc.trace(program, 1, unit="univ", max_steps=20_000)
+        data = json.loads(re.search('type="application/json">(.*?)</script>', page.html)[1])
         names = dict(data["table"][key] for key in data["table"][data["frames"][-1][6]])
-        if data["table"][data["frames"][-1][0]] == data["steps"]:
-            assert names["b"] in ("?", str(plain.value))
+        if page.result.reply and data["table"][data["frames"][-1][0]] == data["steps"]:
+            assert [name for name, x in names.items() if x not in ("?", str(plain.registers[name]))] == []
 
 
 def test_drawings_show_labels(cli, saved):

@@ -26,6 +26,13 @@ def own_univ(**changed):
 
 PLAIN = [f"+f.m{i}; !t; !f" for i in range(20)]
 BRANCHING = rmc.Encoding("branching", own_univ(), [f"+f.odd; #4; {text}; {text}" for text in PLAIN])
+# Its zero test is also what `if +r0.decr { r0.incr } else { r0.decr }` compiles to, and its increment holds another.
+AMBIGUOUS = rmc.Encoding(
+    "ambiguous",
+    pglb.UNIV,
+    {method: f"+f.{method}; !t; !f" for method in METHODS}
+    | {"r0:iszero": "+f.r0:pred; #3; f.r0:pred; !t; f.r0:succ; !f", "r2:succ": "f.r2:succ^2; f.r2:pred; !t"},
+)
 UNEVEN = rmc.Encoding("uneven", own_univ(), [f"+f.odd; f.odd; {text}" for text in PLAIN[:9]] + PLAIN[9:])
 
 
@@ -40,6 +47,32 @@ def test_the_fast_engine_against_the_literal_one(block, n, limit, encoding):
     fast, literal = (rmc.run(compiled, n, max_steps=limit, engine=engine) for engine in ("fast", "literal"))
     assert (str(fast), fast.steps) == (str(literal), literal.steps)
     assert fast.trusted and not literal.trusted
+
+
+@pytest.mark.parametrize("limit", [3, 4, 5, 6, None])
+def test_a_profile_tells_derivations_apart(limit):
+    program = rmc.parse("if +r0.decr {\nr0.incr\n} else {\nr0.decr\n}\nr2.incr")
+    fast, literal = (
+        rmc.run(program, 1, unit=AMBIGUOUS, max_steps=limit, profile=True, engine=engine).profile
+        for engine in ("fast", "literal")
+    )
+    assert (fast.rows, fast.methods) == (literal.rows, literal.methods)
+    assert (fast.methods["r0:succ"], "r0:iszero" in fast.methods, fast.rows[1].line) == (1, False, 2)
+
+
+def test_methods_are_not_counted_where_their_lengths_vary():
+    assert rmc.run(SQUARE, 1, unit=UNEVEN, profile=True).profile.methods == {}
+
+
+def test_bench_compares_the_engines_steps(cli, saved):
+    saved(
+        "late.py",
+        "import pglb, rmc\n"
+        "ways = {m: f'+f.{m}; !t; !f' for m in pglb.UNIV.operations} | {'r2:succ': '+f.big; f.big; f.r2:succ; !t'}\n"
+        "E = rmc.Encoding('late', pglb.UNIV.extend({'big': lambda x: (x > 0 == x % 5**71, x)}), ways)",
+    )
+    ran = cli("bench", saved("p.rm", "while +r0.decr { r2.incr }"), "--target", "late.py", "--input", 100)
+    assert (ran.code, "304 steps against 333" in ran.err) == (1, True)
 
 
 @pytest.mark.parametrize("encoding", [BUSIEST_FIRST, BRANCHING])

@@ -60,12 +60,14 @@ def _clear_dead_registers(facts: Facts) -> Thread:
     """Empty each register where its value stops mattering, so that its place comes free."""
     thread, live, builder = facts.thread, facts.live(), Builder()
     nodes = [builder.hole() for _ in range(len(thread))]
+    uses = {action.focus: origin for action, origin in zip(thread.actions, thread.origins, strict=True) if origin >= 0}
 
     def arriving(state: int, positive: int) -> int:
         if state < 0:
             return state
-        then, origin, builder.origin = nodes[state], builder.origin, CLEARING
+        then, origin = nodes[state], builder.origin
         for name in facts.members(positive & ~live[state]):
+            builder.origin = CLEARING - 1 - uses.get(name, -1)
             then = builder.drain(name, [], then)
         builder.origin = origin
         return then

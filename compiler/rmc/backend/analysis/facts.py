@@ -36,8 +36,8 @@ class Facts:
     def _spread(self, rounds: float, trusts_signs: bool) -> bool:
         """Find the signs, unless that takes too many rounds. Without `trusts_signs`, each test can go both ways."""
         thread = self.thread
-        signs = self.signs = {thread.start: self.at_start}
-        later = {thread.start}
+        signs = self.signs = {self.start(): self.at_start}
+        later = set(signs)
         while later and (rounds := rounds - 1) >= 0:
             pending, queued, later = sorted(later), later, set()
             while pending:
@@ -56,6 +56,9 @@ class Facts:
                         queued.add(target)
                         heappush(pending, target)
         return not later
+
+    def start(self) -> int:
+        return self.thread.start
 
     def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
         """Each reply that a node can get, with the next state and what is known there."""

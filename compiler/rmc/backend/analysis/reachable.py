@@ -1,6 +1,7 @@
 """Cutting a thread down to what can happen."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from pglb.sequences.instructions import Action
 from pglb.threads.specification import DEADLOCK
@@ -9,35 +10,66 @@ from rmc import tuning
 from rmc.backend.analysis.facts import Facts, Signs
 
 
-def _skip_known_tests(facts: Facts) -> Thread:
-    """r3.incr; +r3.iszero; A; B  →  r3.incr; B"""
-    thread = facts.thread
+class _Skipping(Facts):
+    """r3.incr; +r3.iszero; A; B  →  r3.incr; B
 
-    def past_tests(state: int, signs: Signs) -> int:
-        """Skip the tests that change nothing, and whose reply is known on this way in."""
-        seen: set[int] = set()
-        while state >= 0 and len(seen) < tuning.LOOK_AHEAD:
-            (reply, target, _), *others = facts.exits(state, signs)
-            if others or (reply and thread.actions[state].method != "iszero"):
+    Each way on leads past the tests that change nothing and whose reply it knows, before it meets any other way.
+    """
+
+    def __init__(self, thread: Thread, inputs: Sequence[str], output: str) -> None:
+        self._zero_tests = cache(self._find_zero_tests)
+        super().__init__(thread, inputs, output)
+
+    def start(self) -> int:
+        return self._past_tests(self.thread.start, self.at_start)
+
+    def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
+        return ((reply, self._past_tests(target, after), after) for reply, target, after in super().exits(state, signs))
+
+    def _past_tests(self, state: int, signs: Signs) -> int:
+        skipped = 0
+        for _ in range(tuning.LOOK_AHEAD):
+            if state < 0 or (action := self.thread.actions[state]).method == "incr":
                 break
-            seen.add(state)
-            state = DEADLOCK if target in seen else target
+            if not signs.positive & (bit := self.bit[action.focus]):
+                level = 0  # FRACTRAN passes over hundreds of such tests, so they go in strides that double
+                while skipped <= len(self.thread):
+                    tested, end = self._zero_tests(state, level)
+                    if tested < 0 or tested & signs.positive:
+                        break
+                    state, skipped, level = end, skipped + 2**level, level + 1
+            elif action.method == "iszero" and not signs.zero & bit:
+                state, skipped = self.thread.on_false[state], skipped + 1
+            else:
+                break
+            if state >= 0 and skipped > len(self.thread):
+                return DEADLOCK
         return state
 
-    def expand(state: int) -> int | tuple[Action, int, int, int]:
-        if state < 0:
-            return state
-        after = {reply: past_tests(target, signs) for reply, target, signs in facts.exits(state)}
-        yes = after[True] if True in after else after[False]
-        return thread.actions[state], yes, after.get(False, yes), thread.origins[state]
+    def _find_zero_tests(self, state: int, level: int) -> tuple[int, int]:
+        """The registers of the next 2^level tests, and where those lead if all are 0. It is -1 if they are fewer."""
+        if level:
+            first, middle = self._zero_tests(state, level - 1)
+            second, end = self._zero_tests(middle, level - 1)
+            return first | second, end
+        if state < 0 or (action := self.thread.actions[state]).method == "incr":
+            return -1, state
+        return self.bit[action.focus], self.thread.after(state, action.method == "iszero")
 
-    return unfold(past_tests(thread.start, facts.at_start), expand)
+    def shortened(self) -> Thread:
+        def expand(state: int) -> int | tuple[Action, int, int, int]:
+            if state < 0:
+                return state
+            after = {reply: target for reply, target, _ in self.exits(state)}
+            yes = after[True] if True in after else after[False]
+            return self.thread.actions[state], yes, after.get(False, yes), self.thread.origins[state]
+
+        return unfold(self.start(), expand)
 
 
 def pruned(thread: Thread, inputs: Sequence[str], output: str) -> Facts:
     """The facts of the thread, once every node that is left can be reached."""
-    facts = Facts(thread, inputs, output)
     while True:
-        facts = Facts(_skip_known_tests(facts), inputs, output)
-        if all(node in facts.signs for node in range(len(facts.thread))):
+        facts = Facts(thread := _Skipping(thread, inputs, output).shortened(), inputs, output)
+        if all(node in facts.signs for node in range(len(thread))):
             return facts
