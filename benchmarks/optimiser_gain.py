@@ -3,6 +3,7 @@
 import re
 import subprocess
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate
 from math import log10
 from pathlib import Path
@@ -80,20 +81,20 @@ def _beside_hand(folder: Path, name: str, source: str, by_hand: str, inputs: lis
 
 def report_compile_times(folder: Path) -> None:
     primes = list(accumulate(range(1000), lambda prime, _: int(gmpy2.next_prime(prime)), initial=2))
+
+    def fractions(order: Callable[[list[str]], list[str]], scale: int) -> tuple[str, list[object]]:
+        chain = generated.chain_of_fractions(primes[: 100 * scale + 1]).split()
+        return " ".join(order(chain)), ["--args", 2, "--result", primes[100 * scale]]
+
     works: dict[str, Callable[[int], tuple[str, list[object]]]] = {
         "200 and 2,000 library calls, -O": lambda scale: (chain_of_calls(1, 200 * scale, 12), ["-O"]),
         "200 and 2,000 Minsky lines, -O": lambda scale: (
             generated.minsky_machine(200 * scale),
             ["-O", "--args", "1,2,3,4,5"],
         ),
-        "100 and 1,000 fractions": lambda scale: (
-            generated.chain_of_fractions(primes[: 100 * scale + 1]),
-            ["--args", 2, "--result", primes[100 * scale]],
-        ),
-        "20 and 200 fractions, shuffled": lambda scale: (
-            " ".join(Random(0).sample(generated.chain_of_fractions(primes[: 20 * scale + 1]).split(), 20 * scale)),
-            ["--args", 2, "--result", primes[20 * scale]],
-        ),
+        "100 and 1,000 fractions": partial(fractions, lambda chain: chain),
+        "the same, shuffled": partial(fractions, lambda chain: Random(0).sample(chain, len(chain))),
+        "the same, last first": partial(fractions, lambda chain: chain[::-1]),
     }
     rows = []
     for name, work in works.items():
