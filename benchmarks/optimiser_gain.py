@@ -86,6 +86,11 @@ def report_compile_times(folder: Path) -> None:
         chain = generated.chain_of_fractions(primes[: 100 * scale + 1]).split()
         return " ".join(order(chain)), ["--args", 2, "--result", primes[100 * scale]]
 
+    def branching(scale: int) -> tuple[str, list[object]]:
+        random, some = Random(0), primes[: 10 * scale + 1]
+        made = [f"{later * random.choice(some[at + 1 :])}/{some[at]}" for at, later in enumerate(some[1:])]
+        return " ".join(random.sample(made, len(made))), ["--args", 2, "--result", some[-1]]
+
     works: dict[str, Callable[[int], tuple[str, list[object]]]] = {
         "200 and 2,000 library calls, -O": lambda scale: (chain_of_calls(1, 200 * scale, 12), ["-O"]),
         "200 and 2,000 Minsky lines, -O": lambda scale: (
@@ -95,6 +100,7 @@ def report_compile_times(folder: Path) -> None:
         "100 and 1,000 fractions": partial(fractions, lambda chain: chain),
         "the same, shuffled": partial(fractions, lambda chain: Random(0).sample(chain, len(chain))),
         "the same, last first": partial(fractions, lambda chain: chain[::-1]),
+        "10 and 100 fractions that each make two primes": branching,
     }
     rows = []
     for name, work in works.items():

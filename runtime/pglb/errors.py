@@ -50,6 +50,10 @@ class TooLargeError(OverflowError):
     """An exact answer would need a number beyond the stated limits."""
 
 
+class UnboundedError(TooLargeError):
+    """The same, in a loop that shows no sign of ever ending."""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, if any is near."""
     from difflib import get_close_matches

@@ -108,6 +108,7 @@ class Tuning(NamedTuple):
     first_search_price: float = 0.012  # seconds that the search's modules take to import
     search_price: float = 5e-6  # and that it needs for each node, before it can pause
     last_search: float = 0.3  # seconds that it gets where the run itself would outgrow the limits
+    unbounded_search: float = 5.0  # the same, if that is in a loop with no end in sight
     certifying_grace: float = 0.2  # seconds that a certificate may take before the run's limits apply to it
     overdraft: float = 0.01  # seconds past its share, before it breaks off what it cannot pause
     moves_between_pauses: int = 200  # of its recorded run, at first

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from pglb import limits
+from pglb.errors import InputError
 from pglb.sequences.instructions import Action
 from pglb.threads.specification import DEADLOCK
 from pglb.threads.thread import Thread, unfold
@@ -29,6 +30,9 @@ class Builder:
 
     def act(self, register: str, method: str, yes: int, no: int | None = None) -> int:
         if len(self._nodes) > 4 * limits.SOURCE_INSTRUCTIONS:
+            if self.origin == PACKING:
+                most = f"{4 * limits.SOURCE_INSTRUCTIONS:,}"
+                raise InputError(f"so many registers are live that packing them passes the limit of {most} operations")
             raise too_long(None)
         self._nodes.append((Action(register, method), yes, yes if no is None else no, self.origin))
         return len(self._nodes) - 1

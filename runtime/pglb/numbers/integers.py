@@ -30,10 +30,10 @@ def to_decimal(n: int) -> str:
     return str(big(n))
 
 
-def check_bits(bits: float, what: str) -> None:
+def check_bits(bits: float, what: str, refusal: type[TooLargeError] = TooLargeError) -> None:
     """Refuse before allocating: GMP aborts the process when memory runs out."""
     if bits > limits.NUMBER_BITS:
-        raise TooLargeError(f"{what} would be longer than the limit of {limits.NUMBER_BITS:,} bits")
+        raise refusal(f"{what} would be longer than the limit of {limits.NUMBER_BITS:,} bits")
 
 
 def check_total_bits(bits: float) -> None:

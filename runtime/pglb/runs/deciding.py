@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
-from pglb.errors import Notice, TooLargeError
+from pglb.errors import Notice, TooLargeError, UnboundedError
 from pglb.machine.machine import Reply
 from pglb.numbers.effort import TooComplexError, metered
 from pglb.tuning import TUNING
@@ -100,9 +100,10 @@ def decide(run: Run, budget: Budget, search: Search | None, certify: Callable[[C
     budget.aside = search.take_share if search else None
     try:
         conclusion = run.finish(budget)
-    except TooLargeError:
+    except TooLargeError as error:
         if search:
-            search.work(max(TUNING.last_search, budget.head_start))
+            seconds = TUNING.unbounded_search if isinstance(error, UnboundedError) else TUNING.last_search
+            search.work(max(seconds, budget.head_start))
         if not (search and search.decision):
             raise
     finally:

@@ -1,7 +1,10 @@
 """Any number of registers on the six."""
 
+from itertools import accumulate, pairwise
 from math import factorial
+from unittest.mock import patch
 
+import gmpy2
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -9,6 +12,7 @@ from hypothesis import strategies as st
 import interpreters
 import programs
 import rmc
+from pglb import limits
 from places import SAMPLES
 
 NAMES = list("abcdeghijk")
@@ -60,3 +64,20 @@ def test_a_value_that_is_only_cleared_is_not_kept():
     program = rmc.parse(f'include "std"; input n; output s; while +n.decr {{ {steps} }}')
     assert not is_packed(program)
     assert rmc.run(program, 10, unit="univ3").value == 8 * 45
+
+
+def chain_of_fractions(count):
+    primes = list(accumulate(range(count), lambda prime, _: int(gmpy2.next_prime(prime)), initial=2))
+    return [f"{later}/{earlier}" for earlier, later in pairwise(primes)], primes[-1]
+
+
+def test_a_long_chain_of_fractions_needs_no_packing():
+    fractions, last = chain_of_fractions(600)
+    compiled = rmc.compile(rmc.parse(" ".join(fractions), args="2", result=str(last)))
+    assert ("nothing is packed" in compiled.text, rmc.run(compiled, 5).value) == (True, 5)
+
+
+def test_too_much_packing_is_refused_by_name():
+    fractions, last = chain_of_fractions(100)
+    with patch.object(limits, "SOURCE_INSTRUCTIONS", 500), pytest.raises(rmc.InputError, match="packing them passes"):
+        rmc.compile(rmc.parse(" ".join(fractions[::-1]), args="2", result=str(last)))

@@ -17,7 +17,9 @@ from pglb.checker.reading import RejectedError
 from pglb.checker.walks import Walk
 from pglb.endless.prover import prove
 from pglb.endless.recording import MachineRecording
-from places import ROOT
+from pglb.runs import deciding
+from pglb.tuning import TUNING
+from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 
 
@@ -141,6 +143,16 @@ def test_a_deadlock_after_a_geometric_loop_has_a_short_certificate():
     plain = rmc.compile(rmc.parse("input a; output x; x := 2^a; if x > 0 { #0 }"), "rml")
     result = rmc.run(plain, 20_000)
     assert (result.reason.message[:8], len(result.certificate) < 4_000_000) == ("deadlock", True)
+
+
+def test_a_loop_with_no_end_in_sight_is_searched_before_it_is_refused():
+    doubling = rmc.load(SAMPLES / "endless/doubling.rm")
+    tuning = TUNING._replace(search_share=0, last_search=0, unbounded_search=60)
+    with patch.object(deciding, "TUNING", tuning):
+        assert rmc.run(doubling).reply == "D"
+        with pytest.raises(rmc.TooLargeError) as refused:
+            rmc.run(rmc.parse("input n; output x; x := 2^n"), 10**30)
+    assert type(refused.value) is rmc.TooLargeError
 
 
 def test_no_reply_d_without_the_checker():

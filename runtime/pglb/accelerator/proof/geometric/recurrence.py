@@ -11,6 +11,7 @@ from pglb.accelerator.proof.geometric.lasting import Block
 from pglb.accelerator.proof.geometric.product_tree import ProductTree
 from pglb.accelerator.proof.induction import summarise
 from pglb.accelerator.proof.turn import Turn
+from pglb.errors import TooLargeError, UnboundedError
 from pglb.numbers.integers import check_bits, check_total_bits, fitted
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
 from pglb.tuning import Tuning
@@ -64,7 +65,7 @@ class Recurrence:
 
     def most_turns(self, registers: Sequence[int]) -> int:
         turns = self._clock.plan(registers)
-        return _EVER if turns is None else int(min(turns, _EVER))
+        return _EVER if turns is None else int(min(turns, _EVER - 1))
 
     def apply(
         self, registers: list[int], turns: int | None, fuel: int | None, breathe: Callable[[int], None]
@@ -118,6 +119,7 @@ def _refuse_if_too_long(
     block = Block(steps, values, 0, turns)
     if not (turns := block.safe_turns(guards)):
         return
+    refusal = UnboundedError if turns == _EVER else TooLargeError
     block = Block(steps, values, 0, turns := turns - turns // 8)  # a factor that counts down is still large
     for name in steps[0]:
         form = variable(name)
@@ -128,4 +130,4 @@ def _refuse_if_too_long(
         form = Polynomial({term: 64 * factor // heaviest for term, factor in form.terms.items()})
         rate, loss = block.growth(form) or (0, 0)
         if rate > 1 and (rate - 1) * int(form.at(Values(values.items()))) > 2 * loss + (rate - 1) * 128 * len(values):
-            check_bits(turns * (floor(rate**64).bit_length() - 1) // 64, "a register")
+            check_bits(turns * (floor(rate**64).bit_length() - 1) // 64, "a register", refusal)
