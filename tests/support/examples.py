@@ -8,6 +8,7 @@ CASES = {
     "monus.rm": {(0, 1): "T 0", (9, 4): "T 5", (GOOGOL, 1): f"T {GOOGOL - 1}"},
     "mul.rm": {(0, 1): "T 0", (3, 4): "T 12", (GOOGOL, GOOGOL + 1): f"T {GOOGOL * (GOOGOL + 1)}"},
     "square.rm": {(0,): "T 0", (7,): "T 49", (GOOGOL,): f"T {GOOGOL**2}"},
+    "triangle.rm": {(0,): "T 0", (4,): "T 10", (GOOGOL,): f"T {GOOGOL * (GOOGOL + 1) // 2}"},
     "divide.rm": {(1, 0): "F 0", (17, 5): "T 3", (GOOGOL, 10**30 + 1): f"T {GOOGOL // (10**30 + 1)}"},
     "gcd.rm": {(0, 0): "T 0", (12, 18): "T 6", (2**100 * 3**9, 6**50): f"T {2**50 * 3**9}"},
     "even.rm": {(0,): "T 0", (7,): "F 3", (GOOGOL,): f"T {GOOGOL // 2}"},

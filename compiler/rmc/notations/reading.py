@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 
-from pglb.errors import InputError, expect
+from pglb.errors import InputError, Notice, expect
 from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.files import read_source
@@ -63,7 +63,9 @@ def read(
         inputs = tuple(reader.register_named(program, str(name).strip()) for name in names)
         if len(set(inputs)) != len(inputs):
             raise InputError("--args names a register twice")
-        program = replace(program, inputs=inputs, paired=1)
+        lost = [name for name in program.inputs or () if name not in inputs] if program.inputs_at else []
+        doubt = [Notice(f"--args replaces this line, so {name} starts at 0", program.inputs_at) for name in lost[:1]]
+        program = replace(program, inputs=inputs, paired=1, warnings=(*program.warnings, *doubt))
     if result is not None:
         program = replace(program, output=reader.register_named(program, str(result).strip()))
     chosen = [*(program.inputs or ()), *filter(None, [program.output])]

@@ -37,6 +37,7 @@ class Result:
     profile: Profile | None = None
     trusted: tuple[str, ...] = ()  # what the result rests on, besides rmc itself
     _proof: dict[str, Any] | None = field(default=None, compare=False)
+    _locals: dict[str, int] = field(default_factory=dict, compare=False)  # those in use, on reply D
 
     @cached_property
     def value(self) -> Natural | None:
@@ -68,9 +69,9 @@ class Result:
         return [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
 
     def notes(self) -> list[Notice]:
-        held = (
-            " ".join(f"{name}={show(number)}" for name, number in self.registers.items()) if self.reply == "D" else ""
-        )
+        registers = {**self.registers, **self._locals} if self.reply == "D" else {}
+        held = " ".join(f"{name}={show(number)}" for name, number in registers.items())
+        held += ", part-way through a statement" * bool(self._locals)
         notes = [self.reason, self._slow_loop, Notice(f"the registers were {held}") if held else None]
         return [*filter(None, notes), *(Notice(f"this result rests on {ground}") for ground in self.trusted)]
 

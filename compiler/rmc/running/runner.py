@@ -78,7 +78,8 @@ def _on_registers(
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}
     if reply == "D":
-        return Result(reply, None, steps, shown, reason, _proof=proof)
+        in_use = {name: int(x) for name, x in registers.items() if x and name not in shown}
+        return Result(reply, None, steps, shown, reason, _proof=proof, _locals=in_use)
     value = ready.value(registers)
     return Result(
         reply,

@@ -24,7 +24,9 @@ class Walk:
 
     def check(self, certificate: Certificate) -> None:
         """Raises RejectedError, unless the run is shown never to reply T, F or M."""
-        require(certificate.get("model") == self.model, "it is for another kind of program")
+        require(
+            certificate.get("model") == self.model, "it is for another kind of run, such as one with another --unit"
+        )
         try:
             self._follow(certificate.get("moves"))
         except (TooComplexError, TooLargeError, RecursionError):

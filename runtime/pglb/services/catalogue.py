@@ -22,7 +22,8 @@ def find_unit(name: str) -> FunctionalUnit[Any] | None:
 def unit_named(name: str) -> FunctionalUnit[Any]:
     unit = find_unit(name.lower())
     if unit is None:
-        known = f"; the units are {', '.join(DEFINITIONS)} and decrN; for an encoding of your own, give its .py file"
+        known = f"; the units are {', '.join(DEFINITIONS)} and decrN. A command with --unit also takes an encoding's"
+        known += " .py file there, and a function with unit= takes the Encoding"
         raise InputError(f"there is no unit {quoted(printable(name))}{suggestion(name, DEFINITIONS) or known}")
     return unit
 

@@ -72,10 +72,14 @@ class Encoding:
 
     def _read(self, method: str, given: InstructionSequence | str) -> InstructionSequence:
         expect(given, InstructionSequence | str, "a derivation is a sequence or its text")
-        sequence = parse_sequence(given, f"<{method}>") if isinstance(given, str) else given
+        try:
+            sequence = parse_sequence(given, f"<{method}>") if isinstance(given, str) else given
+        except InputError as error:
+            raise InputError(f"in the derivation of {method}: {error.message}", error.span) from None
         for action, position in sequence.actions().items():
             if action.focus != FOCUS or action.method not in self.unit.operations:
-                problem = f"the derivation of {method} uses {action}, which is not {FOCUS} with a method of the unit"
+                cause = "the unit has no such method" if action.focus == FOCUS else f"the focus must be {FOCUS}"
+                problem = f"the derivation of {method} uses {action}, but {cause}"
                 raise InputError(problem, sequence.span_at(position))
         return sequence
 
@@ -117,6 +121,7 @@ class Encoding:
                 break  # the states that follow are larger
             if not is_right:
                 found = f"{reply} {show(after)}" if reply in ("T", "F") else reply
+                found += " (does it end in !t or !f?)" * (reply not in ("T", "F"))
                 problem = f"the derivation of {method} (M{index}) is wrong on state {state}"
                 raise InputError(brief(f"{problem}: it gives {found}, and Univ gives {'FT'[wanted]} {show(new)}"))
             lengths.add(steps)

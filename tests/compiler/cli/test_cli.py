@@ -112,7 +112,7 @@ def test_a_long_run_says_once_that_the_native_extra_would_help(cli, monkeypatch)
     monkeypatch.setattr(tiers, "find_spec", lambda name: None)
     monkeypatch.setattr(tuning, "QUIET_SECONDS", 0)
     monkeypatch.setattr(tuning, "HINT_SECONDS", 0)
-    assert cli("run", PRIMEGAME, "--timeout", 0.6).err.count("extra 'native'") == 1
+    assert cli("run", PRIMEGAME, "--timeout", 0.6, "--max-steps", "10^99").err.count("extra 'native'") == 1
 
 
 def shell(line, **options):

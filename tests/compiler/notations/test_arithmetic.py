@@ -85,3 +85,31 @@ def test_errors(text, error):
     with pytest.raises(rmc.InputError) as raised:
         rmc.parse(text, "p")
     assert error in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("statement", "warns"),
+    [
+        ("m := n // 2", True),
+        ("m += (n + 1)//n + 1; n := 0", True),
+        ("m := n // twice n", False),
+        ("m := n    // 2", False),
+        ("m := n; // 2", False),
+        ("m.incr // 2", False),
+    ],
+)
+def test_a_comment_that_looks_like_a_division(statement, warns):
+    assert any("to divide" in w.message for w in rmc.parse(f"input n; output m\n{statement}").warnings) == warns
+
+
+def test_args_that_replace_an_input_line():
+    text = "input r0, r3; r2 := r0 + r3"
+    assert [w.message for w in rmc.parse(text, args="r3,r1").warnings] == [
+        "--args replaces this line, so r0 starts at 0"
+    ]
+    assert not rmc.parse(text, args="r3,r0").warnings
+
+
+def test_reply_d_shows_a_value_that_is_in_a_temporary():
+    notes = rmc.run(rmc.parse("input n; loop n { #0 }"), 5).notes()
+    assert notes[-1].message.endswith("=4, part-way through a statement")

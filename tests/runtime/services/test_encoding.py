@@ -93,7 +93,7 @@ def test_fixed_derivations_are_accelerated(encoding):
         ({}, "f.m8; !f", "wrong on state 0: it gives F 0"),
         ({}, "f.m8", "wrong on state 0: it gives D"),
         ({}, "f.odd; \\#1", "no reply on state 0"),
-        ({}, "f.m99; !t", "not f with a method of the unit"),
+        ({}, "f.m99; !t", "the unit has no such method"),
         ({"m8": lambda x: (True, 5 * x + 0 // (x - 7))}, PLAIN[8], "m8 of mine fails on state 7: ZeroDivisionError"),
         ({"m8": lambda x: (True, -1)}, PLAIN[8], "m8 of mine fails on state"),
     ],

@@ -54,4 +54,6 @@ def command(
         deliver(proof, certificate, files)
         if len(proof) > limits.CERTIFICATE_BYTES:
             warn([Notice("the certificate was accepted, but is larger than rmc check will read")])
+    elif certificate is not None:
+        warn([Notice("the reply is not D, so no certificate was written")])
     conclude(outcome, as_json, is_quiet=certificate == "-" and outcome.reply == "D")

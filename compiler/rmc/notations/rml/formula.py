@@ -10,13 +10,14 @@ from pglb.errors import InputError, quoted, suggestion
 from pglb.numbers.integers import to_decimal
 from pglb.sequences.instructions import TAU, Basic
 from pglb.sequences.reader import plain_name
-from pglb.text.grammar import span_of
+from pglb.text.grammar import Grammar, span_of
 from pglb.text.source import Source, Span
 from rmc.notations.common import Choice, parse_shallow
 from rmc.notations.rml.expressions import Chain, Expression, TreeReader
 from rmc.notations.rml.reader import read
-from rmc.notations.rml.syntax import GRAMMAR
 from rmc.program import Program
+
+_GRAMMAR = Grammar(__file__, "rml.lark", "a formula is like n * (n + 1) / 2, with + - * / % and ^")
 
 
 def read_formula(source: Source, names: Sequence[str]) -> Program:
@@ -44,7 +45,7 @@ def read_formula(source: Source, names: Sequence[str]) -> Program:
 
     if slashes := re.search("//", source.text):
         raise InputError("in a formula, / divides and rounds down", Span(source, *slashes.span()))
-    value = TreeReader(source, register, lambda node: Basic(TAU)).number(parse_shallow(GRAMMAR, source, "condition"))
+    value = TreeReader(source, register, lambda node: Basic(TAU)).number(parse_shallow(_GRAMMAR, source, "condition"))
     header = f"input {', '.join(numbered)}; " if names else ""
     program = read(Source(f"{header}output value; value := {written(value)}", source.name), Choice())
     return replace(program, inputs=tuple(numbered))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 
 from pglb.errors import InputError, Notice, quoted, suggestion
 from pglb.machine.graph import Edge, counter_edges
@@ -16,7 +17,7 @@ from pglb.threads.thread import Thread
 from rmc import tuning
 from rmc.notations.common import Choice
 from rmc.notations.rml.expansion import Expansion
-from rmc.notations.rml.slips import register_slips
+from rmc.notations.rml.slips import divisions_lost, register_slips
 from rmc.notations.rml.statements import RESET, Primitive, Statement
 from rmc.notations.rml.syntax import Module
 from rmc.program import REGISTERS, Program
@@ -39,7 +40,7 @@ def read(source: Source, choice: Choice) -> Program:
 
     thread = open_ended(sequence)
     deadlocks = sorted((state for state in reachable(thread) if state < STOP_FALSE), reverse=True)
-    warnings = []
+    warnings = list(islice(divisions_lost(source, used), tuning.MOST_WARNINGS))
     for state in deadlocks[: tuning.MOST_WARNINGS]:
         cause, span = explain_deadlock(sequence, state)
         callers = "".join(f", in the call at {call.span}" for call in expansion.calls[deadlock_position(state)])

@@ -1,12 +1,15 @@
 """Warnings for named registers that cannot be meant as they stand. Names need no declaration, so slips are easy."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from heapq import heappop, heappush
 
 from pglb.errors import Notice, quoted, suggestion
 from pglb.sequences.instructions import Termination
-from pglb.text.source import Span
+from pglb.text.source import Source, Span
 from rmc.program import REGISTERS, Program
+
+_COMMENTED = re.compile(r"^(.*?)//(.*)", re.MULTILINE)
 
 
 def register_slips(program: Program) -> Iterator[Notice]:
@@ -56,3 +59,13 @@ def _read_but_never_set(program: Program) -> tuple[str, Span] | None:
                 if not is_clearing and "." not in name and name not in REGISTERS:
                     return name, spans[node][0]
     return None
+
+
+def divisions_lost(source: Source, names: Collection[str]) -> Iterator[Notice]:
+    """x := n // 2 is x := n. The doubt is raised where the comment could be the rest of the expression."""
+    for found in _COMMENTED.finditer(source.text) if "=" in source.text else ():
+        statement, comment = found[1].rpartition(";")[2], found[2].partition(";")[0].lower()
+        is_open = re.search(r"[:+-]=", statement) and re.search(r"[\w)] ?\Z", statement[-2:])
+        is_operand = is_open and re.fullmatch(r" ?[\w(][\w ()+*/%^-]*", comment)
+        if is_operand and all(word.isdigit() or word in names for word in re.findall(r"\w+", comment)):
+            yield Notice("// starts a comment; to divide, write /", Span(source, found.end(1), found.start(2)))

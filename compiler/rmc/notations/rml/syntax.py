@@ -36,7 +36,7 @@ from rmc.notations.rml.statements import (
     While,
 )
 
-GRAMMAR = Grammar(
+_GRAMMAR = Grammar(
     __file__,
     "rml.lark",
     "a statement is like x := a + 1, while a < b {}, r0.incr, -r0.decr, #3, !t or goto end",
@@ -70,7 +70,7 @@ class Module:
         self._loops: list[_Loop] = []  # around the statement that is being read
         self._labels = (f".{serial}" for serial in count())
         self._open_files = list(self.files)
-        self.body = self._block(source, parse_shallow(GRAMMAR, source), None, 0)
+        self.body = self._block(source, parse_shallow(_GRAMMAR, source), None, 0)
 
     def _name(self, token: Token) -> str:
         name = plain_name(token)
@@ -228,7 +228,7 @@ class Module:
         try:
             check_length(included := read_source(path))
             included.name = STANDARD if path == _STANDARD_LIBRARY else included.name
-            statements = self._block(included, parse_shallow(GRAMMAR, included), None, 0)
+            statements = self._block(included, parse_shallow(_GRAMMAR, included), None, 0)
         except InputError as error:
             raise InputError(error.message, error.span, [*error.notes, Notice("included here", span)]) from None
         self._open_files.pop()
