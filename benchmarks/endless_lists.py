@@ -4,7 +4,6 @@ import json
 import subprocess
 from pathlib import Path
 from random import Random
-from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
@@ -68,16 +67,12 @@ def report_overhead() -> None:
 
     def row(file: str, inputs: list[int], unit: str | None = None) -> list[str]:
         pairs = []
-        for _ in range(7):
+        for _ in range(15):
             with patch.object(Search, "take_share", lambda search: False):
                 alone = seconds(file, inputs, unit)
             pairs.append((alone, seconds(file, inputs, unit)))
-        ratio = median(shared / alone for alone, shared in pairs)
-        return [
-            f"{file} {', '.join(map(str, inputs))} {unit or ''}",
-            rough(median(pair[0] for pair in pairs)),
-            f"{ratio:.2f}",
-        ]
+        alone, shared = map(min, zip(*pairs, strict=True))  # the least is the one that noise has touched least
+        return [f"{file} {', '.join(map(str, inputs))} {unit or ''}".strip(), rough(alone), f"{shared / alone:.2f}"]
 
     works = [("nth-prime.rm", [300]), ("nth-prime.rm", [20_000]), ("ackermann.rm", [3, 7]), ("fibonacci.rm", [10**7])]
     rows = [*(row(*work) for work in works), row("nth-prime.rm", [3000], "univ3")]

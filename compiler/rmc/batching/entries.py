@@ -4,13 +4,15 @@ import json
 import re
 from collections.abc import Iterator
 from functools import partial
+from io import BufferedReader, TextIOWrapper
 from itertools import count
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
 from pglb import limits
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, TooLargeError
 from pglb.numbers.integers import from_decimal
+from pglb.text.decoding import marked_encoding
 from pglb.text.source import Source
 from rmc import tuning
 from rmc.notations.detection import detect
@@ -54,16 +56,15 @@ class Outcome(NamedTuple):
     certificate: str | None = None
 
 
-def entries(stream: BinaryIO) -> Iterator[Entry]:
-    next_part = partial(stream.readline, limits.LIST_LINE_BYTES)
-    for line, data in zip(count(1), iter(next_part, b"")):
-        text = data.decode("utf-8-sig", "replace")
-        if len(data) == limits.LIST_LINE_BYTES and not data.endswith(b"\n"):
-            while data and not data.endswith(b"\n"):
-                data = next_part()
-            yield Entry(line, text[:40], error=f"the line is longer than the limit of {limits.LIST_LINE_BYTES:,} bytes")
-        elif "\r" in text.strip():
-            yield Entry(line, text[:40], error="a carriage return alone ends no line of a list")
+def entries(stream: BufferedReader) -> Iterator[Entry]:
+    lines = TextIOWrapper(stream, marked_encoding(stream.peek()) or "utf-8", "replace")
+    next_part, most = partial(lines.readline, limits.LIST_LINE_LENGTH), limits.LIST_LINE_LENGTH
+    for line, part in zip(count(1), iter(next_part, "")):
+        text = part.lstrip("\ufeff")
+        if len(part) == most and not part.endswith("\n"):
+            while part and not part.endswith("\n"):
+                part = next_part()
+            yield Entry(line, text[:40], error=f"the line is longer than the limit of {most:,} characters")
         elif code := _COMMENT.sub("", text.strip()).strip():
             program, steps = filter(None, parts.groups()) if (parts := _COUNTED.fullmatch(code)) else (code, None)
             yield Entry(line, str(program), steps, None, len(text) - len(text.lstrip()))

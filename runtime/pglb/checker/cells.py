@@ -138,7 +138,7 @@ def _read(claim: object, registers: int) -> tuple[Grid, dict[Cell, tuple[list[Ve
             len(given) <= limits.SET_REGISTERS
         ):
             bounds = {integer(name): int(integer(limit, limits.CERTIFICATE_BITS)) for name, limit in given.items()}
-            grid, regions = Grid(bounds, positive(integer(modulus, 32))), {}
+            grid, regions = Grid(dict(sorted(bounds.items())), positive(integer(modulus, 32))), {}
         case _:
             raise malformed("set")
     require(all(0 <= r < registers and limit >= 0 for r, limit in bounds.items()), "the grid is not this program's")

@@ -35,10 +35,13 @@ _PLAIN = {
 }
 
 
+def marked_encoding(start: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
+
+
 def decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
+    if encoding := marked_encoding(data):
+        return data.decode(encoding, "replace")
     # Unmarked UTF-16 shows by its zero bytes, which stand on one side of each ASCII character.
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > 4 * min(even, odd):

@@ -8,13 +8,14 @@ import sys
 import time
 from concurrent.futures import Future
 from contextlib import ExitStack, nullcontext
+from io import BufferedReader, BytesIO
 from itertools import count, islice
 from pathlib import Path
 
 import psutil
 import pytest
 
-from rmc.batching.entries import Entry, Limits
+from rmc.batching.entries import Entry, Limits, entries
 from rmc.batching.workers import Workers, in_order
 
 BIN = Path(sys.executable).parent
@@ -64,12 +65,18 @@ def test_rows_totals_and_certificates(cli, saved):
     assert cli("check", saved("p", rows(ran.out)[1]["program"]), "--certificate", "proofs/4.json").code == 0
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+def test_a_list_as_other_systems_save_it(encoding):
+    saved = BufferedReader(BytesIO("# é\r[3/2] 1\r\n\n[5/2]".encode(encoding)))
+    assert [entry[:3] for entry in entries(saved)] == [(2, "[3/2]", "1"), (4, "[5/2]", None)]
+
+
 def test_wrong_counts_and_bad_lines(cli, saved):
     wrong = "[3/2] 2\n[9/2, 2/3] 9\n"
     assert cli("batch", saved("a.list", wrong)).code == 1
     ran = cli(
         "batch",
-        saved("b.list", wrong.encode() + b"  [3/0]\n# c\r[3/2]\n\xff\n" + b"1" * 2**21 + b"\n[3/2, 55]\n3/2, 55"),
+        saved("b.list", wrong.encode() + b"  [3/0]\nr0.incr\n\xff\n" + b"1" * 2**21 + b"\n[3/2, 55]\n3/2, 55"),
         "--max-steps",
         9,
     )

@@ -155,6 +155,13 @@ def test_a_loop_with_no_end_in_sight_is_searched_before_it_is_refused():
     assert type(refused.value) is rmc.TooLargeError
 
 
+def test_the_order_of_a_certificate_s_keys_does_not_matter():
+    doubling = rmc.load(SAMPLES / "endless/doubling.rm")
+    turned = json.loads(rmc.run(doubling).certificate, object_pairs_hook=lambda pairs: dict(pairs[::-1]))
+    assert len(turned["moves"][-1]["set"]["limits"]) > 1
+    assert rmc.check(doubling, certificate=json.dumps(turned), timeout=60)
+
+
 def test_no_reply_d_without_the_checker():
     with patch.object(Walk, "check", side_effect=RejectedError):
         for text in ("#0", "a.incr; \\#1", "1RA1RA"):

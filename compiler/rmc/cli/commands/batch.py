@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from functools import partial
+from io import BufferedReader
 from typing import Annotated, BinaryIO
 
 import typer
@@ -71,7 +72,7 @@ def command(
     finish(NO_ANSWER if not is_whole else BAD_INPUT if totals["errors"] else NO if totals["wrong counts"] else DONE)
 
 
-def _opened(path: str) -> BinaryIO:
+def _opened(path: str) -> BufferedReader:
     try:
         return open(0, "rb", closefd=False) if path == "-" else open(path, "rb")
     except (OSError, ValueError) as error:
