@@ -4,6 +4,7 @@ import json
 import subprocess
 from pathlib import Path
 from random import Random
+from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
@@ -65,18 +66,29 @@ def report_overhead() -> None:
         check(rmc.run(program, *inputs, unit=unit).status == "halted", file)
         return perf_counter() - began
 
+    def timed_work(search: Search, allowed: float) -> None:
+        began = perf_counter()
+        work(search, allowed)
+        slices.append(perf_counter() - began)
+
     def row(file: str, inputs: list[int], unit: str | None = None) -> list[str]:
-        pairs = []
+        alone, shared = [], []
+        slices.clear()
         for _ in range(15):
             with patch.object(Search, "take_share", lambda search: False):
-                alone = seconds(file, inputs, unit)
-            pairs.append((alone, seconds(file, inputs, unit)))
-        alone, shared = map(min, zip(*pairs, strict=True))  # the least is the one that noise has touched least
-        return [f"{file} {', '.join(map(str, inputs))} {unit or ''}".strip(), rough(alone), f"{shared / alone:.2f}"]
+                alone.append(seconds(file, inputs, unit))
+            with patch.object(Search, "work", timed_work):
+                shared.append(seconds(file, inputs, unit))
+        name, share = f"{file} {', '.join(map(str, inputs))} {unit or ''}", sum(slices) / (sum(shared) - sum(slices))
+        return [name.strip(), rough(median(alone)), f"{median(shared) / median(alone):.2f}", f"{share:.1%}"]
 
+    work, slices = Search.work, list[float]()
     works = [("nth-prime.rm", [300]), ("nth-prime.rm", [20_000]), ("ackermann.rm", [3, 7]), ("fibonacci.rm", [10**7])]
     rows = [*(row(*work) for work in works), row("nth-prime.rm", [3000], "univ3")]
-    table(["a run that halts", "seconds with no search", "× that, with it"], rows)
+    table(
+        ["a run that halts", "seconds with no search", "× that, with it", "time in the search, to time outside it"],
+        rows,
+    )
     doubling = [once(RMC, "run", SAMPLES / "endless/doubling.rm", *unit) for unit in ([], ["--unit", "univ3"])]
     check(all(run.output == "D\n" for run in doubling), "doubling")
     print(
