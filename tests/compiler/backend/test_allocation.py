@@ -1,7 +1,8 @@
 """Any number of registers on the six."""
 
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from math import factorial
+from random import Random
 from unittest.mock import patch
 
 import gmpy2
@@ -9,11 +10,14 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import generated
 import interpreters
 import programs
 import rmc
 from pglb import limits
 from places import SAMPLES
+from rmc import tuning
+from rmc.backend.analysis.reachable import _Skipping
 
 NAMES = list("abcdeghijk")
 
@@ -66,18 +70,35 @@ def test_a_value_that_is_only_cleared_is_not_kept():
     assert rmc.run(program, 10, unit="univ3").value == 8 * 45
 
 
-def chain_of_fractions(count):
+def chain_and_last_prime(count):
     primes = list(accumulate(range(count), lambda prime, _: int(gmpy2.next_prime(prime)), initial=2))
-    return [f"{later}/{earlier}" for earlier, later in pairwise(primes)], primes[-1]
+    return generated.chain_of_fractions(primes).split(), primes[-1]
 
 
 def test_a_long_chain_of_fractions_needs_no_packing():
-    fractions, last = chain_of_fractions(600)
+    fractions, last = chain_and_last_prime(600)
     compiled = rmc.compile(rmc.parse(" ".join(fractions), args="2", result=str(last)))
     assert ("nothing is packed" in compiled.text, rmc.run(compiled, 5).value) == (True, 5)
 
 
 def test_too_much_packing_is_refused_by_name():
-    fractions, last = chain_of_fractions(100)
+    fractions, last = chain_and_last_prime(100)
     with patch.object(limits, "SOURCE_INSTRUCTIONS", 500), pytest.raises(rmc.InputError, match="packing them passes"):
         rmc.compile(rmc.parse(" ".join(fractions[::-1]), args="2", result=str(last)))
+
+
+@pytest.mark.parametrize("rounds", [1, tuning.MOST_ROUNDS])
+def test_skipping_known_tests_keeps_the_result(rounds):
+    random, compared = Random(rounds), 0
+    kinds = ["{}.incr", "+{}.iszero", "-{}.iszero", "{}.iszero", "+{}.decr", "-{}.decr", "{}.decr", "#2", "\\#3"]
+    with (
+        patch.object(tuning, "MOST_ROUNDS", rounds),
+        patch.object(_Skipping, "_find_zero_tests", autospec=True, side_effect=_Skipping._find_zero_tests) as strides,
+    ):
+        for _ in range(200):
+            body = "; ".join(random.choice(kinds).format(random.choice(NAMES[:7])) for _ in range(25))
+            program, n = rmc.parse(f"input a; output b; {body}", notation="rml"), random.randrange(4)
+            if (source := rmc.run(program, n, engine="literal", max_steps=300)).reply:
+                assert str(rmc.run(rmc.compile(program, "rml"), n, timeout=60)) == str(source), body
+                compared += 1
+    assert (compared > 50, max(call.args[2] for call in strides.call_args_list) > 2) == (True, True)

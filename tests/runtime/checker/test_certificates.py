@@ -128,15 +128,17 @@ def test_a_program_that_ends_after_an_astronomical_time_gets_no_proof(random):
 
 def test_random_maps_that_are_proved_endless_do_not_end():
     random, sets, ended = Random(1), 0, 0
-    for _ in range(60):
-        a, b, modulus, x = (random.randint(*span) for span in [(2, 3), (0, 9), (2, 4), (1, 99)])
+    # The search closes few of the wide ones in this much work, so the narrow ones make sure that sets are tested.
+    narrow, wide = ([(2, 3), (0, 9), (2, 4), (1, 99)], 1200), ([(2, 7), (0, 9), (3, 8), (1, 99)], 600)
+    for spans, looks in [narrow] * 60 + [wide] * 60:
+        a, b, modulus, x = (random.randint(*span) for span in spans)
         remainder = random.randrange(modulus)
         text = f"input x; output x; while x % {modulus} != {remainder} {{ x := {a} * x + {b} }}"
-        proof = searched(rmc.parse(text), x, looks=1200)
+        proof = searched(rmc.parse(text), x, looks=looks)
         ends = x % modulus == remainder or any((x := a * x + b) % modulus == remainder for _ in range(2000))
         assert not (proof and ends)
         sets, ended = sets + ("set" in str(proof)), ended + ends
-    assert min(sets, ended) > 5
+    assert min(sets, ended) > 10
 
 
 def test_a_deadlock_after_a_geometric_loop_has_a_short_certificate():

@@ -49,6 +49,18 @@ def test_the_fast_engine_against_the_literal_one(block, n, limit, encoding):
     assert fast.trusted and not literal.trusted
 
 
+@given(
+    programs.structured_rml(["r0", "r2", "r3"], 2),
+    st.integers(0, 30),
+    st.integers(0, 1500),
+    st.sampled_from([BRANCHING, UNEVEN, AMBIGUOUS]),
+)
+def test_a_fast_profile_against_a_literal_one(block, n, limit, encoding):
+    compiled = rmc.compile(rmc.parse(programs.structured_text(block).replace(";", "\n")), encoding)
+    fast, literal = (rmc.run(compiled, n, max_steps=limit, profile=True, engine=e) for e in ("fast", "literal"))
+    assert (str(fast), fast.steps, fast.profile) == (str(literal), literal.steps, literal.profile)
+
+
 @pytest.mark.parametrize("limit", [3, 4, 5, 6, None])
 def test_a_profile_tells_derivations_apart(limit):
     program = rmc.parse("if +r0.decr {\nr0.incr\n} else {\nr0.decr\n}\nr2.incr")
