@@ -67,7 +67,7 @@ def entries(stream: BufferedReader) -> Iterator[Entry]:
             yield Entry(line, text[:40], error=f"the line is longer than the limit of {most:,} characters")
         elif code := _COMMENT.sub("", text.strip()).strip():
             program, steps = filter(None, parts.groups()) if (parts := _COUNTED.fullmatch(code)) else (code, None)
-            yield Entry(line, str(program), steps, None, len(text) - len(text.lstrip()))
+            yield Entry(line, str(program), steps, indent=len(text) - len(text.lstrip()))
 
 
 def failure(entry: Entry, allowed: Limits, cause: str, column: int = 1) -> Outcome:

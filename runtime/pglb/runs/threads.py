@@ -54,19 +54,14 @@ def run_thread(
     tally: Tally | None = None,
     line_at: Callable[[int], object] | None = None,
 ) -> Ended:
-    """An observer or a tally must know each step's line, so it takes no derivation at once that crosses lines."""
     thread, explain = prepare(behaviour)
     within_total(service.state for service in services.values() if service.definition)
-    by_line = {
-        focus: service._replace(derivations=[derived._replace(line_at=line_at) for derived in service.derivations])
-        for focus, service in services.items()
-    }
     if tally is not None:
         from pglb.engines.tally import tallying_run
 
-        run = tallying_run(thread, by_line, explain, engine == "fast", tally)
+        run = tallying_run(thread, _by_line(services, line_at), explain, engine == "fast", tally)
     elif observer:
-        run = ObservedRun(thread, by_line, explain, observer)
+        run = ObservedRun(thread, _by_line(services, line_at), explain, observer)
     else:
         run = (FastRun if engine == "fast" else LiteralRun)(thread, services, explain)
     if isinstance(behaviour, InstructionSequence):
@@ -82,6 +77,14 @@ def run_thread(
     numbers = within_total(run.states[focus] for focus in run.built_in)
     states = run.states | dict(zip(run.built_in, map(written_out, numbers), strict=True))
     return Ended(reply, states, int(run.steps), reason)
+
+
+def _by_line(services: Mapping[str, Server], line_at: Callable[[int], object] | None) -> dict[str, Server]:
+    """An observer or a tally must know each step's line, so it takes no derivation at once that crosses lines."""
+    return {
+        focus: service._replace(derivations=[derived._replace(line_at=line_at) for derived in service.derivations])
+        for focus, service in services.items()
+    }
 
 
 def _recording(thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> Recording:
