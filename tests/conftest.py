@@ -17,6 +17,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("rmc")
+# What `filterwarnings` in pyproject.toml does for this process, for those that the tests start.
+os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), "error:a bug in rmc"]))
 
 
 class Ran(NamedTuple):

@@ -1,8 +1,9 @@
 """Every tier of the accelerator, stopped at random steps, against the plain interpreters."""
 
+import sys
 from collections import Counter
 from math import inf
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from hypothesis import assume, given
@@ -12,6 +13,7 @@ import interpreters
 import programs
 import rmc
 from pglb.accelerator.interpreter import Accelerator
+from pglb.accelerator.jit import native_code
 from pglb.accelerator.jit.hot_nodes import HotNodes
 from pglb.machine.stepper import Pause
 from pglb.tuning import Tuning
@@ -190,10 +192,35 @@ def test_a_step_limit_inside_a_summary_of_huge_numbers():
     assert result.registers["r0"] == 10**30000 - 1 - 10**45000 // (5 * 10**30000 + 3)
 
 
-@pytest.mark.parametrize("failure", [ImportError, AttributeError, RuntimeError, OSError])
-def test_python_code_carries_on_where_native_code_cannot_start(failure):
-    with patch("llvmlite.binding.parse_assembly", side_effect=failure) as broken:
-        tuning = EAGER._replace(python_after=0, native_after=0)
-        machine, _, registers = accelerated(rmc.load(SAMPLES / "primegame.frac"), [], 213_945_763, tuning)
-    assert (+registers, broken.call_count) == ({"2": 541}, 1)
+def assert_python_code_carries_on():
+    tuning = EAGER._replace(python_after=0, native_after=0)
+    machine, _, registers = accelerated(rmc.load(SAMPLES / "primegame.frac"), [], 213_945_763, tuning)
+    assert (+registers, machine.tiers.native.steps, machine.tiers.native.after) == ({"2": 541}, 0, inf)
     assert machine.tiers.python.steps > 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "broken"),
+    [
+        ("llvm_version_info", (15, 0, 7)),
+        ("create_new_module_pass_manager", None),
+        ("parse_assembly", Mock(side_effect=RuntimeError)),
+        ("check_jit_execution", Mock(side_effect=PermissionError)),
+    ],
+)
+def test_python_code_carries_on_in_silence_where_llvmlite_is_of_no_use(monkeypatch, name, broken):
+    monkeypatch.setattr(f"llvmlite.binding.{name}", broken)
+    if name == "llvm_version_info":  # which is looked at on import
+        monkeypatch.delitem(sys.modules, "pglb.accelerator.jit.assembler")
+        monkeypatch.delitem(sys.modules, "pglb.accelerator.jit.native_code")
+    assert_python_code_carries_on()
+
+
+@pytest.mark.parametrize(("name", "fault"), [("_PRELUDE", "not LLVM's language"), ("register_name", None)])
+def test_a_fault_of_our_code_generator_fails_a_test_and_warns_a_user(name, fault):
+    with patch.object(native_code, name, fault):
+        with pytest.raises(RuntimeWarning, match="a bug in rmc"):
+            assert_python_code_carries_on()
+        with pytest.warns(RuntimeWarning, match="a bug in rmc"):
+            assert_python_code_carries_on()

@@ -7,8 +7,7 @@ one batch. Every other operation is checked, and on overflow the run is handed b
 import ctypes
 from itertools import count
 
-import llvmlite.binding as llvm
-
+from pglb.accelerator.jit.assembler import assembled
 from pglb.accelerator.jit.routine import (
     CEILING,
     FUEL,
@@ -27,9 +26,6 @@ from pglb.accelerator.jit.routine import (
     register_name,
 )
 
-if llvm.llvm_version_info < (17,):  # it would print complaints about our pointers before it failed
-    raise ImportError("this llvmlite is too old")
-
 _CHECKED = {Operator.ADD: "sadd", Operator.SUBTRACT: "ssub", Operator.MULTIPLY: "smul"}
 _PRELUDE = """
 declare {i64, i1} @llvm.sadd.with.overflow.i64(i64, i64)
@@ -46,16 +42,7 @@ class NativeCode:
 
     def __init__(self, routine: Routine, most_variables: int) -> None:
         self.routine = routine
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        machine = llvm.Target.from_default_triple().create_target_machine(opt=2, jit=True)
-        module = llvm.parse_assembly(_Writer(routine, most_variables).text)
-        passes = llvm.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_simplify_cfg_pass()
-        passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(1)))
-        self._engine = llvm.create_mcjit_compiler(module, machine)
-        self._engine.finalize_object()
+        self._engine = assembled(_Writer(routine, most_variables).text)
         signature = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
         self._function = signature(self._engine.get_function_address("routine"))
         self._cells = (ctypes.c_int64 * (len(routine.registers) + 2))()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
 from math import inf
@@ -37,13 +38,30 @@ def _python(routine: Routine, tuning: Tuning) -> Code | None:
 
 
 def _native(routine: Routine, tuning: Tuning) -> Code | None:
-    """None if llvmlite fails in any way: it may be too old, broken, or forbidden to make memory executable."""
+    """None if there is no machine code to be had. The run is still exact, so a fault of ours is only a warning.
+
+    The tests make that warning an error.
+    """
     try:
         from pglb.accelerator.jit.native_code import NativeCode
 
         return NativeCode(routine, tuning.most_machine_variables)
-    except Exception:
+    except Exception as error:
+        if _llvmlite_works():
+            message = f"a bug in rmc's native tier slows this run, but does not change its result: {error!r}"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
         return None
+
+
+def _llvmlite_works() -> bool:
+    """It may be too old, broken, or forbidden to make memory executable. Then it fails on the plainest code too."""
+    try:
+        from pglb.accelerator.jit.assembler import assembled
+
+        assembled("define i64 @first(ptr %cells) {\n%value = load i64, ptr %cells\nret i64 %value\n}")
+    except Exception:
+        return False
+    return True
 
 
 class Tier:
