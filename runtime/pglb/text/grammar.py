@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from importlib.util import cache_from_source
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from lark import Lark, Token, UnexpectedInput
 
 _MOST_EXPECTED = 2
+_CHECKSUM_BYTES = 4
 
 
 class Node(Protocol):
@@ -98,15 +100,20 @@ def _parser(path: str, rule: str) -> Lark:
     key = f"{lark.__version__}\n{grammar}\0".encode()
     kept = f"{cache_from_source(path).removesuffix('.pyc')}.{rule}.tables"
     with suppress(Exception), open(kept, "rb") as tables:  # missing or damaged
-        if tables.read(len(key)) == key:
-            loaded: Lark = lark.Lark.load(tables)
+        if (stored := tables.read()) == _sealed(key, body := stored[len(key) + _CHECKSUM_BYTES :]):
+            loaded: Lark = lark.Lark.load(BytesIO(body))
             return loaded
     parser, content = lark.Lark(grammar, parser="lalr", start=rule), BytesIO()
     parser.save(content)
     with suppress(OSError, InputError):
         os.makedirs(os.path.dirname(kept), exist_ok=True)
-        replace_file(kept, key + content.getvalue())
+        replace_file(kept, _sealed(key, content.getvalue()))
     return parser
+
+
+def _sealed(key: bytes, body: bytes) -> bytes:
+    """Damaged tables may well load, and then parse wrongly, so they have a checksum."""
+    return key + zlib.crc32(body).to_bytes(_CHECKSUM_BYTES) + body
 
 
 def span_of(source: Source, *parts: Token | Node | None) -> Span:
