@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import signal
@@ -40,7 +41,9 @@ class _Outlet(io.FileIO):
                 select([], [self], [])  # another process has made the stream non-blocking
         except OSError as error:
             self.is_read = False
-            if self.fileno() == 1 and not isinstance(error, BrokenPipeError):
+            # Windows reports a closed pipe as an invalid argument.
+            is_closed = isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+            if self.fileno() == 1 and not is_closed:
                 raise InputError(f"cannot write the output: {error.strerror}") from None
         return len(data)
 

@@ -1,15 +1,20 @@
 """The command line: output, exit codes, files and signals."""
 
+import errno
+import io
 import json
 import os
 import signal
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
 from pglb.accelerator.jit import tiers
+from pglb.errors import InputError
 from places import RMC, SAMPLES
 from rmc import tuning
+from rmc.cli import console
 from rmc.cli.main import COMMANDS
 
 ADD, PRIMEGAME = SAMPLES / "add.rm", SAMPLES / "primegame.frac"
@@ -176,6 +181,22 @@ def test_the_exit_code_is_kept_when_nobody_reads(cli, saved, arguments, code):
 def test_a_warning_to_a_closed_stream_is_dropped(cli, saved):
     done = shell(f"rmc run {saved('warned.rm', '+r0.decr; #0; !t')} 2>&-")
     assert (done.returncode, done.stdout) == (0, "T 0\n")
+
+
+def test_an_invalid_argument_is_a_closed_pipe_on_windows_only(monkeypatch):
+    class Invalid(io.FileIO):
+        def write(self, data):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    class Outlet(console._Outlet, Invalid):
+        pass
+
+    monkeypatch.setattr(console, "sys", system := SimpleNamespace(platform="win32"))
+    with Outlet(1, "w", closefd=False) as outlet:
+        assert (outlet.write(b"row"), outlet.is_read) == (3, False)
+    system.platform = "linux"
+    with Outlet(1, "w", closefd=False) as outlet, pytest.raises(InputError, match="cannot write the output"):
+        outlet.write(b"row")
 
 
 def test_a_full_disk_is_an_error():
