@@ -26,6 +26,8 @@ _NOTATIONS = ("fractran", "beaver", "turing")
 _COUNTED = re.compile(r"(.*(?:[^\s,/%*^]|[^\s0-9]\*))\s+([0-9]+)|(.*[\]})])[\s,:]*([0-9]+)")
 _COMMENT = re.compile(r"#.*|^(//|%).*|\s//\s*[^\s0-9].*")
 
+DEATH = "its worker died each time that it ran this program"
+
 Row = dict[str, Any]
 
 

@@ -1,13 +1,15 @@
 """Giving a list's entries to an executor, and taking the outcomes back in order."""
 
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from importlib.util import find_spec
 from itertools import islice
 from multiprocessing.connection import Connection
@@ -16,13 +18,22 @@ from typing import Any, NamedTuple
 from pglb.errors import InputError
 from pglb.text.decoding import printable
 from rmc import tuning
-from rmc.batching.entries import Entry, Limits, Outcome, failure, outcomes
+from rmc.batching.entries import DEATH, Entry, Limits, Outcome, failure, outcomes
+
+WATCH_SECONDS = 0.5  # between looks at whether a scheduler is still there
+_MOST_ON_WINDOWS = 61  # workers in a pool, past which Python refuses to make one
+
+
+class SchedulerLostError(Exception):
+    """No more outcomes will come."""
 
 
 class Workers(NamedTuple):
     executor: Executor
     size: Callable[[], int]
     death: type[Exception]  # what a task raises when it has lost its worker
+    retries: bool = False  # whether it has then been tried several times already
+    check: Callable[[], None] = lambda: None  # raises SchedulerLostError, since a task would just wait
 
 
 Opener = Callable[[], AbstractContextManager[Workers]]
@@ -43,6 +54,8 @@ class _Pool(ProcessPoolExecutor):
 @contextmanager
 def processes(jobs: int | None) -> Iterator[Workers]:
     jobs = jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     with _Pool(jobs, context, _hold_on, (lifeline,)) as executor, held:
@@ -51,8 +64,14 @@ def processes(jobs: int | None) -> Iterator[Workers]:
 
 def _hold_on(lifeline: Connection) -> None:
     """A worker ends at once when the batch lets go of the line, which it also does by being killed."""
+
+    def watch() -> None:
+        with suppress(OSError):  # which is how Windows reports a line that is closed already
+            lifeline.poll(None)
+        os._exit(0)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=lambda: lifeline.poll(None) and os._exit(0), daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -65,14 +84,27 @@ def cluster(address: str, jobs: int | None) -> Iterator[Workers]:
         client = Client(address, timeout=tuning.CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {printable(address)}: {error}") from None
-    with client:
+    stream = client.scheduler_comm
+
+    def check() -> None:
+        """The client may connect again, but its tasks went with the first connection."""
+        if stream is None or stream.closed():
+            raise SchedulerLostError(f"lost the scheduler at {printable(address)}")
+
+    def size() -> int:
+        check()
+        return jobs or sum(client.nthreads().values())
+
+    with ExitStack() as stack:
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for what is reported here in a line
+        stack.enter_context(client)
         try:
-            yield Workers(
-                client.get_executor(pure=False), lambda: jobs or sum(client.nthreads().values()), KilledWorker
-            )
-        except InputError:
+            yield Workers(client.get_executor(pure=False), size, KilledWorker, retries=True, check=check)
+        except (InputError, SchedulerLostError):
             raise
         except (Exception, CancelledError) as error:  # which Dask passes on from anywhere
+            check()
             raise InputError(f"the cluster failed: {error!r}. Is rmc installed on each worker?") from None
 
 
@@ -89,35 +121,45 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
                 (lost := Future[list[Outcome]]()).set_exception(error)
                 return lost
 
-        def reopen() -> None:
-            """One death breaks a whole pool of processes. A cluster carries on by itself."""
+        def ended(future: Future[list[Outcome]]) -> Future[list[Outcome]]:
+            while not future.done():
+                workers.check()
+                wait([future], WATCH_SECONDS)
+            return future
+
+        def clear() -> None:
+            """Let nothing else be under way, so that the next death is blamed on the right program."""
             nonlocal workers
-            if workers.death is BrokenExecutor:
+            if workers.death is BrokenExecutor:  # one death breaks a whole pool of processes
                 stack.close()
                 workers = stack.enter_context(opener())
+            else:  # a cluster carries on by itself
+                for _, future in pending:
+                    ended(future)
 
         def alone(entry: Entry) -> list[Outcome]:
             for is_last in (False, True):  # once may have been bad luck
-                try:
-                    return submit([entry]).result()
-                except Exception as error:
-                    if is_last and not isinstance(error, workers.death):
-                        raise
-                    reopen()
-            return [failure(entry, allowed, "its worker died each time that it ran this program")]
+                if not _is_lost(future := ended(submit([entry]))):
+                    return future.result()
+                has_died = not future.cancelled() and isinstance(future.exception(), workers.death)
+                if is_last and not has_died:
+                    future.result()  # raises what went wrong instead
+                clear()
+                if has_died and workers.retries:
+                    break
+            return [failure(entry, allowed, DEATH)]
 
         def oldest() -> Iterator[Outcome]:
             task, future = pending.popleft()
-            try:
+            if not _is_lost(ended(future)):
                 yield from future.result()
-            except Exception:  # Dask reports a result that was lost with its worker in more than one way
-                reopen()
-                for entry in task:
-                    yield from alone(entry)
-                for _ in range(len(pending)):
-                    task, future = pending.popleft()
-                    is_lost = future.done() and future.exception() is not None
-                    pending.append((task, submit(task) if is_lost else future))
+                return
+            clear()
+            for entry in task:
+                yield from alone(entry)
+            for _ in range(len(pending)):
+                task, future = pending.popleft()
+                pending.append((task, submit(task) if _is_lost(future) else future))
 
         read = ahead = 0
         while task := list(islice(entries, min(1 + read // tuning.LINES_PER_LONGER_TASK, tuning.LONGEST_TASK))):
@@ -129,3 +171,8 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
                 yield from oldest()
         while pending:
             yield from oldest()
+
+
+def _is_lost(future: Future[list[Outcome]]) -> bool:
+    """Dask reports a result that was lost with its worker in more than one way."""
+    return future.done() and (future.cancelled() or future.exception() is not None)

@@ -1,15 +1,19 @@
 """Reading a file within the limits, and writing one whole or not at all."""
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import BinaryIO
 
 from pglb import limits
 from pglb.errors import InputError
 from pglb.text.decoding import decode, printable
 from pglb.text.source import Source
+
+_DRAFT_NAME_LENGTH = 32  # of the file's own name, so that the draft's is never too long
 
 
 def read_bytes(name: str, most: int) -> bytes:
@@ -60,16 +64,45 @@ def replace_file(path: str, content: bytes, sources: Iterable[str] = ()) -> None
         raise cannot("write", path, error) from None
 
 
+def remove_drafts(folder: str, names: str) -> None:
+    """Clear up after a process that was killed in `replace_file`, on a file whose name has the pattern `names`."""
+    is_draft = re.compile(rf"\.rmc-[0-9a-f]{{16}}-(?:{names})\.tmp").fullmatch
+    with suppress(OSError), os.scandir(folder) as found:
+        for file in found:
+            if is_draft(file.name):
+                os.unlink(file)
+
+
 def _write_and_rename(path: str, content: bytes) -> None:
-    draft = os.path.join(os.path.dirname(path), f".rmc-{os.urandom(8).hex()}.tmp")
+    folder, name = os.path.split(path)
+    draft = os.path.join(folder, f".rmc-{os.urandom(8).hex()}-{name[-_DRAFT_NAME_LENGTH:]}.tmp")
     try:
-        with open(draft, "xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        is_new = not os.path.exists(path)
+        if not _write_and_link(path if is_new else draft, content):
+            with open(draft, "xb") as file:
+                _write_through(file, content)
+        elif is_new:
+            return
         with suppress(FileNotFoundError):
             shutil.copymode(path, draft)
         os.replace(draft, path)
     finally:
         with suppress(FileNotFoundError):
             os.unlink(draft)
+
+
+def _write_and_link(path: str, content: bytes) -> bool:
+    """On Linux a file can be written before it has a name, so that a kill leaves nothing. Says whether that worked."""
+    if nameless := getattr(os, "O_TMPFILE", 0):
+        with suppress(OSError), open(os.open(os.path.dirname(path), nameless | os.O_WRONLY, 0o666), "wb") as file:
+            _write_through(file, content)
+            # Without a descriptor, some versions of Python do not follow the link.
+            os.link(f"/proc/self/fd/{file.fileno()}", path, src_dir_fd=file.fileno())
+            return True
+    return False
+
+
+def _write_through(file: BinaryIO, content: bytes) -> None:
+    file.write(content)
+    file.flush()
+    os.fsync(file.fileno())

@@ -4,21 +4,22 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import partial
 from io import BufferedReader
-from typing import Annotated, BinaryIO
+from typing import Annotated
 
 import typer
 
+from pglb.errors import InputError
 from pglb.numbers.expression import whole_number
 from pglb.text.decoding import printable
-from pglb.text.files import cannot, name_of, replace_file
+from pglb.text.files import cannot, name_of, remove_drafts, replace_file
 from rmc import tuning
 from rmc.batching.entries import Limits, Outcome, entries
-from rmc.batching.output import Totals, resumed
-from rmc.batching.workers import cluster, in_order, processes
+from rmc.batching.output import Totals, Writer, resumed
+from rmc.batching.workers import SchedulerLostError, cluster, in_order, processes
 from rmc.cli import options
 from rmc.cli.console import BAD_INPUT, DONE, NO, NO_ANSWER, complain, finish, is_read, say, showing_progress
 
@@ -37,6 +38,7 @@ def command(
     output: Annotated[
         str | None, typer.Option("-o", "--output", metavar="OUT", help="Write here, or carry on with this file.")
     ] = None,
+    retry: Annotated[bool, typer.Option("--retry", help="With -o, run the file's stopped rows again.")] = False,
 ) -> None:
     """Run a list of FRACTRAN, beaver or Turing programs, and print a JSON object for each.
 
@@ -44,19 +46,22 @@ def command(
     Example:
       rmc batch holdouts.list --timeout 2 --certificates proofs -o results.jsonl
     """
+    if retry and output in (None, "-"):
+        raise InputError("--retry needs -o, with the file whose stopped rows are to be run again")
     steps = None if max_steps is None else whole_number(options.number(max_steps), "the step limit")
     seconds = tuning.BATCH_SECONDS if timeout is None and steps is None else timeout
     allowed, totals = Limits(printable(name_of(programs)), steps, seconds, certificates is not None), Totals()
     opener = partial(processes, jobs) if scheduler is None else partial(cluster, scheduler, jobs)
     with ExitStack() as stack:
         stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
-        wanted, write = entries(stack.enter_context(_opened(programs))), say
+        wanted = entries(stack.enter_context(_opened(programs)))
+        write: Writer = say
         if output not in (None, "-"):
-            file, wanted = stack.enter_context(resumed(str(output), wanted, totals))
-            write = partial(_append, file)
+            write, wanted = stack.enter_context(resumed(str(output), wanted, totals, retry))
         try:
             if certificates is not None:
                 os.makedirs(certificates, exist_ok=True)
+                remove_drafts(certificates, r"[0-9]+\.json")
         except OSError as error:
             raise cannot("make", str(certificates), error) from None
         try:
@@ -65,11 +70,13 @@ def command(
                 showing_progress(None if is_hidden else totals),
                 closing(in_order(wanted, allowed, opener)) as outcomes,
             ):
-                is_whole = _deliver(outcomes, write, certificates, totals)
+                cut_short = "" if _deliver(outcomes, write, certificates, totals) else "interrupted"
         except KeyboardInterrupt:
-            is_whole = False
-    complain(f"rmc: {totals}" + ("" if is_whole else "; interrupted"))
-    finish(NO_ANSWER if not is_whole else BAD_INPUT if totals["errors"] else NO if totals["wrong counts"] else DONE)
+            cut_short = "interrupted"
+        except SchedulerLostError as error:
+            cut_short = str(error)
+    complain(f"rmc: {totals}" + (cut_short and f"; {cut_short}"))
+    finish(NO_ANSWER if cut_short else BAD_INPUT if totals["errors"] else NO if totals["wrong counts"] else DONE)
 
 
 def _opened(path: str) -> BufferedReader:
@@ -79,12 +86,7 @@ def _opened(path: str) -> BufferedReader:
         raise cannot("read", path, error) from None
 
 
-def _append(file: BinaryIO, row: str, end: str = "\n") -> None:
-    file.write((row + end).encode())
-    file.flush()
-
-
-def _deliver(outcomes: Iterator[Outcome], write: Callable[[str], None], folder: str | None, totals: Totals) -> bool:
+def _deliver(outcomes: Iterator[Outcome], write: Writer, folder: str | None, totals: Totals) -> bool:
     for line, row, certificate in outcomes:
         if certificate and folder is not None:  # before its row, so that no row is without its proof
             replace_file(os.path.join(folder, f"{line}.json"), certificate.encode())
