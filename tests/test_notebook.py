@@ -27,6 +27,7 @@ def test_nothing_is_long_and_text_stays_text():
     things = [program, compiled, compiled.sequence, pglb.extract(compiled.sequence), result, result.profile, family]
     things += [rmc.trace(program, 1), rmc.draw(program), pglb.execute("!t", family), pglb.degrees(2), pglb.UNIV]
     things += [rmc.run(pglb.parse_sequence("f.exp2; !t"), huge).value, rmc.verify(program, spec="x", inputs=[[huge]])]
+    assert "&lt;img" in program._repr_html_()
     for thing in things:
         assert len(repr(thing)) < 400
         html = thing._repr_html_() if hasattr(thing, "_repr_html_") else ""

@@ -8,7 +8,7 @@ from places import SAMPLES
 
 
 def test_every_rml_sample_has_cases():
-    assert {path.name for path in SAMPLES.glob("*.rm")} <= set(CASES)
+    assert {"add.rm"} <= {path.name for path in SAMPLES.glob("*.rm")} <= set(CASES)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -62,11 +62,18 @@ def mangled(draw):
 def check(cli, saved, text, command, number="1"):
     ran = cli(*(word.replace("N", number) for word in command.replace("FILE", saved("file", text)).split()))
     assert ran.code in (0, 1, 3) or (ran.code == 2 and "error" in ran.err.lower())
+    return ran.code
 
 
 @given(mangled(), st.sampled_from(COMMANDS), st.sampled_from(NUMBERS))
 def test_mangled_files(cli, saved, text, command, number):
     check(cli, saved, text, command, number)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_takes_some_seed(cli, saved, command):
+    """One that was misspelt here would always give an error, and so always pass."""
+    assert any(check(cli, saved, text, command) != 2 for text in sorted(SEEDS, key=len))
 
 
 @pytest.mark.parametrize(("text", "command"), [("J(3,2,5) ſ(1)", "run FILE N")])

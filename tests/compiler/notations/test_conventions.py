@@ -36,6 +36,7 @@ def test_a_spelling_gives_its_value_or_names_the_doubt(cli, case):
 def test_a_spelling_reads_the_same_however_it_is_saved(cli, saved, case):
     arguments = (*case["args"], "--max-steps", 10**5)
     text, expected = (FOLDER / case["file"]).read_text(), cli("run", FOLDER / case["file"], *arguments).out
+    assert expected
     assert {way: cli("run", saved("p", save(text)), *arguments).out for way, save in WAYS_TO_SAVE.items()} == (
         dict.fromkeys(WAYS_TO_SAVE, expected)
     )

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import interpreters
 import programs
 import rmc
+from floors import at_least, saw
 from pglb.engines import tally
 from pglb.tuning import Tuning
 from pglb.units.univ import METHODS
@@ -42,6 +43,7 @@ def test_a_source_s_lines(lines, n, limit, engine):
     assert result.registers == rmc.run(program, n, max_steps=limit).registers
 
 
+@at_least(ended=5)
 @given(programs.structured_rml(["r0", "r2", "r3"], 2), st.integers(0, 40), st.integers(0, 4000))
 def test_nested_loops_on_units(block, n, limit):
     """Plain RML goes to Univ instruction by instruction, and the literal engine counts those one at a time."""
@@ -55,6 +57,7 @@ def test_nested_loops_on_units(block, n, limit):
         on_univ3 = rmc.run(program, n, unit="univ3", profile=True)
         assert on_univ3.profile.methods == on_univ.profile.methods
         assert by_line(on_univ3).keys() == by_line(on_univ).keys()
+        saw("ended", own and on_univ3.profile.methods)
 
 
 @pytest.mark.parametrize("unit", [None, "univ3", "univ2"])

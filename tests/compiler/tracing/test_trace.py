@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import programs
 import rmc
+from floors import at_least, saw
 from pglb.engines.budget import Budget
 from places import ROOT, SAMPLES
 from rmc.running.launch import launch
@@ -106,6 +107,7 @@ def test_a_page_stays_small(cli, tmp_path, arguments):
     assert ("cut short" in page.partition("<script>")[0]) == (data["table"][data["frames"][-1][0]] != data["steps"])
 
 
+@at_least(known=15)
 @given(programs.structured_rml([*"abcdegh"], 2), st.sets(st.sampled_from("cdegh")))
 def test_the_names_on_a_page_end_as_the_source_s_registers(block, filled):
     start = "".join(f"{name} := a + 1; " for name in sorted(filled))
@@ -116,6 +118,7 @@ def test_the_names_on_a_page_end_as_the_source_s_registers(block, filled):
         names = dict(data["table"][key] for key in data["table"][data["frames"][-1][6]])
         if page.result.reply and data["table"][data["frames"][-1][0]] == data["steps"]:
             assert [name for name, x in names.items() if x not in ("?", str(plain.registers[name]))] == []
+            saw("known", set(names.values()) - {"?", "0"})
 
 
 def test_drawings_show_labels(cli, saved):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import hard_loops
 import rmc
+from floors import at_least, saw
 from pglb.accelerator.interpreter import Accelerator
 from pglb.accelerator.proof.conditions import TURNS
 from pglb.accelerator.proof.geometric.lasting import Block
@@ -116,6 +117,7 @@ def test_random_loops(kind):
     assert sum(turns > 10 for turns in blocks) > 25
 
 
+@at_least(turns=200)
 @given(st.randoms(use_true_random=True))
 def test_a_guard_holds_for_as_long_as_is_claimed(random):
     x, y, k = variable(0), variable(1), variable(TURNS)
@@ -128,6 +130,7 @@ def test_a_guard_holds_for_as_long_as_is_claimed(random):
     guard, values = linear(-2) + 2 ** random.randrange(40), {0: random.randrange(99), 1: random.randrange(99)}
     for turn in range(3, 3 + Block(steps, values, 3, 30).safe_turns([guard])):
         assert guard.at(values | {TURNS: turn}) >= 0
+        saw("turns")
         values = {name: new.at(values | {TURNS: turn}) for name, new in random.choice(steps).items()}
         if min(values.values()) < 0:
             break

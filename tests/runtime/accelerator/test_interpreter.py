@@ -12,9 +12,11 @@ from hypothesis import strategies as st
 import interpreters
 import programs
 import rmc
+from floors import at_least, saw
 from pglb.accelerator.interpreter import Accelerator
 from pglb.accelerator.jit import native_code
 from pglb.accelerator.jit.hot_nodes import HotNodes
+from pglb.accelerator.search.learner import Learner
 from pglb.machine.stepper import Pause
 from pglb.tuning import Tuning
 from places import SAMPLES
@@ -46,9 +48,13 @@ def accelerated(program, inputs, limit, tuning):
 
 def check(program, inputs, limit, tier, expected, prefix=""):
     reply, registers, steps = expected
-    machine, pause, reached = accelerated(program, inputs, limit, TIERS[tier])
-    assert (pause, machine.steps) == (Pause.ENDED if reply else Pause.LIMIT, steps)
-    assert reached == Counter({f"{prefix}{name}": value for name, value in registers.items()})
+    # Summaries take nearly every loop of a small program, so compiled code also gets a run with none.
+    for study in [Learner.study] if tier == "summaries" else [Learner.study, lambda *_: False]:
+        with patch.object(Learner, "study", study):
+            machine, pause, reached = accelerated(program, inputs, limit, TIERS[tier])
+        assert (pause, machine.steps) == (Pause.ENDED if reply else Pause.LIMIT, steps)
+        assert reached == Counter({f"{prefix}{name}": value for name, value in registers.items()})
+        saw("on_the_tier", machine.moves < steps if tier == "summaries" else getattr(machine.tiers, tier).steps)
     if reply:  # so it must never be called divergent
         machine, pause, _ = accelerated(program, inputs, None, TIERS[tier])
         assert (pause, machine.steps) == (Pause.ENDED, steps)
@@ -59,6 +65,7 @@ def structured(block):
 
 
 @tiers
+@at_least(on_the_tier=3)
 @given(programs.structured_rml(NAMES), st.lists(values, min_size=5, max_size=5), limits)
 def test_nested_loops(tier, block, inputs, limit):
     expected = interpreters.structured_rml(block, dict(zip(NAMES, inputs, strict=True)), limit)
@@ -66,6 +73,7 @@ def test_nested_loops(tier, block, inputs, limit):
 
 
 @pytest.mark.parametrize("tier", ["python", "native"])
+@at_least(on_the_tier=15)
 @given(programs.structured_rml(NAMES, depth=1), st.lists(values, min_size=5, max_size=5), st.integers(100, 600))
 def test_the_paths_that_only_large_programs_take(tier, block, inputs, limit):
     """Only part of the graph is compiled, and in native code most registers stay in memory."""
@@ -79,6 +87,7 @@ def test_the_paths_that_only_large_programs_take(tier, block, inputs, limit):
 
 
 @tiers
+@at_least(on_the_tier=3)
 @given(programs.minsky(halts=False), st.lists(values, min_size=3, max_size=3), limits)
 def test_minsky_machines(tier, lines, inputs, limit):
     expected = interpreters.minsky(lines, dict(enumerate(inputs, 1)), limit)
@@ -86,13 +95,17 @@ def test_minsky_machines(tier, lines, inputs, limit):
 
 
 @tiers
+@at_least(on_the_tier=5)
 @given(programs.cutland(), st.lists(values, min_size=4, max_size=4), limits)
 def test_cutland_machines(tier, lines, inputs, limit):
-    expected = interpreters.cutland(lines, dict(enumerate(inputs, 1)), limit)
-    check(rmc.parse(programs.cutland_text(lines)), inputs, limit, tier, expected, "R")
+    # Hardly any would loop by itself, so each also runs with a count of its turns, and a way back from every jump.
+    for machine in (lines, [("S", 5), *lines, *[("J", 1, 1, 1)] * 9]):
+        expected = interpreters.cutland(machine, dict(enumerate(inputs, 1)), limit)
+        check(rmc.parse(programs.cutland_text(machine)), inputs, limit, tier, expected, "R")
 
 
 @tiers
+@at_least(on_the_tier=2)
 @given(programs.fractran, st.integers(0, 40), st.integers(0, 40), st.integers(0, 1500))
 def test_fractran_programs(tier, fractions, a, b, limit):
     reply, number, steps = interpreters.fractran(fractions, 2**a * 3**b, limit)
@@ -101,6 +114,7 @@ def test_fractran_programs(tier, fractions, a, b, limit):
     check(program, [a, b], limit, tier, (reply, factors, steps))
 
 
+@at_least(agreed=30)
 @given(programs.structured_rml(NAMES), st.lists(st.integers(0, 2**34), min_size=5, max_size=5), st.integers(0, 2**70))
 def test_tiers_agree_where_values_and_steps_outgrow_64_bits(block, inputs, limit):
     ready = launch(structured(block), inputs, None, None)
@@ -112,6 +126,7 @@ def test_tiers_agree_where_values_and_steps_outgrow_64_bits(block, inputs, limit
         assume(pause is not Pause.ASKED)
         ends.append((pause, machine.node, machine.steps, machine.registers))
     assert ends[0] == ends[1] == ends[2]
+    saw("agreed")
 
 
 @pytest.mark.parametrize("tier", ["python", "native"])

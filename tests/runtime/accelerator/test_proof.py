@@ -5,9 +5,10 @@ from itertools import product
 from math import comb, isqrt, prod
 from random import Random
 
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
+from floors import at_least, saw
 from pglb.accelerator.proof.conditions import TURNS, simplified, split_guards, split_wholes, strongest
 from pglb.accelerator.proof.induction import summarise
 from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
@@ -139,6 +140,7 @@ def test_a_loop_inside_a_loop_with_any_guess_at_its_count():
     assert claimed > 1000
 
 
+@at_least(bounded=100, endless=100)
 @given(randoms)
 def test_split_guards_keep_a_guard_in_every_turn_that_they_allow(random):
     guard = total(
@@ -151,6 +153,7 @@ def test_split_guards_keep_a_guard_in_every_turn_that_they_allow(random):
     summary = Summary((), tuple(entry), (), tuple(bounds), {}, K)
     for start in product(range(14), repeat=2):
         turns = summary.plan(start)
+        saw("endless" if turns is None else "bounded", turns != 0)
         assert all(guard.at({0: start[0], 1: start[1], TURNS: k}) >= 0 for k in range(40 if turns is None else turns))
 
 
@@ -163,13 +166,16 @@ def test_split_wholes_hold_just_where_every_turn_is_whole(factors, divisor):
         assert is_whole == all(whole.numerator().at({0: x}) % whole.denominator == 0 for whole in entry)
 
 
+@at_least(fewer=3)
 @given(st.lists(st.tuples(st.integers(-4, 4), st.integers(-4, 4), st.integers(-9, 9)), max_size=4))
 def test_the_strongest_guards_say_the_same(rows):
     guards = [X[0] * a + X[1] * b + c for a, b, c in rows]
+    saw("fewer", len(list(strongest(guards))) < len(guards))
     for x, y in product(range(7), repeat=2):
         assert all(g.at({0: x, 1: y}) >= 0 for g in guards) == all(g.at({0: x, 1: y}) >= 0 for g in strongest(guards))
 
 
+@at_least(changed=5)
 @given(randoms)
 def test_a_simplified_guard_implies_the_guard(random):
     inner = triangle(X[0] + X[1] * random.randint(-1, 1) + random.randint(-3, 3))
@@ -178,11 +184,14 @@ def test_a_simplified_guard_implies_the_guard(random):
         outer * random.randint(-1, 2) + inner * random.randint(-2, 2) - X[0] * random.randrange(4) - random.randrange(9)
     )
     simpler = simplified(guard, Values({0: random.randrange(9), 1: random.randrange(9)}))
+    saw("changed", simpler != guard)
     for x, y in product(range(7), repeat=2):
         assert simpler.at(Values({0: x, 1: y})) <= guard.at(Values({0: x, 1: y}))
 
 
+@at_least(rising=1)
 @given(st.integers(0, 10**6), st.integers(-50, 0), st.integers(-9, 9))
+@example(10**6, -50, 9)
 def test_the_turns_that_a_parabola_allows(start, slope, curve):
     if curve > 0:  # it must fall as far as the answer
         slope -= 4 * comb(curve + 1, 2) + 2 * isqrt(curve * start)
@@ -190,6 +199,7 @@ def test_the_turns_that_a_parabola_allows(start, slope, curve):
     turns = allowed_turns(bound, None)
     assert value_at(bound, turns - 1) >= 0
     assert value_at(bound, turns) < 0 or curve > 0
+    saw("rising", curve > 0 and turns > 1 and value_at(bound, turns) < 0)
 
 
 @given(st.lists(st.integers(0, 10**30), min_size=1, max_size=4), st.integers(0, 10**90), st.integers(0, 10**40))

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 import pglb
 import programs
 import rmc
+from floors import at_least, saw
 from pglb import COUNTER, UNIV, UNIV2, UNIV3, Family, limits
+from pglb.accelerator.jit.native_code import NativeCode
 from pglb.engines import factored
 from pglb.engines.fast import FastRun
 from pglb.runs import threads
@@ -56,11 +58,13 @@ def check_engines_agree(text, family, limit):
         assume(False)
     assert pglb.execute(text, family, max_steps=limit) == literal._replace(reason=ANY)
     assert tuned(text, family, limit, EAGER) == literal._replace(reason=ANY)
+    saw("compared", literal.steps)
     if literal.reply:
         assert pglb.execute(text, family)[:3] == literal[:3]
 
 
 @pytest.mark.parametrize("unit", UNITS.values(), ids=UNITS)
+@at_least(compared=15)
 @given(st.data(), states, st.integers(0, 300))
 def test_any_sequence(unit, data, state, limit):
     instructions = data.draw(programs.sequences([f"f.{method}" for method in unit.operations], longest=16))
@@ -68,6 +72,7 @@ def test_any_sequence(unit, data, state, limit):
 
 
 @pytest.mark.parametrize("name", ["univ3", "univ2"])
+@at_least(compared=15)
 @given(univ_sequences, states, st.integers(0, 1500), st.data())
 def test_sequences_that_mostly_lift(name, text, state, limit, data):
     blocks = substitute(pglb.parse_sequence(text).instructions, derivations(UNIVERSAL[name]))
@@ -79,14 +84,18 @@ def test_sequences_that_mostly_lift(name, text, state, limit, data):
 
 
 @pytest.mark.parametrize("name", ["univ", "univ2"])
+@at_least(native=15)
 @given(programs.structured_rml(["r0", "r2"], depth=1), st.integers(5, 30), st.integers(2000, 9000))
 def test_native_code_on_lifted_groups(name, block, state, limit):
     sequence = rmc.compile(rmc.parse(programs.structured_text(programs.kept_hot(block, "wxyz"))), name).sequence
     family = Family(f=UNITS[name](state))
-    native = tuned(sequence, family, limit, EAGER._replace(python_after=inf, native_after=0))
+    with patch.object(NativeCode, "run", autospec=True, side_effect=NativeCode.run) as ran:
+        native = tuned(sequence, family, limit, EAGER._replace(python_after=inf, native_after=0))
+    saw("native", ran.called)
     assert native == pglb.execute(sequence, family, engine="literal", max_steps=limit)
 
 
+@at_least(compared=15)
 @given(univ_sequences, st.sampled_from(["", "f.fact5; f.exp2; "]), st.sampled_from([2, 3, 5]), st.integers(0, 300))
 def test_a_stand_in_acts_as_the_exponent_that_it_stands_for(text, opening, prime, limit):
     """No literal state has an exponent too large to write out, so 2^10 is treated as if it were one."""
@@ -96,10 +105,12 @@ def test_a_stand_in_acts_as_the_exponent_that_it_stands_for(text, opening, prime
         literal = pglb.execute(text, Family(f=UNIV(int(tower))), engine="literal", max_steps=limit)
         with patch.object(factored, "fits", lambda number: not isinstance(number, pglb.Factored)):
             assert pglb.execute(text, Family(f=UNIV(tower)), max_steps=limit) == literal
+            saw("compared", literal.steps)
     except pglb.TooLargeError:
         assume(False)
 
 
+@at_least(compared=15)
 @given(st.data(), st.integers(0, 40), st.integers(0, 40), states, st.integers(0, 2000))
 def test_families(data, a, b, state, limit):
     actions = [

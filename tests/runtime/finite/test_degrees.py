@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import pglb
 import programs
+from floors import at_least, saw
 from pglb import FunctionalUnit, below
 
 
@@ -59,14 +60,17 @@ def test_the_drawn_order_is_that_of_below():
 
 
 @pytest.mark.parametrize("size", [2, 3, 4])
+@at_least(witnessed=15)
 @given(st.data())
 def test_witnesses_derive_their_methods(size, data):
     wanted = data.draw(tables(size))
     upper = unit_of(data.draw(st.lists(tables(size), min_size=3, max_size=6)))
     if witnesses := below(unit_of([wanted]), upper, range(size)):
         assert tuple(map(upper.derive(str(witnesses["m0"])), range(size))) == wanted
+        saw("witnessed")
 
 
+@at_least(found=30)
 @given(st.lists(tables(3), min_size=2, max_size=2), st.data())
 def test_whatever_a_sequence_derives_is_found(methods, data):
     upper = unit_of(methods)
@@ -74,3 +78,4 @@ def test_whatever_a_sequence_derives_is_found(methods, data):
     derived = tuple(map(upper.derive("; ".join([*instructions, "!t", "!f"])), range(3)))
     assume(None not in derived)
     assert below(unit_of([derived]), upper, range(3)) is not None
+    saw("found")

@@ -1,5 +1,7 @@
 """The axioms of the paper's tables, each under its own name."""
 
+from itertools import combinations
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -56,6 +58,16 @@ def asking(x, method, y):
 
 def with_f(service, u):
     return Family(f=service) + u.encapsulate({"f"})
+
+
+def test_the_two_sides_of_an_axiom_could_differ():
+    sides = [S_PLUS, S_MINUS, D, asking(S_PLUS, "decr", D), asking(D, "decr", S_PLUS), asking(D, "flip", S_PLUS)]
+    sides += [
+        Family(),
+        Family(g=COUNTER(0)),
+        *(Family(f=f) for f in (COUNTER(0), COUNTER(1), SWITCH(0), EMPTY_SERVICE)),
+    ]
+    assert not any(one == other for one, other in combinations(sides, 2))
 
 
 @given(threads, threads)

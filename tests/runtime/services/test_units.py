@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import pglb
 import programs
+from floors import at_least, saw
 from pglb import COUNTER, Family, FunctionalUnit, decr_unit, link, parse_sequence
 from places import SAMPLES
 
@@ -48,17 +49,23 @@ def test_proposition_1_each_decr_n_is_below_decr_and_iszero(n, x):
     assert derived(x) == decr_unit(n).operations[f"decr{n}"](x)
 
 
+@at_least(defined=15)
 @given(programs.sequences(["f.decr3", "f.iszero"]), st.integers(1, 2))
 def test_proposition_1_a_larger_step_cannot_make_a_smaller(instructions, n):
     # From 3, H_3 can only stay or reach 0, whereas Decr_n reaches 3 - n.
-    assert decr_unit(3).derive("; ".join(instructions))(3) != (True, 3 - n)
+    result = decr_unit(3).derive("; ".join([*instructions, "!t", "!f"]))(3)
+    assert result != (True, 3 - n)
+    saw("defined", result)
 
 
+@at_least(through_a_body=1)
 @given(programs.sequences(["f.a", "f.b", "f.incr"]), st.data(), st.integers(0, 6))
 def test_theorem_1_linking_derives_the_same_operation(program, data, state):
-    bodies = {
-        name: "; ".join(data.draw(programs.sequences(["f.decr", "f.iszero", "f.incr"], longest=6))) for name in "ab"
-    }
+    # Most sequences would run off their ends, and derive nothing.
+    endings, calls = st.sampled_from([["!t", "!f"], ["!f", "!t"], ["!t", "!t"], []]), []
+    instructions = programs.sequences(["f.decr", "f.iszero", "f.incr"], longest=6)
+    program = program + data.draw(endings)
+    bodies = {name: "; ".join(data.draw(instructions) + data.draw(endings)) for name in "ab"}
 
     class NoAnswerError(Exception):
         pass
@@ -67,6 +74,7 @@ def test_theorem_1_linking_derives_the_same_operation(program, data, state):
         def operation(x):
             if (result := COUNTER.derive(body)(x)) is None:
                 raise NoAnswerError
+            calls.append(body)
             return result
 
         return operation
@@ -80,6 +88,7 @@ def test_theorem_1_linking_derives_the_same_operation(program, data, state):
         assume(False)
     linked = link(parse_sequence("; ".join(program)), {name: parse_sequence(body) for name, body in bodies.items()})
     assert COUNTER.derive(linked)(state) == expected
+    saw("through_a_body", expected and calls)
 
 
 @pytest.mark.parametrize("state", [0, 5, 6, "10^6"])
@@ -87,9 +96,8 @@ def test_a_counter_program_linked_to_univ3(cli, state):
     folder = SAMPLES / "counter"
     methods = [f"--method={name}={folder / name}.rm" for name in COUNTER.operations]
     assert cli("link", folder / "parity.pglb", *methods, "-o", "linked.pglb") == (0, "", "")
-    assert cli("run", "linked.pglb", state, "--unit", "univ3", "--timeout", 20) == cli(
-        "run", folder / "parity.pglb", state
-    )
+    linked = cli("run", "linked.pglb", state, "--unit", "univ3", "--timeout", 20)
+    assert (linked, linked.code) == (cli("run", folder / "parity.pglb", state), 0)
 
 
 def test_a_family_of_counters_is_accelerated(cli):

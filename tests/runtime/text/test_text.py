@@ -1,5 +1,7 @@
 """Sequences and numbers as text, and files as people save them."""
 
+from math import prod
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -64,7 +66,8 @@ def test_number_expressions(text, value):
 @given(st.lists(st.tuples(st.integers(1, 40), st.integers(0, 300)), min_size=1, max_size=4))
 def test_a_factored_number_reads_back(powers):
     number = read_number("*".join(f"{base}^{exponent}" for base, exponent in powers))
-    assert multiply_out(read_number(show_factored(number))) == multiply_out(read_number(show(number)))
+    for shown in (show_factored(number), show(number)):
+        assert multiply_out(read_number(shown)) == prod(base**exponent for base, exponent in powers)
 
 
 def test_numbers_of_any_length_are_read_and_printed(cli):

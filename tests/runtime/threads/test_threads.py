@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 
 import programs
+from floors import at_least, saw
 from pglb import S_PLUS, Action, D, distinguish, extract, minimise, parse_sequence, postconditional, project
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.layout import lay_out
@@ -45,11 +46,13 @@ def test_extraction_follows_its_equations(instructions):
     assert unfolded(projected, projected.start) == tree(instructions, 7)
 
 
+@at_least(several=5)
 @given(sequences)
 def test_no_two_states_of_a_minimal_thread_are_equal(instructions):
     minimal = minimise(thread_of(instructions))
     states = [replace(minimal, start=node) for node in range(len(minimal))]
     assert all(one != other for one, other in combinations(states, 2))
+    saw("several", len(states) > 1)
 
 
 @given(sequences, sequences)
