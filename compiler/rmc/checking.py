@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pglb.checker.reading import Certificate, RejectedError, from_json
+from pglb.checker.reading import Certificate, RejectedError, UncheckedError, from_json
 from pglb.checker.walks import MachineWalk, TapeWalk, ThreadWalk, Walk
 from pglb.engines.budget import Budget
 from pglb.engines.factored import FactoredRun
@@ -16,7 +16,7 @@ from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
 from rmc import tuning
 from rmc.program import Program
-from rmc.running.launch import Launch, SourceLaunch, TuringLaunch, launch
+from rmc.running.launch import Launch, SourceLaunch, TuringLaunch, UnitLaunch, launch
 
 if TYPE_CHECKING:
     from pglb.services.encoding import Encoding
@@ -25,15 +25,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Checked:
-    """True if the certificate proves that the run never ends. Otherwise `reason` says what is wrong with it."""
+    """True if the certificate proves that the run never ends. Otherwise `reason` says why it was not accepted."""
 
     reason: str | None = None
+    is_decided: bool = True  # False if the checker reached a limit, which says nothing against the certificate
+    trusted: tuple[str, ...] = ()  # what an acceptance rests on, besides the checker
 
     def __bool__(self) -> bool:
         return self.reason is None
 
     def __str__(self) -> str:
-        return "accepted: this run never ends" if self else f"rejected: {self.reason}"
+        if not self:
+            return f"{'rejected' if self.is_decided else 'undecided'}: {self.reason}"
+        return "accepted: this run never ends" + "".join(f"; this rests on {ground}" for ground in self.trusted)
 
 
 def check(
@@ -57,10 +61,10 @@ def check_launched(ready: Launch, certificate: Certificate, timeout: float | Non
         with metered(budget.check, float("inf") if timeout is None else (timeout + 1) * tuning.FASTEST_CHECK):
             walk.check(certificate)
     except RejectedError as error:
-        return Checked(str(error))
+        return Checked(str(error), is_decided=not isinstance(error, UncheckedError))
     except TimeoutError:
-        return Checked(f"it is not checked within {timeout:g} seconds; --timeout allows more")
-    return Checked()
+        return Checked(f"it is not checked within {timeout:g} seconds; --timeout allows more", is_decided=False)
+    return Checked(trusted=ready.encoding.trusted() if isinstance(ready, UnitLaunch) and ready.encoding else ())
 
 
 def _walk(ready: Launch, certificate: Certificate) -> Walk:

@@ -47,8 +47,8 @@ class Program:
     labels: Mapping[int, str] = field(default_factory=dict)  # of the machine's nodes
     inputs_at: Span | None = None  # where the text names its inputs
     has_replies: bool = True  # whether its steps reply T or F
-    # Where `inputs` is None: the first so many input registers, or None if the input is FRACTRAN's whole number.
-    usual_inputs: Callable[[int], tuple[str, ...]] | None = None
+    has_named_inputs: bool = False  # by the user, in the text or with --args, and not by a convention
+    input_prefix: str = ""  # "R" if the notation takes as many inputs as it is given, in R1, R2, ...
 
     def __repr__(self) -> str:
         return brief(f"<Program in {self.notation}: {', '.join(self.registers)}", ">")
@@ -59,9 +59,13 @@ class Program:
 
     def taking(self, count: int) -> Program:
         """The program with its inputs named, if it is given this many."""
-        if self.inputs is not None or self.usual_inputs is None:
-            return self
-        inputs = self.usual_inputs(max(count, 1))
+        if self.inputs is not None or not (self.input_prefix or self.notation == RML):
+            return self  # FRACTRAN's input is its whole number
+        numbered = [f"{self.input_prefix}{index + 1}" for index in range(max(count, 1))]
+        return self.with_inputs(numbered if self.input_prefix else REGISTERS[:1])
+
+    def with_inputs(self, names: Sequence[str]) -> Program:
+        inputs = tuple(names)
         named = replace(self, inputs=inputs, registers=tuple(dict.fromkeys([*self.registers, *inputs])))
         early = set(self.doubts(self))
         return replace(

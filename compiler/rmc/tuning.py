@@ -39,17 +39,18 @@ PAGE_DIGITS = 60  # of a number on a page
 LARGEST_DRAWING = 300  # actions, past which Graphviz takes too long for a notebook
 
 # Explaining
-MERGING_SECONDS = 1  # past its timeout, that an explanation may take to join its cases
+MERGING_SECONDS = 0.5  # past its timeout, that an explanation may take to join its cases
 
 # Certificates and lists
-CHECK_SECONDS = 4.0  # after which a certificate is rejected, unless it is given more
-FASTEST_CHECK = 5_000_000  # moves a second. No machine reaches it, so a certificate that needs more is rejected at once
+CHECK_SECONDS = 4.0  # after which a certificate is left undecided, unless it is given more
+FASTEST_CHECK = 5_000_000  # moves a second. No machine reaches it, so a check that needs more is given up at once
 BATCH_SECONDS = 10.0  # for each program of a list, unless a limit is given
 BATCH_HEAD_START = 1.0  # seconds of search that come first, since a list is there to be decided
 LONGEST_TASK = 16  # programs that go to a worker together
 LINES_PER_LONGER_TASK = 500  # that are read before tasks grow by one, so that a short list is spread evenly
 TASKS_AHEAD = 200  # for each worker, of the oldest one that is not finished
 CONNECT_SECONDS = 10  # to reach a scheduler
+WATCH_SECONDS = 0.5  # between looks at whether it is still there
 
 # Benchmarking
 LONGEST_COST = 60  # characters of a cost formula, past which only its leading term is given

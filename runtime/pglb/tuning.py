@@ -90,7 +90,7 @@ class Tuning(NamedTuple):
     most_visits: int = 40  # to one node with no question asked, before a run pauses to be generalised
     most_samples: int = 6  # of a region, each with another variable far larger than the rest
     sample_trials: int = 200  # random points that are tried before the solver is asked for one
-    solver_seconds: float = 1.0  # for one question
+    solver_work: int = 3_000_000  # for one question, in z3's own units
     solver_degree: int = 6  # of the polynomials that it is asked about
     shifts: int = 40  # of variables by 1, to show that a polynomial is never negative
     most_eliminations: int = 50  # of variables, after one more condition

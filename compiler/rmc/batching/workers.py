@@ -20,7 +20,6 @@ from pglb.text.decoding import printable
 from rmc import tuning
 from rmc.batching.entries import DEATH, Entry, Limits, Outcome, failure, outcomes
 
-WATCH_SECONDS = 0.5  # between looks at whether a scheduler is still there
 _MOST_ON_WINDOWS = 61  # workers in a pool, past which Python refuses to make one
 
 
@@ -124,7 +123,7 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
         def ended(future: Future[list[Outcome]]) -> Future[list[Outcome]]:
             while not future.done():
                 workers.check()
-                wait([future], WATCH_SECONDS)
+                wait([future], tuning.WATCH_SECONDS)
             return future
 
         def clear() -> None:

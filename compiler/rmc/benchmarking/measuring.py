@@ -48,6 +48,8 @@ class Row(NamedTuple):
     seconds: float
     literal: float | str  # seconds, or why there are none
     cost: str | None = None  # the steps for all inputs
+    names: tuple[str, ...] = ()  # of those inputs
+    trusted: tuple[str, ...] = ()  # what the row rests on, besides rmc itself
 
     def label(self) -> str:
         return self.target + " -O" * self.optimised
@@ -76,18 +78,21 @@ def measure(
     if len({target[:2] for target in targets}) < len(targets):
         raise InputError("two of the encodings have the same name")
 
+    names = tuple(input_names(program, arity))
+
     @cache
     def cost(target: _Target) -> str | None:
         if target.name != SOURCE and not cost(targets[0]):
             return None
-        names = tuple(input_names(program, max(arity, 1)))
-        return replace(explain(target.code, timeout=tuning.COST_SECONDS), inputs=names).cost()
+        return replace(explain(target.code, timeout=tuning.COST_SECONDS), inputs=names or ("x1",)).cost()
 
     for given in inputs or _default_inputs(program, arity, began):
         numbers = list(given) * arity if len(given) == 1 else list(given)
         reference: Row | None = None
         for target in targets:
-            row = _row(*target, numbers, timeout, 1 if inputs else tuning.DEFAULT_PATIENCE)._replace(cost=cost(target))
+            row = _row(*target, numbers, timeout, 1 if inputs else tuning.DEFAULT_PATIENCE)
+            encoding = target.code._encoding if isinstance(target.code, Compiled) else None
+            row = row._replace(cost=cost(target), names=names, trusted=encoding.trusted() if encoding else ())
             reference = reference if reference and reference.result else row
             _check(reference.result, row.result, f"{reference.target} and {row.label()}", row.input)
             is_source = reference.target == SOURCE and reference.result

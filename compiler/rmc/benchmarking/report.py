@@ -46,7 +46,7 @@ def record(row: Row) -> dict[str, object]:
         "seconds": round(row.seconds, 6),
         "literal_seconds": row.literal if isinstance(row.literal, str) else round(row.literal, 6),
         "cost": row.cost,
-    } | ({"trusted": result.trusted} if result and result.trusted else {})
+    } | ({"trusted": row.trusted} if row.trusted else {})
 
 
 def as_json(rows: Sequence[Row]) -> str:
@@ -92,15 +92,19 @@ class TextTable:
         )
 
 
+def grounds(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(f"Some rows rest on {ground}." for row in rows for ground in row.trusted))
+
+
 def footnotes(rows: Sequence[Row]) -> list[str]:
     lines = []
     if costs := {row.label(): row.cost for row in rows if row.cost}:
         lines += [
             "",
-            "steps for all inputs",
+            f"steps for all inputs ({', '.join(rows[0].names) or 'there are none'})",
             *(f"{label:<{max(map(len, costs))}}  {cost}" for label, cost in costs.items()),
         ]
-    notes = [f"Some rows rest on {ground}." for row in rows if row.result for ground in row.result.trusted]
+    notes = grounds(rows)
     if any(row.peak and not row.peak_is_exact for row in rows):
         notes.append(">= marks a lower bound: the largest state among those sampled.")
-    return [*lines, *[""] * bool(notes), *dict.fromkeys(notes)]
+    return [*lines, *[""] * bool(notes), *notes]

@@ -7,16 +7,13 @@ from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.files import read_source
 from pglb.text.source import Source
-from pglb.threads.thread import Thread
-from rmc.drawing import labelled_thread
 from rmc.notations.detection import detect
 from rmc.notations.reading import read
 from rmc.program import Program
 
 
-def read_thread(path: str) -> tuple[Thread, dict[int, str]]:
-    """With the source's labels."""
-    return labelled_thread(_read(read_source(path), prefers_source=path.lower().endswith(".rm")))
+def read_behaviour(path: str) -> Program | InstructionSequence:
+    return _read(read_source(path), prefers_source=path.lower().endswith(".rm"))
 
 
 def read_derivation(path: str) -> Program | InstructionSequence:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf
-from time import monotonic
 from typing import NamedTuple
 
 from pglb.engines.budget import Budget
@@ -14,8 +12,8 @@ from pglb.errors import InputError, Notice
 from pglb.numbers.polynomial import Polynomial, constant
 from pglb.sequences.sequence import InstructionSequence
 from pglb.services.encoding import Encoding
-from pglb.symbolic.cases import find_cases
-from pglb.symbolic.merging import Merged, merge
+from pglb.symbolic.cases import Formulas, find_cases
+from pglb.symbolic.merging import merge
 from pglb.symbolic.region import Quotients
 from pglb.text.display import as_html
 from rmc import tuning
@@ -23,7 +21,7 @@ from rmc.backend.pipeline import Compiled
 from rmc.explaining.formulas import Writer
 from rmc.program import DEFAULT_TARGET, Program
 from rmc.running.launch import as_read, compiled_for
-from rmc.running.subjects import arity, input_names, subject_of
+from rmc.running.subjects import arity, assumed_inputs, input_names, subject_of
 
 
 class ExplainedCase(NamedTuple):
@@ -39,9 +37,10 @@ class ExplainedCase(NamedTuple):
 class Explanation:
     inputs: tuple[str, ...]
     reason: Notice | None  # why it is not complete
-    _merged: list[Merged]
+    _merged: list[Formulas]
     _quotients: Quotients
     trusted: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -81,7 +80,8 @@ class Explanation:
         return f"<Explanation: {len(self._merged)} case(s), {'complete' if self.complete else 'incomplete'}>"
 
     def _repr_html_(self) -> str:
-        return as_html("\n".join([str(self), *([self.reason.located()] if self.reason else [])]))
+        notes = [note.located() for note in (*self.warnings, self.reason) if note]
+        return as_html("\n".join([str(self), *notes, *(f"this rests on {ground}" for ground in self.trusted)]))
 
     def to_json(self) -> str:
         report = {"inputs": self.inputs, "complete": self.complete, "cases": [case._asdict() for case in self.cases]}
@@ -99,7 +99,9 @@ def explain(
     """What a program computes and what that costs, for all inputs. `unit` and `optimise` compile a source first."""
     budget, read = Budget(timeout=timeout), as_read(program, "explain")
     count = 1 if (stated := arity(read)) is None else stated
-    names = input_names(read, count)
+    names, warnings = input_names(read, count), assumed_inputs(read, count)
+    if isinstance(read, Program) and stated is None and not warnings:
+        warnings = [Notice(f"taken to have one input, {names[0]}; --args names more")]
     if isinstance(read, Program) and (unit or optimise):
         read = compiled_for(read, unit or DEFAULT_TARGET, count, optimise).sequence
     elif optimise:
@@ -108,7 +110,7 @@ def explain(
     subject = subject_of(read, count, unit)
     if not count:  # a compiled program takes a number all the same
         subject = subject._replace(registers=tuple(x.substitute({0: constant(0)}) for x in subject.registers))
-    deadline = inf if timeout is None else monotonic() + timeout + tuning.MERGING_SECONDS
     cases, reason = find_cases(subject, count, budget)
-    merged, trusted = merge(cases, lambda: monotonic() > deadline), unit.trusted() if isinstance(unit, Encoding) else ()
-    return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted)
+    merged = merge(cases, Budget(timeout=None if timeout is None else budget.seconds_left() + tuning.MERGING_SECONDS))
+    trusted = unit.trusted() if isinstance(unit, Encoding) else ()
+    return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted, tuple(warnings))

@@ -17,6 +17,7 @@ class Writer:
     def __init__(self, inputs: Sequence[str], quotients: Quotients, is_python: bool) -> None:
         self._inputs = inputs
         self._divisions = {name: [part.multiplied_out() for part in division] for division, name in quotients.items()}
+        self._quotient_texts: dict[int, str] = {}  # a quotient of quotients would be written again at each use
         self._times, self._power, self._over = ("*", "**", "//") if is_python else (" ", "^", "/")
 
     def number(self, formula: Polynomial, factors: bool = False) -> str:
@@ -74,6 +75,8 @@ class Writer:
     def _with_remainders(self, formula: Polynomial) -> Polynomial:
         """a - b·(a // b)  →  a % b, where that is shorter."""
         for name, (dividend, divisor) in reversed(self._divisions.items()):
+            if name not in formula.factors():
+                continue
             excess = (dividend - variable(name) * divisor - variable(~name)).numerator()  # which is 0
             pivot = max((term for term in excess.terms if name in term), key=len)
             for term, factor in list(formula.terms.items()):
@@ -98,9 +101,10 @@ class Writer:
     def _name(self, name: Any, is_alone: bool) -> str:
         if 0 <= name < len(self._inputs):
             return self._inputs[int(name)]
-        dividend, divisor = (self._bracketed(self._with_remainders(part)) for part in self._divisions[max(name, ~name)])
-        text = f"{dividend} {'%' if name < 0 else '//'} {divisor}"
-        return text if is_alone else f"({text})"
+        if name not in self._quotient_texts:
+            above, below = (self._bracketed(self._with_remainders(part)) for part in self._divisions[max(name, ~name)])
+            self._quotient_texts[name] = f"{above} {'%' if name < 0 else '//'} {below}"
+        return self._quotient_texts[name] if is_alone else f"({self._quotient_texts[name]})"
 
     def _bracketed(self, formula: Polynomial) -> str:
         text = self._sum(formula) if formula.denominator == 1 else self.number(formula)

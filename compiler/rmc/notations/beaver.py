@@ -32,4 +32,6 @@ def read(source: Source, choice: Choice) -> Program:
     index = in_order({"0", *(register for _, register, _ in steps)})
     graph = [counter_edges(method, index[register], to[0], to[-1]) for method, register, to in steps]
     labels = {node: chr(ord("A") + node) for node in range(len(states))}
-    return Program("beaver", tuple(index), (), "0", (), Machine([*graph, ()], 0, spans, {}), labels=labels)
+    return Program(
+        "beaver", tuple(index), (), "0", (), Machine([*graph, ()], 0, spans, {}), labels=labels, has_named_inputs=True
+    )

@@ -39,11 +39,6 @@ def in_order(names: set[str]) -> dict[str, int]:
     return {name: index for index, name in enumerate(sorted(names, key=lambda name: (len(name), name)))}
 
 
-def from_r1(count: int) -> tuple[str, ...]:
-    """Minsky's and Cutland's machines take as many inputs as they are given, in R1 and up."""
-    return tuple(f"R{index + 1}" for index in range(count))
-
-
 class Choice(NamedTuple):
     """What the user has said about a file's conventions. A reader has no doubts about these."""
 

@@ -13,7 +13,7 @@ from pglb.machine.machine import Machine
 from pglb.numbers.integers import from_decimal
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
-from rmc.notations.common import Choice, from_r1, in_order, is_tidy, numbered_register, start_values, started
+from rmc.notations.common import Choice, in_order, is_tidy, numbered_register, start_values, started
 from rmc.notations.doubts import register_doubts
 from rmc.program import Program
 
@@ -82,9 +82,7 @@ def read(source: Source, choice: Choice) -> Program:
         warnings.append(Notice(f"{order}; authors differ, so write T(from,to) to be sure", line.span))
     machine = Machine(_graph(lines, index, first), 0, [(line.span,) * 2 for line in lines], {})
     doubts = partial(register_doubts, choice=choice, zero_is_usual=False, spare_zeros=True)
-    program = Program(
-        "cutland", tuple(index), None, "R1", tuple(warnings), machine, usual_inputs=from_r1, doubts=doubts
-    )
+    program = Program("cutland", tuple(index), None, "R1", tuple(warnings), machine, input_prefix="R", doubts=doubts)
     return started(program, values, first=0 if "R0" in index else 1)
 
 

@@ -13,12 +13,7 @@ def register_doubts(program: Program, choice: Choice, zero_is_usual: bool, spare
     With `spare_zeros`, it is usual to test a register that stays 0.
     """
     names, edges = program.registers, [edge for edges in program.machine.graph for edge in edges]
-    read = {
-        names[r]
-        for edge in edges
-        for r in (*dict(edge.needs), *(edge.equal or ()), *(r for _, r in edge.copies))
-        if r is not None
-    }
+    read = {names[register] for edge in edges for register in edge.reads()}
     written = {names[r] for edge in edges for r in (*(r for r, by in edge.shifts if by > 0), *dict(edge.copies))}
     changed = written | {names[r] for edge in edges for r, _ in edge.shifts}
     inputs = program.inputs if program.inputs is not None else tuple(name for name in names if name != "R0")

@@ -13,7 +13,7 @@ from pglb.machine.machine import Machine
 from pglb.numbers.integers import to_decimal
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
-from rmc.notations.common import Choice, from_r1, in_order, is_tidy, numbered_register, start_values, started
+from rmc.notations.common import Choice, in_order, is_tidy, numbered_register, start_values, started
 from rmc.notations.doubts import register_doubts
 from rmc.program import Program
 
@@ -73,7 +73,8 @@ def read(source: Source, choice: Choice) -> Program:
         tuple(labels.warnings),
         Machine(graph, start, spans, {}),
         labels={line: name for line, name in enumerate(labels.names) if name},
-        usual_inputs=from_r1,
+        has_named_inputs=bool(inputs),
+        input_prefix="R",
         doubts=partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=jumps_on_zero),
     )
     return started(program, values, first=0)

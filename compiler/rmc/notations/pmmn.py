@@ -8,7 +8,7 @@ from pglb.numbers.integers import from_decimal
 from pglb.sequences.instructions import Action, Basic
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
-from rmc.notations.common import Choice, from_r1, numbered_register, parse_shallow
+from rmc.notations.common import Choice, numbered_register, parse_shallow
 from rmc.notations.doubts import register_doubts
 from rmc.notations.rml.reader import program_of
 from rmc.notations.rml.statements import If, Primitive, Statement, While
@@ -25,7 +25,7 @@ def read(source: Source, choice: Choice) -> Program:
     if not (body := _block(source, parse_shallow(_GRAMMAR, source))):
         raise InputError("the file has no instructions", Span(source, 0, 0))
     doubts = partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=False)
-    return replace(program_of("pmmn", body, "R0", from_r1), doubts=doubts)
+    return replace(program_of("pmmn", body, "R0", "R"), doubts=doubts)
 
 
 def _block(source: Source, block: Node | None) -> list[Statement]:

@@ -8,6 +8,7 @@ from importlib import import_module
 from pglb.errors import InputError, Notice, expect
 from pglb.sequences.reader import read_sequence
 from pglb.sequences.sequence import InstructionSequence
+from pglb.text.display import brief
 from pglb.text.files import read_source
 from pglb.text.source import Source
 from rmc.notations.common import Choice, check_length
@@ -65,10 +66,23 @@ def read(
             raise InputError("--args names a register twice")
         lost = [name for name in program.inputs or () if name not in inputs] if program.inputs_at else []
         doubt = [Notice(f"--args replaces this line, so {name} starts at 0", program.inputs_at) for name in lost[:1]]
-        program = replace(program, inputs=inputs, paired=1, warnings=(*program.warnings, *doubt))
+        program = replace(program, inputs=inputs, paired=1, has_named_inputs=True, warnings=(*program.warnings, *doubt))
     if result is not None:
         program = replace(program, output=reader.register_named(program, str(result).strip()))
+    strangers = _strangers(program, "--args", program.inputs or ()) if args is not None else []
+    strangers += _strangers(program, "--result", [program.output]) if result is not None and program.output else []
     chosen = [*(program.inputs or ()), *filter(None, [program.output])]
     registers = tuple(dict.fromkeys([*program.registers, *chosen]))
     program = replace(program, registers=registers)
-    return replace(program, warnings=(*program.warnings, *program.doubts(program)))
+    return replace(program, warnings=(*program.warnings, *strangers, *program.doubts(program)))
+
+
+def _strangers(program: Program, flag: str, names: Sequence[str]) -> list[Notice]:
+    """A program may ignore an input on purpose, but more often the flag has a slip in it."""
+    used = {
+        program.registers[register] for edges in program.machine.graph for edge in edges for register in edge.uses()
+    }
+    own = brief(", ".join(name for name in program.registers if name in used and "." not in name)) or "none"
+    passed_on = {program.output} & {*(program.inputs or ())}
+    unused = [name for name in names if name not in used | passed_on]
+    return [Notice(f"{flag} names {name}, which the program does not use; it uses {own}") for name in unused]

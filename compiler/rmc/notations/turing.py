@@ -42,6 +42,7 @@ def read(source: Source, choice: Choice) -> Program:
         on_registers,
         notation="turing",
         inputs=(),
+        has_named_inputs=True,
         warnings=tuple(warnings),
         doubts=lambda program: (),
         turing=Turing(table, spans),

@@ -18,6 +18,7 @@ from rmc.notations.rml.expressions import Comparison, TreeReader
 from rmc.notations.rml.reader import program_of
 from rmc.notations.rml.statements import RESET, Goto, Group, Label, Primitive, Statement, While
 from rmc.program import Program
+from rmc.usage import unset_registers
 
 _GRAMMAR = Grammar(
     __file__, "grammars/while.lark", "a statement is like x0 := x1 + 2, LOOP x1 DO … END, or IF x1 = 0 THEN GOTO M2"
@@ -36,7 +37,11 @@ _DIVISION = re.compile(
 def register_named(program: Program | None, name: str) -> str:
     if not (plain := _plain(name)).isidentifier():
         raise InputError(f"{quoted(name)} is not a variable; they are x1, x2 and so on")
-    return plain if program and plain in program.registers else _SAME_VARIABLE.get(plain, plain)
+    if program and plain in program.registers:
+        return plain
+    # R1 is how other notations, and so the help, spell the first input.
+    numbered = _plain(re.sub(r"^r(?=_?[0-9]+$)", "x", plain))
+    return numbered if program and numbered in program.registers else _SAME_VARIABLE.get(plain, plain)
 
 
 def _plain(name: str) -> str:
@@ -53,7 +58,7 @@ def read(source: Source, choice: Choice) -> Program:
     missing = {label: span for label, span in reader.jumps.items() if label not in reader.labels}
     body += [Goto(body[-1].span, _END), *(Label(body[-1].span, label) for label in (_END, *missing))]
     output = "y" if "x0" not in reader.assigned and (reader.is_s or "y" in reader.assigned) else "x0"
-    program = program_of("while", body, output, lambda count: tuple(f"x{index + 1}" for index in range(count)))
+    program = program_of("while", body, output, "x")
     warnings = [
         Notice(f"there is no label {quoted(label)}, so going there halts", span)
         for label, span in missing.items()
@@ -67,7 +72,7 @@ def read(source: Source, choice: Choice) -> Program:
         warnings.append(
             Notice(f"the result is taken from {output}, although it is never written; --result changes that")
         )
-    return replace(program, warnings=tuple(warnings))
+    return replace(program, warnings=tuple(warnings), doubts=unset_registers)
 
 
 def _tokens(tree: Node) -> Iterator[Token]:

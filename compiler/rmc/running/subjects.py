@@ -2,13 +2,14 @@
 
 from keyword import iskeyword
 
-from pglb.errors import InputError
+from pglb.errors import InputError, Notice
 from pglb.numbers.polynomial import constant, variable
 from pglb.sequences.sequence import InstructionSequence
 from pglb.services.encoding import Encoding
 from pglb.symbolic.subject import Subject, of_machine, of_sequence, paired
 from rmc.program import Program
 from rmc.running.launch import served
+from rmc.usage import unset_registers
 
 Runnable = Program | InstructionSequence
 
@@ -17,7 +18,7 @@ def arity(program: Runnable) -> int | None:
     """How many inputs it takes, or None if it takes as many as it is given."""
     if isinstance(program, InstructionSequence):
         return program.inputs if program.inputs_at or program.inputs > 1 else None
-    if program.inputs is None and program.taking(1).inputs != program.taking(2).inputs:
+    if program.inputs is None and program.input_prefix:
         return None
     return len(inputs) * program.paired if (inputs := program.taking(1).inputs) is not None else 1
 
@@ -27,6 +28,11 @@ def input_names(program: Runnable, count: int) -> list[str]:
     names = (program.taking(count).inputs or ()) if isinstance(program, Program) else ()
     is_usable = all(name.isidentifier() and not iskeyword(name) and name not in ("min", "max") for name in names)
     return list(names) if is_usable and len(names) == count else [f"x{index + 1}" for index in range(count)]
+
+
+def assumed_inputs(program: Runnable, count: int) -> list[Notice]:
+    """The warnings that a claim about all inputs needs, where it takes the program to have this many."""
+    return unset_registers(program.taking(count)) if isinstance(program, Program) else []
 
 
 def subject_of(program: Runnable, count: int, unit: str | Encoding | None = None) -> Subject:

@@ -61,7 +61,8 @@ class Trace:
         self._replay(observe, lambda: len(found) > lines)
         writer.finish()
         cut = [f"cut short at step {show(reached)} of {show(self.result.steps)}"] * (reached < self.result.steps)
-        return "\n".join([*found, *cut, str(self.result)])
+        grounds = [f"this result rests on {ground}" for ground in self.result.trusted]
+        return "\n".join([*found, *cut, str(self.result), *grounds])
 
     def __str__(self) -> str:
         return self.text()

@@ -6,6 +6,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Literal
 
+from pglb.errors import Notice
 from pglb.numbers.factored import show
 from pglb.text.display import brief
 from rmc.running.result import Result
@@ -19,24 +20,30 @@ class Verdict:
     undecided: int = 0  # how many inputs one of them gave no answer on
     difference: tuple[tuple[int, ...], Result, Result] | None = None  # inputs, source's result, compiled result
     _names: tuple[str, str] = field(default=("the source", "the compiled program"), repr=False, compare=False)
+    inputs: tuple[str, ...] = ()  # the names of those that the verdict is about
+    warnings: tuple[Notice, ...] = ()
 
     def __repr__(self) -> str:
         return brief(f"<Verdict: {self}", ">")
 
     def __str__(self) -> str:
+        names = ", ".join(self.inputs)
+        if self.verdict == "proved":
+            return f"proved: the same reply and value for all inputs ({names or 'there are none'})"
+        return self._finding() + f"; the input{'s are' if len(self.inputs) > 1 else ' is'} {names}" * bool(names)
+
+    def _finding(self) -> str:
         if self.difference:
             inputs, expected, found = self.difference
             given = _listed(inputs) or "(none)"
             return f"differs: on input {given} {self._names[0]} gives {expected}, {self._names[1]} {found}"
-        if self.verdict == "proved":
-            return "proved: the same reply and value for all inputs"
         shown = [*map(_listed, self.tested[:4]), "...", *map(_listed, self.tested[-1:])]
         some = "; ".join(shown if len(self.tested) > 5 else map(_listed, self.tested))
         undecided = f"; {self.undecided} more gave no answer in time" if self.undecided else ""
         return f"tested: no proof, but no difference on {len(self.tested)} inputs ({some}){undecided}"
 
     def to_json(self) -> str:
-        report: dict[str, object] = {"verdict": self.verdict}
+        report: dict[str, object] = {"verdict": self.verdict, "inputs": self.inputs}
         if self.difference:
             inputs, *results = self.difference
             report["input"] = list(map(show, inputs))
@@ -46,6 +53,20 @@ class Verdict:
         else:
             report |= {"tested": [list(map(show, inputs)) for inputs in self.tested], "undecided": self.undecided}
         return json.dumps(report)
+
+
+def ambiguity(narrow: Verdict, wide: Verdict, needed: int) -> str:
+    """The message for programs that agree on the inputs of `narrow`, and differ on the first `needed` of `wide`."""
+    assert wide.difference
+    inputs, first, second = wide.difference
+    agreement = "they agree" if narrow.verdict == "proved" else "no difference was found"
+    few, many = narrow.inputs, wide.inputs[:needed]
+    return (
+        f"nothing says how many inputs there are. On {len(few)} ({', '.join(few)}) {agreement}. "
+        f"On {len(many)} ({', '.join(many)}) they differ: on input {_listed(inputs[:needed])} "
+        f"{wide._names[0]} gives {first}, {wide._names[1]} {second}. "
+        f"Name the inputs, with --args {','.join(few)} or --args {','.join(many)}"
+    )
 
 
 def _listed(inputs: tuple[int, ...]) -> str:

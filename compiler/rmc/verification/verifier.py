@@ -8,12 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, takewhile
 from random import Random
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, TooLargeError
 from pglb.numbers.expression import whole_number
 from pglb.numbers.factored import Natural
+from pglb.numbers.integers import from_decimal
 from pglb.sequences.sequence import InstructionSequence
 from pglb.symbolic.comparison import compare
 from pglb.symbolic.region import small_tuples
@@ -24,8 +25,8 @@ from rmc.program import Program
 from rmc.running.api import run
 from rmc.running.launch import as_read
 from rmc.running.result import Result
-from rmc.running.subjects import Runnable, arity, input_names, subject_of
-from rmc.verification.verdict import Verdict
+from rmc.running.subjects import Runnable, arity, assumed_inputs, input_names, subject_of
+from rmc.verification.verdict import Verdict, ambiguity
 
 if TYPE_CHECKING:
     from rmc.backend.pipeline import Compiled
@@ -46,39 +47,84 @@ def verify(
     if (compiled is None) == (spec is None):
         raise InputError("verify takes a second program or a --spec, and not both")
     second = as_read(compiled, "verify") if compiled is not None else _specification(first, str(spec))
-    count = _common_arity(first, second)
-    tests = _Tests(first, second, count, _names(first, second, spec))
     given = [tuple(whole_number(number, "an input") for number in numbers) for numbers in inputs]
+    names = _names(first, second, spec)
+    if all(isinstance(program, Program) and arity(program) is None for program in (first, second)):
+        return _on_any_number_of_inputs(cast(Program, first), cast(Program, second), given, names, budget)
+    count = _common_arity(first, second)
     if any(len(numbers) != count for numbers in given):
         raise InputError(f"the programs take {count} input(s); give --input that many, with commas between")
+    warnings = dict.fromkeys(warning for program in (first, second) for warning in assumed_inputs(program, count))
+    return replace(_compared(first, second, count, given, names, budget), warnings=tuple(warnings))
+
+
+def _on_any_number_of_inputs(
+    first: Program, second: Program, given: list[Inputs], names: tuple[str, str], budget: Budget
+) -> Verdict:
+    """Nothing says which numbered registers are inputs, so a proof must take them all for inputs.
+
+    A difference counts only if it needs no input but the first. Any other register could be a counter that starts at 0.
+    """
+    least = range(1, 1 + max(1, *map(len, [(), *given])))
+    numbers = sorted({*least, *_numbered_registers(first), *_numbered_registers(second)})
+
+    def on_first(count: int, also: list[Inputs], seconds: float) -> Verdict:
+        pair = [
+            program.with_inputs([f"{program.input_prefix}{n}" for n in numbers[:count]]) for program in (first, second)
+        ]
+        fitting = [(*inputs, *[0] * count)[:count] for inputs in also if not any(inputs[count:])]
+        return _compared(pair[0], pair[1], count, fitting, names, Budget(timeout=seconds))
+
+    widest = wide = on_first(len(numbers), given, budget.seconds_left() / min(len(numbers), 2))
+    while wide.verdict != "proved" and len(wide.inputs) > 1:
+        witness = wide.difference[0] if wide.difference else ()
+        needed = max((place + 1 for place, number in enumerate(witness) if number), default=0)
+        narrow = on_first(max(needed - 1, 1), [*given, witness], budget.seconds_left() / 2)
+        if not narrow.difference and wide.difference:
+            raise InputError(ambiguity(narrow, wide, needed))
+        if not narrow.difference:
+            break
+        widest = wide = narrow
+    return widest
+
+
+def _numbered_registers(program: Program) -> list[int]:
+    found = (re.fullmatch(f"{program.input_prefix}([1-9][0-9]*)", name) for name in program.registers)
+    return [from_decimal(match[1]) for match in found if match]
+
+
+def _compared(
+    first: Runnable, second: Runnable, count: int, given: list[Inputs], names: tuple[str, str], budget: Budget
+) -> Verdict:
+    timeout, tests = budget.seconds_left(), _Tests(first, second, count, names)
     # Where one takes no input, the other must ignore its own.
     symbols = max(count, *(1 if (stated := arity(program)) is None else stated for program in (first, second)))
     subjects = subject_of(first, symbols), subject_of(second, symbols)
-    if tests.differ(given, Budget(), timeout) or tests.differ(
-        islice(small_tuples(count), tuning.FIRST_INPUTS), Budget()
-    ):
+    first_inputs = islice(small_tuples(count), tuning.FIRST_INPUTS)
+    if tests.differ(given, Budget(), max(timeout, tuning.SECONDS_PER_TEST)) or tests.differ(first_inputs, Budget()):
         return tests.smallest_difference()
     seconds = max(timeout * tuning.PROOF_SHARE, tuning.LEAST_PROOF_SECONDS)
     is_proved, suspects = compare(*subjects, symbols, seconds)
     if not is_proved and tests.differ([numbers[:count] for numbers in suspects], Budget(timeout=max(timeout, 1)), 1):
         return tests.smallest_difference()
-    larger = _larger_inputs(count, len(subjects[1].graph))
-    if tests.differ(
-        islice(larger, tuning.INPUTS_AFTER_PROOF)
-        if is_proved
-        else chain(islice(small_tuples(count), tuning.SMALL_INPUTS), larger),
-        budget,
-    ):
+    further: Iterable[Inputs] = _larger_inputs(count, len(subjects[1].graph))
+    if is_proved:
+        further = islice(further, tuning.INPUTS_AFTER_PROOF)
+    else:
+        further = chain(islice(small_tuples(count), tuning.SMALL_INPUTS), further)
+    if tests.differ(further, budget):
         return tests.smallest_difference()
     has_run_all = not symbols and bool(tests.agreed)
     return tests.verdict("proved" if is_proved or has_run_all else "tested")
 
 
 def _specification(program: Runnable, formula: str) -> Program:
+    """A formula that names no input takes any number of them, if the program does."""
     stated = arity(program)
     numbered = [int(index) for index in re.findall(r"\b[xXrR]([1-9][0-9]{0,2})\b", formula)]
     count = max(numbered, default=1) if stated is None else stated
-    return read_formula(Source(formula, "--spec"), input_names(program, count))
+    read = read_formula(Source(formula, "--spec"), input_names(program, count))
+    return replace(read, inputs=None, input_prefix="x") if stated is None and not numbered else read
 
 
 def _common_arity(first: Runnable, second: Runnable) -> int:
@@ -103,6 +149,7 @@ class _Tests:
             replace(p, inputs=max(count, 1)) if isinstance(p, InstructionSequence) else p for p in (first, second)
         ]
         self._names = names
+        self._inputs = tuple(input_names(first if isinstance(first, Program) else second, count))
         self._undecided: set[Inputs] = set()
         self._difference: tuple[Inputs, Result, Result] | None = None
 
@@ -131,7 +178,9 @@ class _Tests:
         return self.verdict("differs")
 
     def verdict(self, verdict: Literal["proved", "tested", "differs"]) -> Verdict:
-        return Verdict(verdict, (), tuple(self.agreed), len(self._undecided), self._difference, self._names)
+        return Verdict(
+            verdict, (), tuple(self.agreed), len(self._undecided), self._difference, self._names, self._inputs
+        )
 
 
 def _larger_inputs(count: int, size: int) -> Iterator[Inputs]:

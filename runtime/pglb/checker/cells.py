@@ -137,8 +137,11 @@ def _read(claim: object, registers: int) -> tuple[Grid, dict[Cell, tuple[list[Ve
         case {"limits": dict() as given, "modulus": modulus, "cells": list() as cells} if (
             len(given) <= limits.SET_REGISTERS
         ):
-            bounds = {integer(name): int(integer(limit, limits.CERTIFICATE_BITS)) for name, limit in given.items()}
-            grid, regions = Grid(dict(sorted(bounds.items())), positive(integer(modulus, 32))), {}
+            # A cell lists its registers in rising order, whatever the order of these keys.
+            bounds = dict(sorted((integer(r), int(integer(n, limits.CERTIFICATE_BITS))) for r, n in given.items()))
+            if len(bounds) < len(given):  # such as "1" and "01"
+                raise malformed("set")
+            grid, regions = Grid(bounds, positive(integer(modulus, 32))), {}
         case _:
             raise malformed("set")
     require(all(0 <= r < registers and limit >= 0 for r, limit in bounds.items()), "the grid is not this program's")

@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from pglb import limits
-from pglb.checker.reading import malformed, rational, require
+from pglb.checker.reading import UncheckedError, malformed, rational
 from pglb.numbers.effort import spend
 from pglb.numbers.integers import check_bits
 
@@ -59,7 +59,8 @@ def times(p: Poly, q: Poly) -> Poly:
 def _charged(number: Any) -> Any:
     """Keeps each operation short, so that the time allowed is looked at."""
     check_bits(number.numerator.bit_length() // 2, "a number of the certificate")
-    require(number.denominator.bit_length() <= limits.CERTIFICATE_BITS, "a denominator is too long")
+    if number.denominator.bit_length() > limits.CERTIFICATE_BITS:
+        raise UncheckedError("a denominator is too long")
     spend(1 + number.numerator.bit_length() // 1024)
     return number
 

@@ -18,6 +18,10 @@ class RejectedError(Exception):
     """The certificate does not prove that this run never ends."""
 
 
+class UncheckedError(RejectedError):
+    """The checker has reached a limit of its own, and found no flaw up to there."""
+
+
 def require(holds: object, otherwise: str) -> None:
     if not holds:
         raise RejectedError(otherwise)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from pglb.checker.cells import check_closed
 from pglb.checker.loops import Position
-from pglb.checker.reading import Certificate, RejectedError, listed, malformed, positive, require
+from pglb.checker.reading import Certificate, UncheckedError, listed, malformed, positive, require
 from pglb.engines.factored import FactoredRun
 from pglb.engines.literal import REPLIES
 from pglb.engines.turing import Table
@@ -30,7 +30,7 @@ class Walk:
         try:
             self._follow(certificate.get("moves"))
         except (TooComplexError, TooLargeError, RecursionError):
-            raise RejectedError("it is too large to check in the time allowed") from None
+            raise UncheckedError("it is too large to check within the limits") from None
         require(self.is_endless or self.is_lost(), "it stops where the run can still end")
 
     def _follow(self, moves: object) -> None:

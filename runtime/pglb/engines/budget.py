@@ -44,6 +44,9 @@ class Budget:
     def start_clock(self) -> None:
         self._began = monotonic()
 
+    def seconds_left(self) -> float:
+        return max(self._began + self._timeout - monotonic(), 0)
+
     def slow_loop_note(self) -> Notice | None:
         """For a run that was stopped. A step limit that came quickly has nothing to do with a slow loop."""
         is_slow = self.reason is not _STEP_LIMIT or monotonic() - self._began > TUNING.slow_seconds

@@ -26,6 +26,13 @@ class Edge(NamedTuple):
                 return False
         return self.equal is None or registers[self.equal[0]] == registers[self.equal[1]]
 
+    def reads(self) -> set[int]:
+        """The registers that it tests or copies from."""
+        return {*dict(self.needs), *(self.equal or ()), *(source for _, source in self.copies if source is not None)}
+
+    def uses(self) -> set[int]:
+        return {*self.reads(), *dict(self.shifts), *dict(self.copies)}
+
     def take(self, registers: list[int]) -> None:
         for register, amount in self.shifts:
             registers[register] += amount

@@ -31,12 +31,13 @@ def metered(look: Callable[[], None] | None = None, allowance: float = inf) -> I
         _METER.reset(token)
 
 
-def spend(terms: int) -> None:
+def spend(terms: int, bits: int = 0) -> None:
+    """Count work on so many terms, whose numbers are up to `bits` long."""
     if terms > TUNING.most_products:
         raise TooComplexError
     if (meter := _METER.get()) is None:
         return
-    meter.unreported += terms
+    meter.unreported += terms * (1 + bits // TUNING.bits_per_move)
     if (work := meter.unreported) > TUNING.terms_between_looks:
         meter.unreported = 0
         while meter:
@@ -46,6 +47,15 @@ def spend(terms: int) -> None:
             if meter.look:
                 meter.look()
             meter = meter.outer
+
+
+def look() -> None:
+    """Let each meter look at its limits, during a wait that does no counted work."""
+    meter = _METER.get()
+    while meter:
+        if meter.look:
+            meter.look()
+        meter = meter.outer
 
 
 def paced(count: int) -> Iterator[int]:

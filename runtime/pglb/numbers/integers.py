@@ -21,6 +21,15 @@ def fitted(n: int) -> int:
     return int(n) if n.bit_length() < 64 else big(n)
 
 
+def gcd(*numbers: int) -> int:
+    """Python's own takes quadratic time, which on numbers of a million digits is minutes."""
+    return fitted(gmpy2.gcd(*numbers))
+
+
+def lcm(*numbers: int) -> int:
+    return fitted(gmpy2.lcm(*numbers))
+
+
 def from_decimal(digits: str) -> int:
     """Python's own conversions are quadratic, and refuse more than 4300 digits."""
     return int(digits) if len(digits) < 19 else fitted(big(digits))

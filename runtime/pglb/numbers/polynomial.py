@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import count
-from math import comb, gcd, lcm
+from math import comb
 from typing import Any
 from weakref import WeakValueDictionary
 
 from pglb.numbers.effort import spend
-from pglb.numbers.integers import check_bits, fitted, to_decimal
+from pglb.numbers.integers import check_bits, fitted, gcd, lcm, to_decimal
 
 
 class Triangle:
@@ -98,7 +98,7 @@ class Polynomial:
     def __mul__(self, other: Polynomial | int) -> Polynomial:
         if not isinstance(other, Polynomial):
             return Polynomial({monomial: f * other for monomial, f in self.terms.items()}, self.denominator)
-        spend(len(self.terms) * len(other.terms))
+        spend(len(self.terms) * len(other.terms), self._longest_factor() + other._longest_factor())
         terms: dict[Monomial, int] = {}
         for left, factor in self.terms.items():
             for right, other_factor in other.terms.items():
@@ -108,6 +108,9 @@ class Polynomial:
 
     def __truediv__(self, divisor: int) -> Polynomial:
         return Polynomial(self.terms, self.denominator * divisor)
+
+    def _longest_factor(self) -> int:
+        return max(map(abs, self.terms.values()), default=0).bit_length()
 
     def numerator(self) -> Polynomial:
         return self if self.denominator == 1 else Polynomial(self.terms)
@@ -233,7 +236,7 @@ class Substitution:
 
 
 def constant(value: int) -> Polynomial:
-    return Polynomial({(): value})
+    return Polynomial({(): fitted(value)})
 
 
 def variable(name: int) -> Polynomial:
@@ -262,8 +265,9 @@ def _combination(parts: list[tuple[Polynomial, int]], divisor: int) -> Polynomia
         scale *= denominator // part.denominator
         for monomial, factor in part.terms.items():
             terms[monomial] = terms.get(monomial, 0) + factor * scale
-    spend(len(terms) + len(parts))
-    return Polynomial(terms, denominator * divisor)
+    combined = Polynomial(terms, denominator * divisor)
+    spend(len(terms) + len(parts), combined._longest_factor())
+    return combined
 
 
 @cache

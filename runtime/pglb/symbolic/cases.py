@@ -7,28 +7,48 @@ from typing import NamedTuple
 from pglb.engines.budget import Budget
 from pglb.errors import Notice, TooLargeError
 from pglb.machine.machine import Reply
-from pglb.numbers.effort import TooComplexError
+from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.polynomial import Polynomial, constant
 from pglb.symbolic.region import Region
-from pglb.symbolic.signs import UndecidedError
+from pglb.symbolic.solver import UndecidedError
 from pglb.symbolic.subject import End, Subject
 from pglb.symbolic.walker import ENDLESS, Question, Walk, Walker
 from pglb.tuning import TUNING
 
 
+class Formulas(NamedTuple):
+    """In quantities. They hold where all the conditions of one of the `clauses` are at least 0."""
+
+    clauses: list[list[Polynomial]]
+    reply: Reply
+    value: Polynomial | None
+    steps: Polynomial | None  # None for a run that never ends
+
+
 class Case(NamedTuple):
-    """The value and the steps are in the region's variables. A case with no reply is one that was left open."""
+    """A case with no formulas is one that was left open. `value` and `steps` are theirs in the region's variables."""
 
     region: Region
-    reply: Reply | None = None
+    formulas: Formulas | None = None
     value: Polynomial | None = None
-    steps: Polynomial | None = None  # None for a run that never ends
+    steps: Polynomial | None = None
     depth: int = 0  # the most questions that were asked at one node
 
 
 def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
     """The cases share out all inputs. If any is open, the notice says why."""
-    walker = Walker(subject, budget.check)
+    with metered(budget.check):
+        return _find_cases(subject, inputs, budget)
+
+
+def _closed_case(region: Region, reply: Reply, value: Polynomial | None, steps: Polynomial | None, depth: int) -> Case:
+    clause = list(dict.fromkeys(condition.multiplied_out() for condition in region.conditions))
+    in_quantities = (part and region.meaning(part).multiplied_out() for part in (value, steps))
+    return Case(region, Formulas([clause], reply, *in_quantities), value, steps, depth)
+
+
+def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
+    walker = Walker(subject)
     start = Walk(subject.start, subject.registers, constant(0))
     pending: deque[tuple[Region, Walk, Counter[int]]] = deque([(Region.of_all(inputs), start, Counter())])
     cases, reason, returns = [], None, 0
@@ -47,7 +67,7 @@ def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case
             if isinstance(stop, End) and stop.reply and walk.steps:
                 value = None if stop.register is None else walk.registers[stop.register].multiplied_out()
                 steps = None if stop is ENDLESS else walk.steps.multiplied_out() + stop.steps
-                cases.append(Case(region, stop.reply, value, steps, depth))
+                cases.append(_closed_case(region, stop.reply, value, steps, depth))
                 continue
             returns += asked[walk.node] >= TUNING.shown_questions
             if isinstance(stop, End):

@@ -16,11 +16,11 @@ from typing import NamedTuple, NoReturn
 
 from pglb.engines.budget import Budget
 from pglb.errors import TooLargeError
-from pglb.numbers.effort import TooComplexError
+from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.polynomial import constant
 from pglb.symbolic.patterns import Sampled, generalise, is_instance
 from pglb.symbolic.region import Region
-from pglb.symbolic.signs import UndecidedError
+from pglb.symbolic.solver import UndecidedError
 from pglb.symbolic.subject import End, Subject
 from pglb.symbolic.walker import Paused, Question, Stop, Walk, Walker
 from pglb.tuning import TUNING
@@ -64,12 +64,14 @@ class _NoProofError(Exception):
 
 def compare(left: Subject, right: Subject, inputs: int, seconds: float) -> Findings:
     suspects: list[tuple[int, ...]] = []
-    deadline, budget = monotonic() + seconds, Budget()
-    walkers = Walker(left, lambda: budget.check()), Walker(right, lambda: budget.check())
+    deadline, walkers = monotonic() + seconds, (Walker(left), Walker(right))
     for method in _METHODS:
         budget = Budget(timeout=max(deadline - monotonic(), 0) * method.share)
         comparison = _Comparison(walkers, inputs, method)
-        with suppress(_NoProofError, TimeoutError, TooComplexError, TooLargeError, UndecidedError):
+        with (
+            suppress(_NoProofError, TimeoutError, TooComplexError, TooLargeError, UndecidedError),
+            metered(budget.check),
+        ):
             if comparison.finishes():
                 return Findings(True, [])
         suspects += comparison.suspects

@@ -1,47 +1,45 @@
 """Joining the cases that one formula covers, and cutting their conditions down."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
 
-from pglb.machine.machine import Reply
+from pglb.engines.budget import Budget
+from pglb.numbers.effort import TooComplexError, look, metered
 from pglb.numbers.polynomial import Polynomial
-from pglb.symbolic.cases import Case
+from pglb.symbolic.cases import Case, Formulas
 from pglb.symbolic.region import Region
 
 
-class Merged(NamedTuple):
-    """In quantities. It holds where all the conditions of one of its `clauses` are at least 0."""
+def merge(cases: Sequence[Case], budget: Budget) -> list[Formulas]:
+    """If that would take too long, the cases stay as they are."""
+    cases = sorted(cases, key=lambda case: (-len(case.region.meanings), len(case.region.facts), case.depth))
+    try:
+        with metered(budget.check):
+            return _merged(cases)
+    except (TimeoutError, TooComplexError):
+        return [case.formulas for case in cases if case.formulas]
 
-    clauses: list[list[Polynomial]]
-    reply: Reply
-    value: Polynomial | None
-    steps: Polynomial | None
 
-
-def merge(cases: Sequence[Case], is_late: Callable[[], bool]) -> list[Merged]:
-    """Once it is late, the cases that are left stay as they are."""
-    groups: list[tuple[Merged, list[Case]]] = []
-    for case in sorted(cases, key=lambda case: (-len(case.region.meanings), len(case.region.facts), case.depth)):
-        if case.reply:
-            members = next((members for merged, members in groups if not is_late() and _covers(merged, case)), None)
+def _merged(cases: Sequence[Case]) -> list[Formulas]:
+    groups: list[tuple[Formulas, list[Case]]] = []
+    for case in cases:
+        if case.formulas:
+            members = next((members for merged, members in groups if _covers(merged, case)), None)
             if members is None:
-                formulas = (part and case.region.meaning(part).multiplied_out() for part in (case.value, case.steps))
-                groups.append((Merged([], case.reply, *formulas), members := []))
+                groups.append((case.formulas._replace(clauses=[]), members := []))
             members.append(case)
     for merged, members in groups:
         others = [case.region for case in cases if not any(case is member for member in members)]
         for case in members:
-            clause = list(dict.fromkeys(condition.multiplied_out() for condition in case.region.conditions))
-            if is_late():
-                merged.clauses.append(clause)
-            elif not any(all(_holds(condition, case.region) for condition in old) for old in merged.clauses):
-                merged.clauses.append(_needed(clause, others, [member.region for member in members]))
+            assert case.formulas
+            if not any(all(_holds(condition, case.region) for condition in old) for old in merged.clauses):
+                merged.clauses.append(_needed(case.formulas.clauses[0], others, [member.region for member in members]))
     return [merged for merged, _ in groups]
 
 
 def _within(formula: Polynomial, region: Region) -> Polynomial | None:
     """The formula in the region's variables, if each of its quotients is known there."""
+    look()
     values = {}
     divisions = {name: division for division, name in region.quotients.items()}
     for name in formula.variables():
@@ -55,13 +53,14 @@ def _within(formula: Polynomial, region: Region) -> Polynomial | None:
     return formula.substitute(values)
 
 
-def _covers(merged: Merged, case: Case) -> bool:
+def _covers(merged: Formulas, case: Case) -> bool:
     def agrees(formula: Polynomial | None, own: Polynomial | None) -> bool:
         if formula is None or own is None:
             return formula is own
         return (there := _within(formula, case.region)) is not None and case.region.has_equal(there, own)
 
-    return merged.reply == case.reply and agrees(merged.value, case.value) and agrees(merged.steps, case.steps)
+    assert case.formulas
+    return merged.reply == case.formulas.reply and agrees(merged.value, case.value) and agrees(merged.steps, case.steps)
 
 
 def _holds(condition: Polynomial, region: Region) -> bool:
@@ -75,10 +74,9 @@ def _needed(kept: list[Polynomial], others: Sequence[Region], own: Sequence[Regi
     @cache
     def verdict(condition: Polynomial, index: int) -> bool | None:
         """True if it fails throughout the region, and None if it may divide by 0 there."""
-        region = regions[index]
-        divisors = [
-            divisor for (_, divisor), name in region.quotients.items() if name in _quantities(condition, region)
-        ]
+        look()
+        used = _quantities(condition, region := regions[index])
+        divisors = [divisor for (_, divisor), name in region.quotients.items() if name in used]
         if not all(_holds(divisor - 1, region) for divisor in divisors):
             return None
         return -condition - 1 in region.conditions or _holds(-condition - 1, region)

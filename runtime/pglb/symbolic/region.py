@@ -17,7 +17,8 @@ from pglb.accelerator.proof.conditions import simplified, strongest
 from pglb.accelerator.search.counts import guess_count
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
-from pglb.symbolic.signs import UndecidedError, is_always_whole, is_never_negative, solve
+from pglb.symbolic.signs import is_always_whole, is_never_negative
+from pglb.symbolic.solver import UndecidedError, solve
 from pglb.tuning import TUNING
 
 Quotients = dict[tuple[Polynomial, Polynomial], int]  # the quantity that names each dividend over its divisor
@@ -127,6 +128,19 @@ class Region:
             left = dividend - guess * divisor
             if is_always_whole(guess) and self.implies(left) and self.implies(divisor - left - 1):
                 return guess
+        return None
+
+    def nearby_quotient(self, dividend: Polynomial, divisor: Polynomial, sample: Values) -> Polynomial | None:
+        """The quotient at the sample, from that of a dividend which is within 1 of this one, give or take a divisor.
+
+        A variable of its own would leave it to the solver to find out how the two are related.
+        """
+        above, below = self.meaning(dividend), self.meaning(divisor)
+        for (earlier, same), name in self.quotients.items():
+            if same == below and (near := self.quantities.get(name)):
+                gaps = (above - earlier + below * times for times in (-1, 0, 1))
+                if any(gap.is_constant() and abs(gap.offset()) <= 1 for gap in gaps):
+                    return near + int(dividend.at(sample) // divisor.at(sample) - near.at(sample))
         return None
 
     def divided(self, dividend: Polynomial, divisor: Polynomial) -> list[Region]:

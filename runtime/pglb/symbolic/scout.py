@@ -9,6 +9,7 @@ from pglb.accelerator.search.moves import Arcs
 from pglb.accelerator.search.rehearsal import next_move
 from pglb.errors import TooLargeError
 from pglb.machine.graph import Graph
+from pglb.numbers.effort import look
 from pglb.numbers.integers import fitted
 from pglb.numbers.polynomial import Polynomial, Values
 from pglb.tuning import TUNING
@@ -52,6 +53,7 @@ class Scout:
                 learner.history.append(found[0])
                 node = found[1]
             self._moves += window
+            look()
             if max(registers).bit_length() > TUNING.slow_bits:
                 return
             is_learnt = learner.study(registers, self._moves)

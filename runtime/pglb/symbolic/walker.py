@@ -12,7 +12,7 @@ from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
 from pglb.machine.graph import leading_to, open_edge, targets_of
-from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.effort import TooComplexError, look
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total
 from pglb.symbolic.region import Region
 from pglb.symbolic.scout import Scout
@@ -55,9 +55,8 @@ class Walker:
     at most `width` registers, and only where nothing needs asking.
     """
 
-    def __init__(self, subject: Subject, check_time: Callable[[], None]) -> None:
+    def __init__(self, subject: Subject) -> None:
         self.subject = subject
-        self._check_time = check_time
         self._scouts = {is_deep: Scout(subject.graph, len(subject.registers), is_deep) for is_deep in (False, True)}
         self._can_end = leading_to(targets_of(subject.graph), subject.ends)
         self._can_reply = leading_to(
@@ -68,10 +67,6 @@ class Walker:
         self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None = None
     ) -> tuple[Walk, Stop]:
         """`trail` gets each state on the way."""
-        with metered(self._check_time):
-            return self._advance(walk, region, width, trail)
-
-    def _advance(self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None) -> tuple[Walk, Stop]:
         visits: Counter[int] = Counter()
         is_deep = width is None
         scout, graph = self._scouts[is_deep], self.subject.graph
@@ -79,7 +74,7 @@ class Walker:
             if node not in (self._can_end if walk.steps else self._can_reply):
                 return walk, ENDLESS
             if len(graph[node]) > 1:
-                self._check_time()
+                look()
                 visits[node] += 1
                 if visits[node] > TUNING.most_visits * len(graph[node]):
                     return walk, Paused()
@@ -184,12 +179,12 @@ def _count(bound: Bound, region: Region, sample: Values) -> Polynomial | Questio
     dividend, divisor = bound[0] - bound[1], -bound[1]
     if divisor.at(sample) <= 0:
         return None
-    return (
-        _first_open([divisor - 1], region)
-        or region.quotient(dividend, divisor)
-        or _first_open([dividend], region)
-        or _dividing(dividend, divisor, region)
-    )
+    if found := _first_open([divisor - 1], region) or region.quotient(dividend, divisor):
+        return found
+    if not divisor.is_constant() and (near := region.nearby_quotient(dividend, divisor, sample)):
+        left = dividend - near * divisor
+        return _first_open([left, divisor - left - 1], region) or near
+    return _first_open([dividend], region) or _dividing(dividend, divisor, region)
 
 
 def _dividing(dividend: Polynomial, divisor: Polynomial, region: Region) -> Question:

@@ -3,10 +3,11 @@
 import json
 import re
 from itertools import product
+from random import Random
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import expressions
 import hard_loops
@@ -14,6 +15,7 @@ import interpreters
 import nested_loops
 import programs
 import rmc
+from pglb.symbolic import merging
 from places import SAMPLES
 
 
@@ -71,24 +73,40 @@ def test_other_notations(text, options):
     check(rmc.parse(text, **options))
 
 
-@given(programs.structured_rml(["a", "b", "c"], 1) | programs.structured_rml(["a", "b", "c", "d"], 2))
-@settings(max_examples=30)
-def test_random_programs(block):
-    explanation = rmc.explain(rmc.parse(f"input a, b; output c; {programs.structured_text(block)}"), timeout=0.5)
-    for a, b in product([0, 1, 2, 3, 8], repeat=2):
-        reply, registers, steps = interpreters.structured_rml(block, {"a": a, "b": b}, 3000)
-        if (found := predicted(explanation, (a, b))) and reply:
-            assert found == (reply, registers["c"], steps)
+def test_random_programs():
+    compared = []
+
+    @given(programs.structured_rml(["a", "b", "c"], 1) | programs.structured_rml(["a", "b", "c", "d"], 2))
+    @settings(max_examples=30)
+    def compare(block):
+        explanation = rmc.explain(rmc.parse(f"input a, b; output c; {programs.structured_text(block)}"), timeout=2)
+        for a, b in product([0, 1, 2, 3, 8], repeat=2):
+            reply, registers, steps = interpreters.structured_rml(block, {"a": a, "b": b}, 3000)
+            if (found := predicted(explanation, (a, b))) and reply:
+                assert found == (reply, registers["c"], steps)
+                compared.append(found)
+
+    compare()
+    assert len(compared) > 300
 
 
-@given(st.randoms(use_true_random=True))
-@settings(max_examples=30)
-def test_random_expressions(random):
-    text, value = expressions.expression(random, "ab", 2, "+-*/%")
-    explanation = rmc.explain(rmc.parse(f"input a, b; r2 := {text}"), timeout=0.5)
-    for a, b in product([0, 1, 2, 7, 100], repeat=2):
-        if found := predicted(explanation, (a, b)):
-            assert found[:2] == ("T", value({"a": a, "b": b}))
+def test_random_expressions():
+    random, compared = Random(0), 0
+    for _ in range(30):
+        text, value = expressions.expression(random, "ab", 2, "+-*/%")
+        explanation = rmc.explain(rmc.parse(f"input a, b; r2 := {text}"), timeout=2)
+        for a, b in product([0, 1, 2, 7, 100], repeat=2):
+            if found := predicted(explanation, (a, b)):
+                assert found[:2] == ("T", value({"a": a, "b": b}))
+                compared += 1
+    assert compared > 300
+
+
+def test_cases_that_there_is_no_time_to_join_are_right_too():
+    program = rmc.parse("input a, b; r2 := (a - b) + (b - a) + a % 3")
+    joined = len(check(program).cases)
+    with patch.object(merging, "_merged", side_effect=TimeoutError):
+        assert len(check(program).cases) > joined
 
 
 @pytest.mark.parametrize(

@@ -104,9 +104,7 @@ def test_a_comment_that_looks_like_a_division(statement, warns):
 
 def test_args_that_replace_an_input_line():
     text = "input r0, r3; r2 := r0 + r3"
-    assert [w.message for w in rmc.parse(text, args="r3,r1").warnings] == [
-        "--args replaces this line, so r0 starts at 0"
-    ]
+    assert [w.message for w in rmc.parse(text, args="r3").warnings] == ["--args replaces this line, so r0 starts at 0"]
     assert not rmc.parse(text, args="r3,r0").warnings
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from itertools import product
 
 import pytest
@@ -28,7 +29,7 @@ def test_every_sample_is_proved(path):
     program = rmc.load(path)
     for target, optimise in product([*TARGETS, "rml"], [False, True]):
         verdict = rmc.verify(program, rmc.parse(rmc.compile(program, target, optimise=optimise).text))
-        assert (verdict.verdict, verdict.trusted) == ("proved", ())
+        assert verdict.verdict == "proved"
         assert verdict.tested
 
 
@@ -39,24 +40,30 @@ def test_random_programs_are_proved(instructions, target):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@given(st.sampled_from(sorted(MUTATED)), st.data())
-def test_no_mutant_that_misbehaves_is_proved(target, name, data):
-    program = MUTATED[name]
-    sequence = rmc.compile(program, target).sequence
-    instructions = list(map(str, sequence.instructions))
-    at = data.draw(st.integers(0, len(instructions) - 1))
-    others = programs.sequences(sorted(map(str, sequence.actions())), longest=2)
-    instructions[at : at + data.draw(st.integers(0, 1))] = data.draw(others | st.just([]))
-    mutant = pglb.parse_sequence(f"// rmc: unit={target} inputs={sequence.inputs}\n" + "; ".join(instructions))
-    if rmc.verify(program, mutant, timeout=0).verdict == "proved":
-        for inputs in product(range(4), repeat=sequence.inputs):
-            assert str(rmc.run(mutant, *inputs, timeout=5)) == str(rmc.run(program, *inputs))
+def test_no_mutant_that_misbehaves_is_proved(target):
+    verdicts = Counter()
+
+    @given(st.sampled_from(sorted(MUTATED)), st.data())
+    def compare(name, data):
+        program = MUTATED[name]
+        sequence = rmc.compile(program, target).sequence
+        instructions = list(map(str, sequence.instructions))
+        at = data.draw(st.integers(0, len(instructions) - 1))
+        others = programs.sequences(sorted(map(str, sequence.actions())), longest=2)
+        instructions[at : at + data.draw(st.integers(0, 1))] = data.draw(others | st.just([]))
+        mutant = pglb.parse_sequence(f"// rmc: unit={target} inputs={sequence.inputs}\n" + "; ".join(instructions))
+        verdicts[verdict := rmc.verify(program, mutant, timeout=0).verdict] += 1
+        for inputs in product(range(4), repeat=sequence.inputs) if verdict == "proved" else ():
+            assert str(rmc.run(mutant, *inputs, timeout=60)) == str(rmc.run(program, *inputs))
+
+    compare()
+    assert min(verdicts["proved"], verdicts["differs"]) >= 5
 
 
 def test_a_file_written_by_hand_is_proved(cli, saved):
     by_hand = "f.exp2; #4; f.r2:succ; #2; #0; +f.r0:pred; \\#4; f.fact5; !t"
     ran = cli("verify", saved("move.rm", "-r0.decr; #3; r2.incr; \\#3"), saved("move.pglb", by_hand))
-    assert ran == (0, "proved: the same reply and value for all inputs\n", "")
+    assert ran == (0, "proved: the same reply and value for all inputs (r0)\n", "")
 
 
 @pytest.mark.parametrize(

@@ -164,6 +164,64 @@ def test_the_order_of_a_certificate_s_keys_does_not_matter():
     assert rmc.check(doubling, certificate=json.dumps(turned), timeout=60)
 
 
+def test_limits_in_any_order_are_read_in_the_order_of_their_registers():
+    cell = {"node": 0, "least": [2, 0], "bounds": [], "lattice": [[1, 0], [0, 1]]}
+    moves = [{"set": {"limits": {"1": 1, "0": 2}, "modulus": 1, "cells": [cell]}}]
+    certificate = json.dumps({"format": "rmc-certificate", "version": 1, "model": "registers", "moves": moves})
+    assert rmc.check(rmc.parse("5/3 2/1", args="2", result="3"), 2, certificate=certificate)
+
+
+_NUMBERS = st.integers(-2, 5) | st.sampled_from(["3", "01", "-1", "1/2", "1/0", "9" * 40, 2**70, "", "x"])
+_JUNK = st.recursive(
+    _NUMBERS | st.none() | st.booleans() | st.floats(),
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.dictionaries(
+            st.sampled_from(["0", "1", "2", "-1", "set", "cycle", "stride", "actions", "turn"]), inner, max_size=3
+        )
+    ),
+    max_leaves=6,
+)
+
+
+def _damaged(data, part):
+    """One part is replaced, and the keys on the way to it come in any order."""
+    if isinstance(part, dict) and part and data.draw(st.integers(0, 9)):
+        keys = data.draw(st.permutations(list(part)))
+        return {key: _damaged(data, part[key]) if key == keys[0] else part[key] for key in keys}
+    if isinstance(part, list) and part and data.draw(st.integers(0, 9)):
+        at = data.draw(st.sampled_from([len(part) - 1, *range(len(part))]))
+        return [*part[:at], _damaged(data, part[at]), *part[at + 1 :]]
+    return data.draw(_NUMBERS | _JUNK)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/stored/certificates").glob("*.json")), ids=lambda path: path.stem
+)
+def test_no_certificate_causes_a_traceback(path):
+    program, certificate, outcomes = rmc.load(path.with_suffix("")), json.loads(path.read_text()), set()
+
+    @given(st.data())
+    def check(data):
+        text = json.dumps({**certificate, "moves": _damaged(data, certificate["moves"])})
+        try:
+            outcomes.add(bool(rmc.check(program, certificate=text, timeout=0.5)))
+        except rmc.InputError:
+            outcomes.add("unreadable")
+
+    check()
+    assert {False, "unreadable"} <= outcomes
+
+
+def test_running_out_of_time_is_no_rejection(cli, saved):
+    assert cli("run", saved("p.rm", DOUBLING), "--certificate", "c.json").code == 1
+    ran = cli("check", "p.rm", "--certificate", "c.json", "--timeout", 0)
+    assert (ran.code, ran.out[:10]) == (3, "undecided:")
+    long = json.dumps({"format": "rmc-certificate", "version": 1, "model": "registers", "moves": [10**30]})
+    assert cli("check", "p.rm", "--certificate", saved("long.json", long)).code == 3
+    assert "the run on 0" in cli("check", "p.rm", "--certificate", "c.json", "--timeout", 60).err
+
+
 def test_no_reply_d_without_the_checker():
     with patch.object(Walk, "check", side_effect=RejectedError):
         for text in ("#0", "a.incr; \\#1", "1RA1RA"):

@@ -2,10 +2,13 @@
 
 from math import prod
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pglb.accelerator.proof.conditions import strongest
 from pglb.accelerator.proof.roots import value_at
+from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.polynomial import Substitution, Values, constant, total, triangle, variable
 from pglb.numbers.summation import as_powers, newton_series, newton_sum
 
@@ -65,3 +68,16 @@ def test_the_square_of_a_sum_is_kept_whole(a, b, x):
     side = variable(0) * 3 + variable(1)
     kept = Substitution({5: side + a, 6: side + b}, keeps_squares=True)(variable(5) * variable(6))
     assert (kept.degree(), kept.at(Values({0: x, 1: 2}))) == (1, (3 * x + 2 + a) * (3 * x + 2 + b))
+
+
+def test_work_on_long_numbers_is_counted_by_their_length():
+    long = variable(0) * 3**2_000_000 + 1
+    with metered(allowance=10_000), pytest.raises(TooComplexError):
+        for _ in range(100):
+            long + long
+
+
+def test_a_guard_is_not_tightened_at_the_price_of_a_long_gcd():
+    for scale, is_tightened in ((3**100, True), (3**1_000_000, False)):
+        guard = (variable(0) - variable(1)) * scale + 1
+        assert strongest([guard]) == [variable(0) - variable(1) if is_tightened else guard]

@@ -144,3 +144,23 @@ def test_an_extension_keeps_its_acceleration():
 def test_an_extension_may_still_leave_the_natural_numbers(start, end):
     unit = pglb.COUNTER.extend({"negate": lambda x: (True, -x)})
     assert pglb.apply("f.negate; f.incr; !t", pglb.Family(f=unit(start)))["f"].state == end
+
+
+def test_whatever_rests_on_derivations_says_so(cli, saved):
+    saved(
+        "late.py",
+        "import pglb, rmc\n"
+        "ways = {m: f'+f.{m}; !t; !f' for m in pglb.UNIV.operations} | {'r0:iszero': '+f.test; !t; !f'}\n"
+        "E = rmc.Encoding('late', pglb.UNIV.extend({'test': lambda x: (x % 2 == 1 or x == 2**100, x)}), ways)",
+    )
+    saved("p.rm", "r0.incr; while -r0.iszero { r0.incr }")
+    assert cli("run", "p.rm", "--unit", "late.py", "--engine", "literal").out == "T 0\n"
+    for command, *flags in (["run", "--certificate", "c.json"], ["run", "--json"], ["explain"], ["trace"]):
+        ran = cli(command, "p.rm", "--unit", "late.py", *flags)
+        assert "the derivations of late" in ran.out + ran.err
+    assert "this rests on the derivations" in cli("check", "p.rm", "--unit", "late.py", "--certificate", "c.json").out
+    for flags in ([], ["--csv"], ["--json"]):
+        ran = cli("bench", SAMPLES / "square.rm", "--target", EXAMPLE, "--input", 2, *flags)
+        assert "the derivations of busiest_first" in ran.out + ran.err
+    trace, explanation = rmc.trace(SQUARE, 2, unit=BUSIEST_FIRST), rmc.explain(SQUARE, unit=BUSIEST_FIRST)
+    assert all("the derivations of" in text for text in (str(trace), trace.html, explanation._repr_html_()))

@@ -14,8 +14,9 @@ from rmc.benchmarking import report
 from rmc.benchmarking.measuring import DisagreementError, Row, measure
 from rmc.benchmarking.plot import as_plot
 from rmc.cli import options
-from rmc.cli.console import DONE, NO, NO_ANSWER, complain, finish, say
+from rmc.cli.console import DONE, NO, NO_ANSWER, complain, finish, say, warn
 from rmc.program import Program
+from rmc.running.subjects import assumed_inputs
 
 
 def command(
@@ -49,6 +50,7 @@ def command(
     if not isinstance(program, Program):
         raise InputError("bench compiles a source for each target, and this is PGLB_bt already")
     numbers = [options.numbers(text.split(",")) for text in inputs or ()]
+    warn(assumed_inputs(program, max(map(len, numbers), default=1)))
     names = [name for text in targets or () for name in ([text] if text.lower().endswith(".py") else text.split(","))]
     units = [options.chosen_unit(name) or "" for name in names]
     table = report.TextTable(
@@ -68,6 +70,8 @@ def command(
         is_whole = False
     for line in [report.as_json(rows)] if as_json else [] if as_csv else report.footnotes(rows):
         say(line)
+    for line in report.grounds(rows) if as_csv else ():  # CSV has no column for it
+        complain(f"rmc: note: {line}")
     if plot is not None and rows:
         replace_file(plot, as_plot(rows, printable(os.path.basename(source)), plot[-3:].lower()), program.files)
     finish(DONE if is_whole and all(row.result for row in rows) else NO_ANSWER)

@@ -12,7 +12,8 @@ from pglb.text.files import read_bytes
 from rmc import tuning
 from rmc.checking import check_launched
 from rmc.cli import options
-from rmc.cli.console import DONE, NO, finish, say
+from rmc.cli.console import DONE, NO, NO_ANSWER, complain, finish, say
+from rmc.running.launch import Launch, SourceLaunch, UnitLaunch
 
 
 def command(
@@ -22,7 +23,7 @@ def command(
     unit: options.Unit = None,
     state: options.State = None,
     services: options.Services = None,
-    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Reject it after this.")] = tuning.CHECK_SECONDS,
+    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give up after S seconds.")] = tuning.CHECK_SECONDS,
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
@@ -42,4 +43,15 @@ def command(
     except InputError as error:
         raise InputError(f"{printable(certificate)}: {error.message}") from None
     say(str(checked))
-    finish(DONE if checked else NO)
+    if checked and not inputs and state is None and (default := _left_out_input(ready)):
+        complain(f"rmc: note: no input was given, so this is the run on {default}")
+    finish(DONE if checked else NO if checked.is_decided else NO_ANSWER)
+
+
+def _left_out_input(ready: Launch) -> str | None:
+    """What a program that takes an input starts from, if neither the command line nor its file gives one."""
+    source = ready.source if isinstance(ready, UnitLaunch) else ready
+    if isinstance(source, SourceLaunch):
+        program = source.program
+        return None if program.start or program.inputs == () else "2" if program.inputs is None else "0"
+    return "0" if isinstance(ready, UnitLaunch) else None

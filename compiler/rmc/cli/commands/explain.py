@@ -4,12 +4,9 @@ from typing import Annotated
 
 import typer
 
-from pglb.errors import Notice
 from rmc.cli import options
 from rmc.cli.console import DONE, NO_ANSWER, complain, finish, say, warn
 from rmc.explaining.explanation import explain
-from rmc.program import Program
-from rmc.running.subjects import arity
 
 
 def command(
@@ -32,8 +29,7 @@ def command(
     """
     program = options.load(file, notation, args, result, first_line)
     found = explain(program, unit=options.chosen_unit(unit), optimise=optimise, timeout=timeout)
-    if isinstance(program, Program) and arity(program) is None:
-        warn([Notice(f"taken to have one input, {found.inputs[0]}; --args names more")])
+    warn(found.warnings)
     if text := found.to_json() if as_json else str(found):
         say(text)
     if found.reason and not as_json:

@@ -10,9 +10,9 @@ from pglb.threads import rendering
 from pglb.threads.algebra import project
 from pglb.threads.minimal import minimise
 from rmc.cli import options
-from rmc.cli.behaviour import read_thread
+from rmc.cli.behaviour import read_behaviour
 from rmc.cli.console import say
-from rmc.drawing import carried_over
+from rmc.drawing import carried_over, labelled_thread
 
 
 def command(
@@ -32,7 +32,7 @@ def command(
     """
     if abstract and not services:
         raise InputError("--abstract is about served actions, so it needs --service")
-    thread, labels = read_thread(file)
+    thread, labels = labelled_thread(read_behaviour(file))
     minimal = minimise(use(thread, options.family(services), abstract=abstract, depth=depth) if services else thread)
     shown = minimal if depth is None else minimise(project(minimal, depth))
     if form == "dot":

@@ -4,8 +4,13 @@ from typing import Annotated
 
 import typer
 
+from pglb.errors import InputError
+from pglb.text.files import read_source
+from pglb.text.source import Source
 from rmc.cli import options
-from rmc.cli.console import DONE, NO, NO_ANSWER, finish, say
+from rmc.cli.console import DONE, NO, NO_ANSWER, finish, say, warn
+from rmc.notations.detection import detect
+from rmc.notations.reading import read
 from rmc.program import RML, Program
 from rmc.verification.verifier import verify
 
@@ -32,10 +37,24 @@ def command(
       rmc verify times.urm --args R1,R2 --spec 'x1*x2'
     """
     program = options.load(first, notation, args, result, first_line)
-    other = None if second is None else options.load(second)
-    if isinstance(program, Program) and isinstance(other, Program) and other.notation == program.notation != RML:
-        other = options.load(str(second), notation, args, result, first_line, warns=False) if second != "-" else other
+    other = None
+    if second is not None:
+        source = read_source(second)
+        # In RML each file names its own registers. In another notation, one convention serves both.
+        shares_flags = isinstance(program, Program) and program.notation != RML and _is_in(program.notation, source)
+        flags = (notation, args, result, first_line) if shares_flags else (None, None, None, None)
+        other = read(source, *flags)
+        warn(other.warnings if isinstance(other, Program) else ())
     trials = [options.numbers(text.split(",")) for text in inputs or ()]
     verdict = verify(program, other, spec=spec, inputs=trials, timeout=timeout)
+    warn(verdict.warnings)
     say(verdict.to_json() if as_json else str(verdict))
     finish({"proved": DONE, "differs": NO, "tested": NO_ANSWER}[verdict.verdict])
+
+
+def _is_in(notation: str, source: Source) -> bool:
+    """A text whose notation cannot be told is taken to be in this one."""
+    try:
+        return detect(source) == notation
+    except InputError:
+        return True

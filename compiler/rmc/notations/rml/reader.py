@@ -1,7 +1,7 @@
 """RML, plain or structured, as a register machine."""
 
 import re
-from collections.abc import Callable
+from functools import partial
 from itertools import islice
 
 from pglb.errors import InputError, Notice, quoted, suggestion
@@ -57,15 +57,13 @@ def read(source: Source, choice: Choice) -> Program:
         labels=_labels(expansion, thread),
         beyond_paper=_beyond_paper(module),
         inputs_at=module.declared["input"][1] if inputs else None,
-        doubts=register_slips,
-        usual_inputs=lambda count: ("r0",),
+        has_named_inputs=bool(inputs),
+        doubts=partial(register_slips, is_output_named=bool(outputs) or choice.has_result),
         paired=read_header(source).inputs if len(inputs) <= 1 else 1,
     )
 
 
-def program_of(
-    notation: str, body: list[Statement], output: str, usual_inputs: Callable[[int], tuple[str, ...]]
-) -> Program:
+def program_of(notation: str, body: list[Statement], output: str, input_prefix: str) -> Program:
     """For a notation that is built on RML's statements. It always replies T."""
     expansion = Expansion(body, {})
     sequence = InstructionSequence(tuple(expansion.instructions), span_at=expansion.spans.__getitem__)
@@ -73,7 +71,7 @@ def program_of(
     machine = _machine(thread := open_ended(sequence), sequence, expansion.spans, names)
     endings = {node: ending for node, ending in machine.endings.items() if not isinstance(ending, ZeroTest)}
     machine, labels = machine._replace(endings=endings), _labels(expansion, thread)
-    return Program(notation, tuple(names), None, output, (), machine, labels=labels, usual_inputs=usual_inputs)
+    return Program(notation, tuple(names), None, output, (), machine, labels=labels, input_prefix=input_prefix)
 
 
 def _labels(expansion: Expansion, thread: Thread) -> dict[int, str]:

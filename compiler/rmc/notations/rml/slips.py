@@ -2,63 +2,56 @@
 
 import re
 from collections.abc import Collection, Iterator
-from heapq import heappop, heappush
+from dataclasses import replace
+from itertools import islice
 
 from pglb.errors import Notice, quoted, suggestion
+from pglb.machine.machine import ZeroTest
 from pglb.sequences.instructions import Termination
 from pglb.text.source import Source, Span
 from rmc.program import REGISTERS, Program
+from rmc.usage import Usage
 
 _COMMENTED = re.compile(r"^(.*?)//(.*)", re.MULTILINE)
 
 
-def register_slips(program: Program) -> Iterator[Notice]:
+def register_slips(program: Program, is_output_named: bool) -> Iterator[Notice]:
     if (sequence := program.sequence) is None or program.output is None:
         return
-    if {name for name in program.registers if "." not in name} <= set(REGISTERS):
+    if set(program.registers) <= set(REGISTERS):  # the paper's own notation, whose users know the roles of r1 and r2
         return
-    actions = sequence.actions()
-    used = {action.focus: position for action, position in actions.items() if "." not in action.focus}
-    named = [register for register in used if register not in REGISTERS]
+    actions, usage = sequence.actions(), Usage(program if program.inputs else replace(program, inputs=REGISTERS[:1]))
+    used = {action.focus for action in actions}
+    named = [register for register in program.registers if register not in REGISTERS and "." not in register]
     filled = {action.focus for action in actions if action.method == "incr"}
     filled |= {register.lower() for register in program.inputs or ["r0"]}
     is_decision = any(isinstance(instruction, Termination) for instruction in sequence.instructions)
-    if named and program.output.lower() not in filled:
+    if any(name.lower() in used for name in named) and program.output.lower() not in filled:
         if program.output != "r2":
-            yield Notice(f"the output {quoted(program.output)} is always 0{suggestion(program.output, named)}")
+            others = [name for name in named if name != program.output]
+            yield Notice(f"the output {quoted(program.output)} is always 0{suggestion(program.output, others)}")
         elif not is_decision:
             yield Notice("the value, r2, is always 0; is an 'output' line missing?")
-    if unset := _read_but_never_set(program):
-        name, span = unset
+    for name, span in islice(((n, at) for n, at in usage.read_but_never_raised().items() if n not in REGISTERS), 1):
         others = [register for register in program.registers if register != name and "." not in register]
         is_input_missing = program.inputs_at is None and "r0" not in used
         hint = suggestion(name, others) or "; is an 'input' line missing?" * is_input_missing
         yield Notice(f"{quoted(name)} is read but never set, so it is always 0{hint}", span)
+    yield from _as_ordinary_names(program, usage, is_output_named)
 
 
-def _read_but_never_set(program: Program) -> tuple[str, Span] | None:
-    """Following only the edges that can open, since a macro that reads a register also counts it up again."""
-    graph, start, spans, _ = program.machine
-    ever = sum(1 << at for at, name in enumerate(program.registers) if name in (program.inputs or ["r0"]))
-    positive, waiting = {start: ever}, [start]  # at each node, a bit for each register that may be positive there
-    while waiting:
-        node = heappop(waiting)
-        bits = positive[node]
-        for edge in graph[node]:
-            tested = sum(1 << register for register, _ in edge.needs)
-            after = bits | sum(1 << register for register, amount in edge.shifts if amount > 0)
-            if bits & tested == tested and (edge.target not in positive or after & ~positive[edge.target]):
-                positive[edge.target] = positive.get(edge.target, 0) | after
-                heappush(waiting, edge.target)
-                ever |= after
-            bits &= ~tested
-    for node in sorted(positive):
-        for edge in graph[node]:
-            is_clearing = edge.target == node and edge.shifts
-            for name in (program.registers[at] for at, _ in edge.needs if not ever >> at & 1):
-                if not is_clearing and "." not in name and name not in REGISTERS:
-                    return name, spans[node][0]
-    return None
+def _as_ordinary_names(program: Program, usage: Usage, is_output_named: bool) -> Iterator[Notice]:
+    """r1 decides the reply and r2 is the value. A program that means that sets them, and has no need to read them."""
+    inputs, endings = program.inputs or REGISTERS[:1], program.machine.endings
+    if "r1" in program.registers and ("r1" in (*usage.first_reads, *inputs, program.output)):
+        ends = (node for node, ending in endings.items() if isinstance(ending, ZeroTest))
+        if any(usage.can_be_positive("r1", node) for node in ends):
+            advice = "if it is meant as an ordinary register, give it another name, or end with !t"
+            yield Notice(f"the reply is F where r1 is not 0 at the end; {advice}", usage.first_reads.get("r1"))
+    unread = [name for name in usage.raised() if "." not in name and name not in (*usage.first_reads, *inputs, "r1")]
+    if not is_output_named and "r2" in usage.first_reads and unread:
+        doubt = f"the value is taken from r2, although {quoted(unread[-1])} is set and never read"
+        yield Notice(f"{doubt}; is an 'output' line missing?", usage.first_reads["r2"])
 
 
 def divisions_lost(source: Source, names: Collection[str]) -> Iterator[Notice]:

@@ -1,9 +1,10 @@
 """From conditions on every turn of a loop to conditions on entry and bounds on the number of turns."""
 
 from collections.abc import Iterable
-from math import gcd
 
+from pglb.numbers.integers import gcd
 from pglb.numbers.polynomial import Monomial, Polynomial, Values, triangle, variable
+from pglb.tuning import TUNING
 
 # A variable is a register's value on entry (its index), the number of turns, or a further count (below TURNS).
 TURNS = -1
@@ -24,7 +25,9 @@ def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
             continue
         terms = dict(guard.terms)
         spare = terms.pop((), 0)
-        if (common := gcd(*terms.values())) > 1:
+        # Dividing through only tightens a guard, so it is left out where one gcd would hold up the run.
+        is_short = min(map(abs, terms.values()), default=0).bit_length() < TUNING.slow_bits
+        if is_short and (common := gcd(*sorted(terms.values(), key=abs))) > 1:
             terms, spare = {monomial: factor // common for monomial, factor in terms.items()}, spare // common
         key = frozenset(terms.items())
         slack[key] = min(spare, slack.get(key, spare))

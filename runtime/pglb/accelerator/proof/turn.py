@@ -1,7 +1,6 @@
 """A path, executed on symbols."""
 
 from collections.abc import Mapping, Sequence
-from math import lcm
 
 from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
 from pglb.accelerator.proof.roots import allowed_turns
@@ -9,6 +8,7 @@ from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.stretch import Stretch
 from pglb.accelerator.proof.summary import Summary
 from pglb.machine.graph import Edge
+from pglb.numbers.integers import lcm
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
 
 

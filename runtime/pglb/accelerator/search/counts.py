@@ -2,11 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from math import lcm
 
 from pglb.accelerator.proof.conditions import Bound
 from pglb.accelerator.proof.roots import allowed_turns
-from pglb.numbers.integers import isqrt
+from pglb.numbers.integers import isqrt, lcm
 from pglb.numbers.polynomial import Polynomial, Values, constant
 from pglb.tuning import TUNING
 

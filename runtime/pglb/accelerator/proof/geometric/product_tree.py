@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import chain, product
-from math import inf, lcm, prod
+from math import inf, prod
 from typing import Any
 
 from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS
-from pglb.numbers.integers import big, divexact
+from pglb.numbers.integers import big, divexact, lcm
 from pglb.numbers.polynomial import Factor, Monomial, Polynomial
 from pglb.tuning import TUNING
 
