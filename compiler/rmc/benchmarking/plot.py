@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import log10
 
 from rmc.benchmarking.measuring import SOURCE, Row
-from rmc.benchmarking.report import overhead_of
+from rmc.benchmarking.report import grounds, overhead_of
 
 
 def as_plot(rows: Sequence[Row], title: str, file_format: str) -> bytes:
@@ -22,6 +22,8 @@ def as_plot(rows: Sequence[Row], title: str, file_format: str) -> bytes:
             series[row.target, row.optimised].append((size, log10(row.result.steps), overhead_of(row)))
     figure = Figure(figsize=(9, 3.8), layout="constrained")
     figure.suptitle(title, parse_math=False)
+    if notes := grounds(rows):
+        figure.supxlabel("\n".join(notes), fontsize="x-small", parse_math=False)
     colours = {unit: f"C{index}" for index, unit in enumerate(dict.fromkeys(row.target for row in rows), -1)} | {
         SOURCE: "black"
     }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from pglb.errors import expect
+from pglb.errors import Notice, expect
 from pglb.numbers.expression import natural
 from pglb.numbers.factored import Natural
 from pglb.services.encoding import Encoding
@@ -11,6 +11,7 @@ from pglb.text.display import as_html, as_html_table
 from rmc.benchmarking import report
 from rmc.benchmarking.measuring import Row, measure
 from rmc.program import Program
+from rmc.running.subjects import caveats
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -18,6 +19,7 @@ class Bench:
     """The table of `rmc bench`. Each of its `rows` is a dictionary with the fields of that command's JSON."""
 
     _measured: Sequence[Row]
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def rows(self) -> list[dict[str, object]]:
@@ -35,7 +37,7 @@ class Bench:
         return f"<Bench: {len(self._measured)} rows>"
 
     def _repr_html_(self) -> str:
-        notes = "\n".join(report.footnotes(self._measured)).strip()
+        notes = "\n".join([*report.footnotes(self._measured), *(note.located() for note in self.warnings)]).strip()
         return as_html_table(report.HEADINGS, [*map(report.cells, self._measured)]) + as_html(notes)
 
 
@@ -51,4 +53,6 @@ def bench(
     expect(targets, list | tuple, "targets come in a list")
     expect(inputs, list | tuple | range, "inputs come in a list")
     runs = [[*map(natural, given)] if isinstance(given, list | tuple) else [natural(given)] for given in inputs]
-    return Bench(list(measure(program, runs, targets, timeout)))
+    return Bench(
+        list(measure(program, runs, targets, timeout)), tuple(caveats(program, max(map(len, runs), default=1)))
+    )

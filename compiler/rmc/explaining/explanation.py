@@ -21,7 +21,7 @@ from rmc.backend.pipeline import Compiled
 from rmc.explaining.formulas import Writer
 from rmc.program import DEFAULT_TARGET, Program
 from rmc.running.launch import as_read, compiled_for
-from rmc.running.subjects import arity, assumed_inputs, input_names, subject_of
+from rmc.running.subjects import arity, caveats, input_names, subject_of
 
 
 class ExplainedCase(NamedTuple):
@@ -99,7 +99,7 @@ def explain(
     """What a program computes and what that costs, for all inputs. `unit` and `optimise` compile a source first."""
     budget, read = Budget(timeout=timeout), as_read(program, "explain")
     count = 1 if (stated := arity(read)) is None else stated
-    names, warnings = input_names(read, count), assumed_inputs(read, count)
+    names, warnings = input_names(read, count), caveats(read, count)
     if isinstance(read, Program) and stated is None and not warnings:
         warnings = [Notice(f"taken to have one input, {names[0]}; --args names more")]
     if isinstance(read, Program) and (unit or optimise):

@@ -13,7 +13,7 @@ from pglb.text.files import read_source
 from pglb.text.source import Source
 from rmc.notations.common import Choice, check_length
 from rmc.notations.detection import detect
-from rmc.notations.table import NOTATIONS, READERS, SEQUENCE
+from rmc.notations.table import NOTATIONS, NUMBERED_LINES, READERS, SEQUENCE
 from rmc.program import Program
 
 
@@ -49,12 +49,12 @@ def read(
     notation = notation or detect(source)
     if notation not in NOTATIONS:
         raise InputError(f"the notation must be one of {', '.join(NOTATIONS)}")
+    if first_line not in (None, 0, 1):
+        raise InputError("the first line is called 0 or 1")
     if notation == SEQUENCE:
         if args is not None or result is not None:
             raise InputError("--args and --result choose registers of a source, and this is PGLB_bt")
         return read_sequence(source)
-    if first_line not in (None, 0, 1):
-        raise InputError("the first line is called 0 or 1")
     check_length(source)
     reader = import_module(READERS[notation])
     program: Program = reader.read(source, Choice(args is not None, result is not None, first_line))
@@ -65,16 +65,22 @@ def read(
         if len(set(inputs)) != len(inputs):
             raise InputError("--args names a register twice")
         lost = [name for name in program.inputs or () if name not in inputs] if program.inputs_at else []
-        doubt = [Notice(f"--args replaces this line, so {name} starts at 0", program.inputs_at) for name in lost[:1]]
-        program = replace(program, inputs=inputs, paired=1, has_named_inputs=True, warnings=(*program.warnings, *doubt))
+        replaced = [Notice(f"--args replaces this line, so {name} starts at 0", program.inputs_at) for name in lost[:1]]
+        program = replace(
+            program, inputs=inputs, paired=1, has_named_inputs=True, warnings=(*program.warnings, *replaced)
+        )
     if result is not None:
         program = replace(program, output=reader.register_named(program, str(result).strip()))
-    strangers = _strangers(program, "--args", program.inputs or ()) if args is not None else []
-    strangers += _strangers(program, "--result", [program.output]) if result is not None and program.output else []
+    doubts = _strangers(program, "--args", program.inputs or ()) if args is not None else []
+    if dropped := [name for name, value in program.start.items() if value and name not in (program.inputs or [name])]:
+        doubts.append(Notice(f"--args leaves out {dropped[0]}, so its start value counts only in a run with no inputs"))
+    if first_line is not None and notation not in NUMBERED_LINES:
+        doubts.append(Notice(f"--first-line has no effect here, since jumps in {notation} do not go by line numbers"))
+    doubts += _strangers(program, "--result", [program.output]) if result is not None and program.output else []
     chosen = [*(program.inputs or ()), *filter(None, [program.output])]
     registers = tuple(dict.fromkeys([*program.registers, *chosen]))
     program = replace(program, registers=registers)
-    return replace(program, warnings=(*program.warnings, *strangers, *program.doubts(program)))
+    return replace(program, warnings=(*program.warnings, *doubts, *program.doubts(program)))
 
 
 def _strangers(program: Program, flag: str, names: Sequence[str]) -> list[Notice]:

@@ -13,6 +13,7 @@ READERS = {
 }
 SEQUENCE = "pglb"  # not a source, so the runtime reads it
 NOTATIONS = (*READERS, SEQUENCE)
+NUMBERED_LINES = ("minsky", "cutland")  # which --first-line is for
 
 _URM_LINE = r"\s*(prog\s+\w|(i?_?\s*\d+\s*[:.)]?)?\s*[zstcj]\s*([(\[]\s*r?\d|\d[\d\s,]*;?$))"
 _URM_WORD = r"^\s*(\d+\s*[:.)]?)?\s*(zero|succ|jump|jmp)\b\s*[(\[]?\s*r?\d"

@@ -30,8 +30,12 @@ def input_names(program: Runnable, count: int) -> list[str]:
     return list(names) if is_usable and len(names) == count else [f"x{index + 1}" for index in range(count)]
 
 
-def assumed_inputs(program: Runnable, count: int) -> list[Notice]:
+def caveats(program: Runnable, count: int) -> list[Notice]:
     """The warnings that a claim about all inputs needs, where it takes the program to have this many."""
+    if isinstance(program, Program) and program.turing:
+        return [
+            Notice("a Turing machine's steps are counted here as those of its register program, not as transitions")
+        ]
     return unset_registers(program.taking(count)) if isinstance(program, Program) else []
 
 

@@ -8,16 +8,17 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, takewhile
 from random import Random
-from typing import TYPE_CHECKING, Literal, cast
+from typing import TYPE_CHECKING, Literal
 
 from pglb.engines.budget import Budget
-from pglb.errors import InputError, TooLargeError
+from pglb.errors import InputError, Notice, TooLargeError
 from pglb.numbers.expression import whole_number
 from pglb.numbers.factored import Natural
 from pglb.numbers.integers import from_decimal
 from pglb.sequences.sequence import InstructionSequence
 from pglb.symbolic.comparison import compare
 from pglb.symbolic.region import small_tuples
+from pglb.text.decoding import printable
 from pglb.text.source import Source
 from rmc import tuning
 from rmc.notations.rml.formula import read_formula
@@ -25,7 +26,8 @@ from rmc.program import Program
 from rmc.running.api import run
 from rmc.running.launch import as_read
 from rmc.running.result import Result
-from rmc.running.subjects import Runnable, arity, assumed_inputs, input_names, subject_of
+from rmc.running.subjects import Runnable, arity, input_names, subject_of
+from rmc.usage import unset_registers
 from rmc.verification.verdict import Verdict, ambiguity
 
 if TYPE_CHECKING:
@@ -49,13 +51,29 @@ def verify(
     second = as_read(compiled, "verify") if compiled is not None else _specification(first, str(spec))
     given = [tuple(whole_number(number, "an input") for number in numbers) for numbers in inputs]
     names = _names(first, second, spec)
-    if all(isinstance(program, Program) and arity(program) is None for program in (first, second)):
-        return _on_any_number_of_inputs(cast(Program, first), cast(Program, second), given, names, budget)
-    count = _common_arity(first, second)
-    if any(len(numbers) != count for numbers in given):
-        raise InputError(f"the programs take {count} input(s); give --input that many, with commas between")
-    warnings = dict.fromkeys(warning for program in (first, second) for warning in assumed_inputs(program, count))
-    return replace(_compared(first, second, count, given, names, budget), warnings=tuple(warnings))
+    open_ended = [program for program in (first, second) if isinstance(program, Program) and arity(program) is None]
+    if len(open_ended) == 2:
+        verdict = _on_any_number_of_inputs(open_ended[0], open_ended[1], given, names, budget)
+        assumed = [_with_numbered_inputs(program, _input_numbers(open_ended)) for program in open_ended]
+    else:
+        count = _common_arity(first, second)
+        if any(len(numbers) != count for numbers in given):
+            raise InputError(f"the programs take {count} input(s); give --input that many, with commas between")
+        verdict = _compared(first, second, count, given, names, budget)
+        if open_ended and arity(first) is arity(second) is None and verdict.verdict == "proved":
+            verdict = _beside_headerless_file(verdict, open_ended[0], (first, second), budget)
+        assumed = [program.taking(count) for program in (first, second) if isinstance(program, Program)]
+    warnings = [warning for program in assumed for warning in (*unset_registers(program), *_from_start_values(program))]
+    for made in (source, compiled):  # compiling may have assumed the number of inputs too
+        warnings += () if made is None or isinstance(made, Program | InstructionSequence) else made.warnings
+    return replace(verdict, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _from_start_values(program: Program) -> list[Notice]:
+    if not program.start or program.has_named_inputs:
+        return []
+    inputs = ", ".join(program.inputs or ())
+    return [Notice(f"the start values in {printable(program.files[0])} make its inputs {inputs}; --args changes that")]
 
 
 def _on_any_number_of_inputs(
@@ -65,15 +83,12 @@ def _on_any_number_of_inputs(
 
     A difference counts only if it needs no input but the first. Any other register could be a counter that starts at 0.
     """
-    least = range(1, 1 + max(1, *map(len, [(), *given])))
-    numbers = sorted({*least, *_numbered_registers(first), *_numbered_registers(second)})
+    numbers = sorted({*range(1, 1 + max(map(len, given), default=0)), *_input_numbers([first, second])})
 
     def on_first(count: int, also: list[Inputs], seconds: float) -> Verdict:
-        pair = [
-            program.with_inputs([f"{program.input_prefix}{n}" for n in numbers[:count]]) for program in (first, second)
-        ]
+        ours, theirs = (_with_numbered_inputs(program, numbers[:count]) for program in (first, second))
         fitting = [(*inputs, *[0] * count)[:count] for inputs in also if not any(inputs[count:])]
-        return _compared(pair[0], pair[1], count, fitting, names, Budget(timeout=seconds))
+        return _compared(ours, theirs, count, fitting, names, Budget(timeout=seconds))
 
     widest = wide = on_first(len(numbers), given, budget.seconds_left() / min(len(numbers), 2))
     while wide.verdict != "proved" and len(wide.inputs) > 1:
@@ -88,9 +103,28 @@ def _on_any_number_of_inputs(
     return widest
 
 
-def _numbered_registers(program: Program) -> list[int]:
-    found = (re.fullmatch(f"{program.input_prefix}([1-9][0-9]*)", name) for name in program.registers)
-    return [from_decimal(match[1]) for match in found if match]
+def _beside_headerless_file(
+    narrow: Verdict, program: Program, pair: tuple[Runnable, Runnable], budget: Budget
+) -> Verdict:
+    """The two are proved to agree on one input. That is all there is to prove only if the program can read no other."""
+    numbers = _input_numbers([program])
+    ignoring = program.with_inputs([f"{program.input_prefix}1", *(f".ignored{number}" for number in numbers[1:])])
+    with_all = _with_numbered_inputs(program, numbers)
+    if (reading := _compared(with_all, ignoring, len(numbers), [], narrow._names, budget)).verdict == "proved":
+        return narrow
+    if reading.difference and (wide := _compared(*pair, 2, [], narrow._names, budget)).difference:
+        raise InputError(ambiguity(narrow, wide, 2))
+    return replace(narrow, verdict="tested")
+
+
+def _input_numbers(programs: Iterable[Program]) -> list[int]:
+    """Of the registers that could be inputs, such as 1 and 4 for R1 and R4."""
+    found = (re.fullmatch(f"{p.input_prefix}([1-9][0-9]*)", name) for p in programs for name in p.registers)
+    return sorted({1, *(from_decimal(match[1]) for match in found if match)})
+
+
+def _with_numbered_inputs(program: Program, numbers: Iterable[int]) -> Program:
+    return program.with_inputs([f"{program.input_prefix}{number}" for number in numbers])
 
 
 def _compared(
@@ -101,11 +135,12 @@ def _compared(
     symbols = max(count, *(1 if (stated := arity(program)) is None else stated for program in (first, second)))
     subjects = subject_of(first, symbols), subject_of(second, symbols)
     first_inputs = islice(small_tuples(count), tuning.FIRST_INPUTS)
-    if tests.differ(given, Budget(), max(timeout, tuning.SECONDS_PER_TEST)) or tests.differ(first_inputs, Budget()):
+    each = max(timeout / (2 * len(given) or 1), tuning.SECONDS_PER_TEST)
+    if tests.differ(given, Budget(), each, each) or tests.differ(first_inputs, Budget()):
         return tests.smallest_difference()
     seconds = max(timeout * tuning.PROOF_SHARE, tuning.LEAST_PROOF_SECONDS)
     is_proved, suspects = compare(*subjects, symbols, seconds)
-    if not is_proved and tests.differ([numbers[:count] for numbers in suspects], Budget(timeout=max(timeout, 1)), 1):
+    if not is_proved and tests.differ([numbers[:count] for numbers in suspects], Budget(timeout=max(timeout, 1)), 1, 1):
         return tests.smallest_difference()
     further: Iterable[Inputs] = _larger_inputs(count, len(subjects[1].graph))
     if is_proved:
@@ -153,15 +188,17 @@ class _Tests:
         self._undecided: set[Inputs] = set()
         self._difference: tuple[Inputs, Result, Result] | None = None
 
-    def differ(self, inputs: Iterable[Inputs], budget: Budget, seconds: float = tuning.SECONDS_PER_TEST) -> bool:
+    def differ(self, inputs: Iterable[Inputs], budget: Budget, *seconds: float) -> bool:
+        """`seconds` are for one run of each program. Usually the second gets more, since it may be compiled."""
+        first_seconds, second_seconds = seconds or (tuning.SECONDS_PER_TEST, 4 * tuning.SECONDS_PER_TEST)
         for numbers in inputs:
             if budget.is_spent(0):
                 break
             if numbers in self.agreed or numbers in self._undecided:
                 continue
             with suppress(TooLargeError):
-                expected = run(self._programs[0], *numbers, timeout=seconds)
-                if expected.reply and (found := run(self._programs[1], *numbers, timeout=4 * seconds)).reply:
+                expected = run(self._programs[0], *numbers, timeout=first_seconds)
+                if expected.reply and (found := run(self._programs[1], *numbers, timeout=second_seconds)).reply:
                     if (expected.reply, expected.value) != (found.reply, found.value):
                         self._difference = numbers, expected, found
                         return True

@@ -87,7 +87,9 @@ class Polynomial:
             return total((self, other))
         if not other:
             return self
-        return Polynomial({**self.terms, (): self.terms.get((), 0) + other * self.denominator}, self.denominator)
+        return Polynomial(
+            {**self.terms, (): self.terms.get((), 0) + fitted(other) * self.denominator}, self.denominator
+        )
 
     def __neg__(self) -> Polynomial:
         return self * -1
@@ -97,6 +99,7 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial | int) -> Polynomial:
         if not isinstance(other, Polynomial):
+            other = fitted(other)  # Python's own long numbers multiply far more slowly
             return Polynomial({monomial: f * other for monomial, f in self.terms.items()}, self.denominator)
         spend(len(self.terms) * len(other.terms), self._longest_factor() + other._longest_factor())
         terms: dict[Monomial, int] = {}

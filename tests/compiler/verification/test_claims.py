@@ -89,6 +89,28 @@ def test_an_input_that_is_taken_to_be_zero_is_named(cli, saved, command):
     assert cli(command[0], "a", *command[1:], "--args", "x1").err == ""
 
 
+def test_a_variable_that_can_never_be_an_input_is_named(cli, saved):
+    ran = cli("verify", saved("a", "LOOP n DO x0 := x0 + 1 END"), "--spec", "0")
+    assert "n is read but never set" in ran.err
+
+
+def test_a_file_with_no_header_does_not_say_how_many_inputs(cli, saved):
+    saved("same.pglb", "f.exp2; -f.r0:pred; #3; f.r2:succ; \\#3; f.fact5; !t")
+    ran = cli("verify", saved("a", "x2 := x2 + x1; x0 := x2 + 0"), "same.pglb")
+    assert (ran.code, "On 1 (x1) they agree" in ran.err) == (2, True)
+    assert cli("verify", saved("a", "x2 := x1 + 0; x0 := x2 + 0"), "same.pglb").code == 0
+
+
+def test_conventions_that_change_a_claim_are_named(cli, saved):
+    move = "L0: R1- -> L1, L2\nL1: R0+ -> L0\nL2: HALT"
+    assert "b make its inputs R0, R1" in cli("verify", saved("a", move), saved("b", f"registers 7 3\n{move}")).err
+    assert "leaves out 5" in cli("verify", saved("c", "40 3/10"), "--args", 2, "--result", 3, "--spec", 0).err
+    assert "--first-line has no effect" in cli("verify", saved("d", "x0 := x1 + 1"), "a", "--first-line", 0).err
+    assert "not as transitions" in cli("explain", saved("e", "1RB1LB_1LA1RZ")).err
+    assert rmc.bench(rmc.parse(PRODUCT), [1], targets=["source"]).warnings
+    assert rmc.verify(rmc.compile(rmc.parse(PRODUCT)), spec="0").warnings
+
+
 def test_the_flags_reach_a_second_program_on_standard_input(cli, saved, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"S(1) S(2) S(2)")))
     assert cli("verify", saved("a", "S(1) S(2)"), "-", "--result", "R2").code == 1
@@ -117,6 +139,8 @@ def test_a_flag_that_names_no_register_of_the_program(cli, saved):
         ("input r0, r1; r2 := r0 + r1", "the reply is F where r1"),
         ("input n; output r1; r1 := 2 * n", "the reply is F where r1"),
         ("input n; r2 := n % 3; r := r2 + 1", "taken from r2, although 'r' is set and never read"),
+        ("input a, b; output q; q := a / b; r1 := a % b", "the reply is F where r1"),
+        ("input r1, r2; output r0; while +r2.decr { r0.incr }", "the reply is F where r1"),
         ("input n; output r; r1 := n % 3; r := r1; !t", None),
         ("input n; output r; r1 := n; while +r1.decr { r += 2 }", None),
         ("input n; if n % 3 == 0 { r1 := 1 }; r2 := n", None),

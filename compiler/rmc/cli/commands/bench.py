@@ -16,7 +16,7 @@ from rmc.benchmarking.plot import as_plot
 from rmc.cli import options
 from rmc.cli.console import DONE, NO, NO_ANSWER, complain, finish, say, warn
 from rmc.program import Program
-from rmc.running.subjects import assumed_inputs
+from rmc.running.subjects import caveats
 
 
 def command(
@@ -50,7 +50,7 @@ def command(
     if not isinstance(program, Program):
         raise InputError("bench compiles a source for each target, and this is PGLB_bt already")
     numbers = [options.numbers(text.split(",")) for text in inputs or ()]
-    warn(assumed_inputs(program, max(map(len, numbers), default=1)))
+    warn(caveats(program, max(map(len, numbers), default=1)))
     names = [name for text in targets or () for name in ([text] if text.lower().endswith(".py") else text.split(","))]
     units = [options.chosen_unit(name) or "" for name in names]
     table = report.TextTable(

@@ -18,7 +18,8 @@ _COMMENTED = re.compile(r"^(.*?)//(.*)", re.MULTILINE)
 def register_slips(program: Program, is_output_named: bool) -> Iterator[Notice]:
     if (sequence := program.sequence) is None or program.output is None:
         return
-    if set(program.registers) <= set(REGISTERS):  # the paper's own notation, whose users know the roles of r1 and r2
+    # In the paper's own notation, a user knows the roles of r1 and r2.
+    if set(program.registers) <= set(REGISTERS) and not (program.inputs_at and "r1" in (program.inputs or ())):
         return
     actions, usage = sequence.actions(), Usage(program if program.inputs else replace(program, inputs=REGISTERS[:1]))
     used = {action.focus for action in actions}
@@ -41,9 +42,9 @@ def register_slips(program: Program, is_output_named: bool) -> Iterator[Notice]:
 
 
 def _as_ordinary_names(program: Program, usage: Usage, is_output_named: bool) -> Iterator[Notice]:
-    """r1 decides the reply and r2 is the value. A program that means that sets them, and has no need to read them."""
+    """r1 decides the reply and r2 is the value. A program that means that seldom reads them."""
     inputs, endings = program.inputs or REGISTERS[:1], program.machine.endings
-    if "r1" in program.registers and ("r1" in (*usage.first_reads, *inputs, program.output)):
+    if "r1" in (*usage.first_reads, *inputs, program.output) or _is_calculated(program, "r1"):
         ends = (node for node, ending in endings.items() if isinstance(ending, ZeroTest))
         if any(usage.can_be_positive("r1", node) for node in ends):
             advice = "if it is meant as an ordinary register, give it another name, or end with !t"
@@ -52,6 +53,14 @@ def _as_ordinary_names(program: Program, usage: Usage, is_output_named: bool) ->
     if not is_output_named and "r2" in usage.first_reads and unread:
         doubt = f"the value is taken from r2, although {quoted(unread[-1])} is set and never read"
         yield Notice(f"{doubt}; is an 'output' line missing?", usage.first_reads["r2"])
+
+
+def _is_calculated(program: Program, name: str) -> bool:
+    """Whether arithmetic moves a result into it, which it does from one of its temporaries."""
+    graph, names = program.machine.graph, program.registers
+    moves = (edge for edges in graph for edge in edges if edge.needs and names[edge.needs[0][0]].startswith(".t"))
+    following = (after for edge in moves if edge.shifts for after in graph[edge.target])
+    return any(names[register] == name for edge in following for register, amount in edge.shifts if amount > 0)
 
 
 def divisions_lost(source: Source, names: Collection[str]) -> Iterator[Notice]:
