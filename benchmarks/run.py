@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import allocation
 import compiled_speed
 import degrees_by_trees
 import endless_lists
@@ -24,6 +25,7 @@ def main() -> None:
         "search": endless_lists.report_overhead,
         "lists": lambda: endless_lists.report(asked.lists, Path(folder), asked.released) if asked.lists else None,
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
+        "allocation": lambda: allocation.report(Path(folder)),
         "optimiser": lambda: optimiser_gain.report(Path(folder), asked.released),
         "compiling": lambda: optimiser_gain.report_compile_times(Path(folder)),
         "degrees": degrees_by_trees.report,

@@ -1,17 +1,18 @@
-"""Checking a certificate against a program and its inputs. Nothing here runs the fast engine or a search."""
+"""Checking a certificate against a program and its inputs. Its moves are followed with no fast engine and no search."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pglb.checker.reading import Certificate, RejectedError, UncheckedError, from_json
+from pglb.checker.reading import Certificate, RejectedError, UncheckedError, from_json, malformed
 from pglb.checker.walks import MachineWalk, TapeWalk, ThreadWalk, Walk
 from pglb.engines.budget import Budget
 from pglb.engines.factored import FactoredRun
-from pglb.errors import Notice, expect
+from pglb.errors import InputError, Notice, expect
 from pglb.numbers.effort import metered
 from pglb.numbers.factored import Natural
+from pglb.sequences.reader import parse_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
 from rmc import tuning
@@ -56,6 +57,49 @@ def check(
 
 
 def check_launched(ready: Launch, certificate: Certificate, timeout: float | None) -> Checked:
+    """A certificate for a compiled source is about one compiler's output, and another release may compile otherwise."""
+    budget = Budget(timeout=timeout)
+    if not isinstance(ready, UnitLaunch) or not ready.origin or certificate.get("model") != ThreadWalk.model:
+        return _followed(ready, certificate, timeout)
+    if (carried := _carried_sequence(certificate)) is None:
+        if checked := _followed(ready, certificate, timeout):
+            return checked
+        cause = "it does not carry the sequence that it is about, and is not shown to fit what this release compiles"
+        return Checked(f"{cause} ({checked.reason}). It needs the .pglb file that it was made with", is_decided=False)
+    if carried == ready.sequence:
+        return _followed(ready, certificate, timeout)
+    if (carried.unit, carried.inputs) != (ready.sequence.unit, ready.sequence.inputs):
+        return Checked("it is about a sequence for another unit, or for another number of inputs")
+    checked = _followed(ready._replace(sequence=carried), certificate, timeout)
+    return _is_of_source(ready.origin, carried, budget) if checked else checked
+
+
+def _carried_sequence(certificate: Certificate) -> InstructionSequence | None:
+    if (text := certificate.get("sequence")) is None:
+        return None
+    try:
+        return parse_sequence(text if isinstance(text, str) else "")
+    except InputError:
+        raise malformed("sequence") from None
+
+
+def _is_of_source(source: Program, carried: InstructionSequence, budget: Budget) -> Checked:
+    from rmc.verification.verifier import verify  # only now, since it brings the engine with it
+
+    try:
+        verdict = verify(source, carried, timeout=budget.seconds_left())
+    except InputError:  # such as for an encoding of the user's own
+        verdict = None
+    if verdict and verdict.verdict == "differs":
+        return Checked(f"it is about a sequence that is not this source's. That {verdict}")
+    if verdict and verdict.verdict == "proved":
+        return Checked()
+    return Checked(
+        "it holds for the sequence that it carries, which was not proved to be this source's", is_decided=False
+    )
+
+
+def _followed(ready: Launch, certificate: Certificate, timeout: float | None) -> Checked:
     walk, budget = _walk(ready, certificate), Budget(timeout=timeout)
     try:
         with metered(budget.check, float("inf") if timeout is None else (timeout + 1) * tuning.FASTEST_CHECK):

@@ -10,11 +10,20 @@ MOST_ROUNDS = 40  # of the analysis of signs, before it settles for a rougher an
 DEEPEST_LOOPS = 24  # levels of nesting that are told apart
 TURNS_PER_LOOP = 10  # a guess, which only has to rank inner loops above outer ones
 ASSIGNMENT_ROUNDS = 4  # of swapping registers for cheaper ones
-LONGEST_SUM = 16  # increments in one turn of a loop, up to which values are forwarded into it
+WORKING_REGISTERS = 4  # that one loop may use, if others have to be packed to make room
+MOST_PENDING = 6  # sums that are left to be worked out later, and terms in each
+MOST_UNGROUPED = 32  # live registers, past which they travel in groups
+SAMPLE_SIZES = (10**30, 10**9, 10**4, 300, 30, 8, 3, 1)  # of the inputs from which the lengths of values are guessed
+SAMPLE_WORK = 4000  # instructions that a run on them may take
+SAMPLE_BITS = 4096  # and the longest number that it may make
+MOST_PAIRED_SAMPLES = 6  # inputs that get sizes of their own
+FORESTS_SEARCHED = 200  # for a way to get at a value that makes no long tree
+LISTED_PAIRS = 6  # at the top of a listing
+PACKING_ROUNDS = 3  # over the whole program, each of which learns from the last how its loops like their values
 LONGEST_SHUTTLE = 200  # nodes in a loop that is copied so that its values can shuttle
 MOST_COPIES = 6  # of such a loop
 LONGEST_POLISHED = 40_000  # nodes, past which the passes on registers would take too long
-LOOK_AHEAD = 64  # nodes that a rewrite, or the choice of what to unpack, looks along
+LOOK_AHEAD = 40  # nodes that a rewrite, or the choice of what to unpack, looks along
 
 # Verifying
 FIRST_INPUTS = 4  # that are run before a proof is looked for

@@ -83,6 +83,10 @@ class Tuning(NamedTuple):
     most_compiled_terms: int = 150  # in one of its polynomials, for the same reason
     most_compiled_inputs: int = 64  # its registers; LLVM takes seconds over a few hundred
 
+    # Raising loops to arithmetic
+    largest_counted_divisor: int = 16  # that is a row of decrements, and needs no register
+    longest_raised_body: int = 64  # edges and inner loops in a loop that is read as a product
+
     # Running on symbols
     deep_scouting: int = 600  # moves with nothing learnt, after which a real run has shown its loops
     narrow_scouting: int = 100  # the same, where only loops such as a move or a pairing are wanted
@@ -100,6 +104,9 @@ class Tuning(NamedTuple):
     shown_questions: int = 3  # at one node, in the cases that an incomplete explanation gives
     most_variants: int = 12  # of a pair of nodes that are kept apart by their flags
     strict_questions: int = 6  # in a row, before a pattern may relate two programs' registers loosely
+    lockstep_work: int = 30_000_000  # terms, after which a proof in lockstep is given up
+    most_lone_tests: int = 24  # between two cut points, that the other program does not make at the same time
+    most_combined_facts: int = 3  # that are added up to show that a polynomial is not negative
     most_disagreements: int = 40  # questions in a row that only one of two programs asks
 
     # Proving that a run never ends

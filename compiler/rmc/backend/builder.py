@@ -1,8 +1,9 @@
 """Building threads over registers, last action first."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from pglb import limits
+from pglb.arithmetic.pairing import END, HEAD, Template
 from pglb.errors import InputError
 from pglb.sequences.instructions import Action
 from pglb.threads.specification import DEADLOCK
@@ -11,12 +12,13 @@ from rmc.program import too_long
 
 # The origins of code that the source has no line for, and what a listing calls it.
 # Code that clears the register of origin k has the origin CLEARING - 1 - k.
-NO_ORIGIN, UNPAIRING, MOVING_INPUT, PACKING, CLEARING = range(-1, -6, -1)
+NO_ORIGIN, UNPAIRING, MOVING_INPUT, PACKING, MOVING, CLEARING = range(-1, -7, -1)
 PURPOSES = {
     NO_ORIGIN: "reply by r1",
     UNPAIRING: "unpair the inputs",
     MOVING_INPUT: "move the input",
     PACKING: "packing",
+    MOVING: "move a value",
     CLEARING: "free a register",
 }
 
@@ -49,51 +51,25 @@ class Builder:
     def add(self, register: str, amount: int, then: int) -> int:
         if amount > limits.SOURCE_INSTRUCTIONS:
             raise too_long(None)
-        for _ in range(amount):
+        return self.increments([register] * amount, then)
+
+    def increments(self, registers: Iterable[str], then: int) -> int:
+        for register in registers:
             then = self.act(register, "incr", then)
         return then
 
     def drain(self, source: str, targets: Iterable[str], then: int) -> int:
         """while +source.decr { target.incr; ... }"""
-        body = head = self.hole()
-        for target in targets:
-            body = self.act(target, "incr", body)
-        return self.fill(head, self.act(source, "decr", body, then))
-
-    def unpair(self, z: str, a: str, b: str, then: int) -> int:
-        """Count z down while (a, b) walks Cantor's diagonals from (0, 0)."""
         head = self.hole()
-        next_diagonal = self.drain(b, [a], self.act(a, "incr", head))
-        step = self.act(a, "decr", self.act(b, "incr", head), next_diagonal)
-        return self.fill(head, self.act(z, "decr", step, then))
+        return self.fill(head, self.act(source, "decr", self.increments(targets, head), then))
 
-    def unpair_quickly(self, z: str, a: str, b: str, then: int) -> int:
-        """Like `unpair`, in 2 operations for each unit of z and not 5.
-
-        Half the diagonal's length shuttles between two registers, and its last bit is in the flow of control.
-        """
-        heads, halves = (self.hole(), self.hole()), (".half0", ".half1")
-        ends = [self.drain(ahead, [a, a], self.drain(behind, [b, b], then)) for ahead, behind in (halves, halves[::-1])]
-        for bit, (head, end) in enumerate(zip(heads, ends, strict=True)):
-            ahead, behind = halves[bit], halves[1 - bit]
-
-            def take(count: int, left: int, done: int, end: int = end) -> int:
-                """z -= count, where the diagonal has `left` more than twice `ahead` to go."""
-                for taken in reversed(range(count)):
-                    done = self.act(z, "decr", done, self.add(a, left - taken, self.add(b, taken, end)))
-                return done
-
-            along = take(2, 2 + bit, self.act(behind, "incr", head))
-            turn = take(1 + bit, bit, self.add(behind, bit, heads[1 - bit]))
-            self.fill(head, self.act(ahead, "decr", along, turn))
-        return heads[0]
-
-    def pair(self, a: str, b: str, z: str, then: int) -> int:
-        """The walk of `unpair` backwards, counting z up from 0."""
-        head = self.hole()
-        counted = self.act(z, "incr", head)
-        previous_diagonal = self.act(a, "decr", self.drain(a, [b], counted), then)
-        return self.fill(head, self.act(b, "decr", self.act(a, "incr", counted), previous_diagonal))
+    def loop(self, template: Template, registers: Mapping[str, str], then: int) -> int:
+        """One of the loops on pairs, with these registers for its own."""
+        states = {label: self.hole() for label in template} | {END: then}
+        for label, (name, yes, no) in template.items():
+            code = self.act(registers[name], "incr" if no is None else "decr", states[yes], states[no or yes])
+            self.fill(states[label], code)
+        return states[HEAD]
 
     def splice(self, thread: Thread) -> int:
         """Copy a finished thread in."""

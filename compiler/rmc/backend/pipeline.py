@@ -16,7 +16,7 @@ from pglb.services.encoding import Encoding
 from pglb.text.display import as_html
 from pglb.text.source import Source, Span
 from pglb.units.table import UNIVERSAL
-from rmc.backend.builder import CLEARING, MOVING_INPUT, PACKING, PURPOSES, UNPAIRING
+from rmc.backend.builder import CLEARING, MOVING, MOVING_INPUT, PACKING, PURPOSES, UNPAIRING
 from rmc.backend.plain import Plain, plain_form
 from rmc.backend.tape_control import control_of
 from rmc.backend.translation import mend, rho, spelt_on
@@ -117,7 +117,7 @@ def compile(
 
 def part_of(purpose: str) -> str:
     """What a profile calls the code that the source has no line for."""
-    parts = {UNPAIRING: "unpairing", PACKING: "packing", CLEARING: "clearing", MOVING_INPUT: "input"}
+    parts = {UNPAIRING: "unpairing", PACKING: "packing", MOVING: "moving", CLEARING: "clearing", MOVING_INPUT: "input"}
     return {_INPUT: "input", **{PURPOSES[origin]: part for origin, part in parts.items()}}.get(purpose, "reply")
 
 

@@ -7,22 +7,25 @@ from collections.abc import Collection, Sequence
 from functools import reduce
 from typing import NamedTuple
 
+from pglb.arithmetic.pairing import QUICK_UNPAIR, UNPAIR, Template
 from pglb.errors import InputError
 from pglb.sequences.instructions import Basic, Instruction, Jump, Termination
 from pglb.text.source import Span
 from pglb.threads.layout import lay_out
 from pglb.threads.specification import STOP_TRUE
 from pglb.threads.thread import Thread
-from rmc.backend.allocation.arrangement import Arrangement, Tree
-from rmc.backend.allocation.sharing import allocate
-from rmc.backend.analysis.reachable import pruned
+from rmc.backend.allocation.arrangement import Arrangement
+from rmc.backend.allocation.forests import MOST_TREES, Tree
+from rmc.backend.allocation.sharing import Allocation, share, shared
+from rmc.backend.analysis.reachable import pruned, reachable_part
 from rmc.backend.builder import CLEARING, MOVING_INPUT, PURPOSES, UNPAIRING, Builder
 from rmc.backend.lowering import lower
-from rmc.backend.optimiser import optimised, polished
+from rmc.backend.optimiser import polished, shuttled
+from rmc.backend.regeneration import View, regenerate
 from rmc.backend.translation import without_stray_jumps
 from rmc.program import REGISTERS, Program
 
-_MOST_SEPARATE_INPUTS = len(REGISTERS) - 1  # unpairing needs a register to spare
+_WHOLE = ".paired"  # the register in which several inputs arrive as one
 
 
 class Plain(NamedTuple):
@@ -33,13 +36,14 @@ class Plain(NamedTuple):
     remarks: Sequence[str] = ()  # for the top of the listing
     names: Sequence[str] = ()  # the source's register that each instruction works on, or else empty
     dropped: Collection[str] = ()  # names that are not counted up where nothing will read them
+    views: Sequence[View | None] = ()  # in place of those two, for code that was written anew
 
 
 def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
     """For a unit, the result takes all its inputs paired in r0."""
     inputs, sequence = compiled_inputs(program), program.sequence
     fits = program.output == "r2" and {*program.registers, *inputs} <= set(REGISTERS)
-    if sequence is None or optimise or not fits or (for_unit and len(inputs) > _MOST_SEPARATE_INPUTS):
+    if sequence is None or optimise or not fits or (for_unit and len(inputs) > MOST_TREES):
         plain = _allocated(program, inputs, for_unit, optimise)
     else:
         places = [sequence.span_at(position) or "" for position in range(len(sequence))]
@@ -58,27 +62,47 @@ def compiled_inputs(program: Program) -> tuple[str, ...]:
 
 
 def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimise: bool) -> Plain:
+    """The program's own loops are kept if they fit six registers. Otherwise, and for -O, they are written anew."""
     assert program.output is not None
     thread, sources = lower(program)
     paired = program.paired
-    if len(inputs) > (1 if optimise and for_unit else _MOST_SEPARATE_INPUTS):
-        thread, paired, inputs = _unpairing_first(thread, inputs, optimise), len(inputs), (".pair0",)
-    increments = Counter[int]()
-    if optimise:
-        thread, inputs, is_packed = optimised(thread, inputs, program.output)
-        thread = polished(thread, inputs)
+    if len(inputs) > MOST_TREES:
+        thread, paired, inputs = _unpairing_first(thread, inputs, UNPAIR), len(inputs), (_WHOLE,)
+    facts = pruned(thread, inputs, program.output)
+    anew = regenerate(facts, inputs, paired) if optimise else None
+    code = None if anew and not anew.is_packed() else shared(facts, inputs)
+    if code:
+        anew, homes = None, _homes(code.thread, sources)
     else:
-        facts = pruned(thread, inputs, program.output)
-        thread, inputs, is_packed = allocate(facts, inputs)
-        increments = _increments(facts.thread) - _increments(thread)
-    instructions, indices = lay_out(thread)
-    origins = [
-        sources[index][0] if 0 <= index < len(sources) else PURPOSES.get(max(index, CLEARING), "") for index in indices
+        anew = anew or regenerate(facts, inputs, paired)
+        code, homes = Allocation(anew.thread, REGISTERS[: len(inputs)]), anew.homes()
+    packs = anew and anew.is_packed()
+    if optimise:
+        code = code if packs else shuttled(code)
+        if for_unit and len(inputs) > 1 and (whole := _taking_one_input(code)):
+            code, paired = whole, len(inputs)
+        code = polished(code)
+    instructions, indices = lay_out(code.thread)
+    uses = (
+        [anew.nodes[index].origin if 0 <= index < len(anew.nodes) else index for index in indices] if anew else indices
+    )
+    origins = [sources[use][0] if 0 <= use < len(sources) else PURPOSES.get(max(use, CLEARING), "") for use in uses]
+    remarks = [
+        f"{name} is in {', '.join(sorted(at))}" for name, at in homes.items() if "." not in name and not optimise
     ]
+    remarks += ["a value may be left out, or sent straight to where it is used"] * bool(anew)
+    remarks += ["the result ends in r2"]
+    remarks += anew.remarks_on_packing([span for span, _ in sources]) if anew and packs else ["nothing is packed"]
+    plain = Plain(instructions, origins, code.inputs, paired, remarks)
+    if optimise:  # whose passes move values to other registers
+        return plain
+    if anew:
+        views = {index: anew.view(index) for index in set(indices) if 0 <= index < len(anew.nodes)}
+        return plain._replace(views=[views.get(index) for index in indices])
     uses = [CLEARING - 1 - index if index < CLEARING else index for index in indices]
     names = [sources[index][1] if 0 <= index < len(sources) else "" for index in uses]
-    remarks, dropped = _remarks(thread, sources, is_packed, optimise), {sources[index][1] for index in increments}
-    return Plain(instructions, origins, inputs, paired, remarks, names, dropped)
+    dropped = {sources[index][1] for index in _increments(facts.thread) - _increments(code.thread)}
+    return plain._replace(names=names, dropped=dropped)
 
 
 def _increments(thread: Thread) -> Counter[int]:
@@ -86,36 +110,41 @@ def _increments(thread: Thread) -> Counter[int]:
     return Counter(origin for action, origin in uses if origin >= 0 and action.method == "incr")
 
 
-def _remarks(thread: Thread, sources: Sequence[tuple[Span, str]], is_packed: bool, optimise: bool) -> list[str]:
+def _homes(thread: Thread, sources: Sequence[tuple[Span, str]]) -> dict[str, set[str]]:
     homes: dict[str, set[str]] = defaultdict(set)
     for action, origin in zip(thread.actions, thread.origins, strict=True):
-        if origin >= 0 and (name := sources[origin][1]) and "." not in name:
+        if origin >= 0 and (name := sources[origin][1]):
             homes[name].add(action.focus)
-    remarks = [f"{name} is in {', '.join(sorted(registers))}" for name, registers in homes.items()]
-    remarks += ["-O may have left a value out, or sent it straight to where it is used"] * optimise
-    packing = (
-        "values that are not at work are packed in r5, as a tree of Cantor pairs" if is_packed else "nothing is packed"
-    )
-    return [*remarks, "the result ends in r2", packing]
+    return homes
 
 
-def _unpairing_first(thread: Thread, inputs: tuple[str, ...], optimise: bool) -> Thread:
+def _unpairing_first(thread: Thread, inputs: Sequence[str], template: Template) -> Thread:
     """Unpair into registers that are yet to be allocated."""
     builder = Builder()
     builder.origin = UNPAIRING
-    # The quick way branches on a remainder, which a proof cannot follow through pairs of pairs.
-    unpair = builder.unpair_quickly if optimise and len(inputs) == 2 else builder.unpair
     state, rest = builder.splice(thread), inputs[-1]
     for index in reversed(range(len(inputs) - 1)):
-        state, rest = unpair(f".pair{index}", inputs[index], rest, state), f".pair{index}"
+        whole = f".rest{index}" if index else _WHOLE
+        state = builder.loop(template, {"z": whole, "a": inputs[index], "b": rest, "p": ".p", "q": ".q"}, state)
+        rest = whole
     return builder.thread(state)
+
+
+def _taking_one_input(code: Allocation) -> Allocation | None:
+    """With its unpairing as part of the code, so that this can have the cheapest registers."""
+    # The quick way branches on a remainder, which a formula cannot follow through pairs of pairs.
+    thread = _unpairing_first(code.thread, code.inputs, QUICK_UNPAIR if len(code.inputs) == 2 else UNPAIR)
+    return share(reachable_part(thread, [_WHOLE], "r2"), [_WHOLE])
 
 
 def _prologue(builder: Builder, inputs: tuple[str, ...], then: int) -> int:
     """Code that takes π(a, π(b, c)) in r0 to a, b and c in their registers."""
     last: Tree = inputs[-1]
-    paired = reduce(lambda rest, name: (name, rest), inputs[-2::-1], last)
-    return Arrangement(builder, {paired: "r0"}).become({name: name for name in inputs}, then)
+    arrangement = Arrangement({reduce(lambda rest, name: (name, rest), inputs[-2::-1], last): "r0"})
+    arrangement.become({name: name for name in inputs})
+    for shuffle in reversed(arrangement.shuffles):
+        then = shuffle.write(builder, then)
+    return then
 
 
 def _behind_prologue(plain: Plain) -> Plain:
@@ -128,6 +157,11 @@ def _behind_prologue(plain: Plain) -> Plain:
     # A jump back out of the source must not land in the prologue.
     body = without_stray_jumps(plain.instructions)
     origins = [*[PURPOSES[UNPAIRING if len(plain.inputs) > 1 else MOVING_INPUT]] * len(prologue), *plain.origins]
-    names = [*[""] * len(prologue), *plain.names]
-    paired = plain.paired * len(plain.inputs)
-    return plain._replace(instructions=[*prologue, *body], origins=origins, inputs=("r0",), paired=paired, names=names)
+    return plain._replace(
+        instructions=[*prologue, *body],
+        origins=origins,
+        inputs=("r0",),
+        paired=plain.paired * len(plain.inputs),
+        names=[*[""] * len(prologue), *plain.names],
+        views=[*[None] * len(prologue), *plain.views] if plain.views else (),
+    )

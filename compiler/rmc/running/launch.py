@@ -48,6 +48,7 @@ class UnitLaunch(NamedTuple):
     encoding: Encoding | None = None
     compiled: Compiled | None = None
     source: SourceLaunch | None = None
+    origin: Program | None = None  # if this run has compiled it
 
     def servers(self) -> dict[str, Server]:
         return {self.focus: self.server}
@@ -82,7 +83,7 @@ def launch(
     numbers = within_total(map(natural, inputs))
     if state is not None and numbers:
         raise InputError("give either inputs or --state, not both")
-    program, source = as_read(given, "run"), None
+    program, source, origin = as_read(given, "run"), None, None
     compiled = None if isinstance(given, Program | InstructionSequence) else given
     if isinstance(program, Program):
         if program.start and not numbers and state is None:
@@ -95,10 +96,11 @@ def launch(
             return TuringLaunch(program) if program.turing else _on_registers(program, numbers)
         compiled = compiled_for(program, unit, None if state is not None else len(numbers))
         source = _on_registers(program, numbers) if state is None and all(map(fits, numbers)) else None
+        origin = program.taking(compiled.sequence.inputs)
         program = compiled.sequence
     start = _paired(numbers, program.inputs) if state is None else state
     focus, server, encoding = served(program, unit or (compiled._encoding if compiled else None), start)
-    return UnitLaunch(program, focus, server, encoding, compiled, source)
+    return UnitLaunch(program, focus, server, encoding, compiled, source, origin)
 
 
 def served(

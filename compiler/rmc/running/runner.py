@@ -66,7 +66,9 @@ def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer |
     state = None if ended.reply == "D" else state
     trusted = ready.encoding.trusted() if ready.encoding and engine == "fast" else ()
     result = Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True, trusted=trusted)
-    return replace(result, _proof=ended.certificate)
+    # The user has no file of a sequence that was compiled for the run, so its certificate carries it.
+    carried = {"sequence": str(ready.sequence)} if ended.certificate and ready.compiled else {}
+    return replace(result, _proof=ended.certificate and ended.certificate | carried)
 
 
 def _on_registers(

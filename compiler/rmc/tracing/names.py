@@ -1,5 +1,7 @@
 """What the source's registers hold, while a unit runs the code that they were compiled to."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
@@ -7,6 +9,33 @@ from pglb.numbers.factored import Natural
 from pglb.sequences.instructions import Basic
 from rmc.backend.builder import CLEARING, PURPOSES
 from rmc.backend.plain import Plain
+from rmc.backend.regeneration import View
+
+
+def names_for(plain: Plain, start: Mapping[str, Natural | None]) -> Names | ViewedNames:
+    return ViewedNames(plain, start) if plain.views else Names(plain, start)
+
+
+class ViewedNames:
+    """For code that was written anew. Its names can be read only where an instruction on values begins."""
+
+    def __init__(self, plain: Plain, start: Mapping[str, Natural | None]) -> None:
+        self._plain = plain
+        self.values = dict(start)  # None: not known
+        self._view: View | None = None  # of the last move
+        self._registers: Mapping[str, Natural] | None = None  # after it, if it ended where the next move can begin
+
+    def update(self, indices: Iterable[int], registers: Mapping[str, Natural]) -> None:
+        """These instructions have run. If they begin an instruction on values, the names are read from before them."""
+        views = {id(view := self._plain.views[index]): view for index in indices if 0 <= index < len(self._plain.views)}
+        view = next(iter(views.values()), None)
+        if len(views) != 1:  # a loop over several, which may have stopped in the middle of one; or the end
+            self.values, self._registers = dict.fromkeys(self.values), None
+            return
+        if view and view is not self._view and self._registers:
+            read = view.read({name: int(number) for name, number in self._registers.items()})
+            self.values = {name: read.get(name) for name in self.values}
+        self._view, self._registers = view, registers
 
 
 class Names:

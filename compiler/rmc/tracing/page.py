@@ -18,7 +18,7 @@ from rmc.running.runner import exponents_of
 from rmc.tracing.events import Event, Fold, Shown, Step
 from rmc.tracing.lines import describe, reply_of
 from rmc.tracing.listings import Listings
-from rmc.tracing.names import Names
+from rmc.tracing.names import Names, ViewedNames, names_for
 
 
 class Page:
@@ -30,12 +30,14 @@ class Page:
         self._table: dict[str, int] = {}
         self._frames: list[list[int]] = []
         self._size = self.steps = 0
-        self._names: Names | None = None
+        self._names: Names | ViewedNames | None = None
         start: Shown = Tape()
         if isinstance(ready, UnitLaunch):
             start = ready.server.state
             if ready.source and ready.has_whole_methods() and (compiled := self._listings.compiled) and compiled._plain:
-                self._names = Names(compiled._plain, {n: x for n, x in ready.source.registers.items() if "." not in n})
+                self._names = names_for(
+                    compiled._plain, {n: x for n, x in ready.source.registers.items() if "." not in n}
+                )
         elif isinstance(ready, SourceLaunch):
             start = ready.registers if ready.program.output else ready.value(ready.registers)
         self._start = start

@@ -67,3 +67,9 @@ def pair_all(numbers: Sequence[int]) -> int:
         check_bits(2 * total.bit_length(), "the paired inputs")
         paired += total * (total + 1) // 2
     return fitted(paired)
+
+
+def unpair(paired: int) -> tuple[int, int]:
+    diagonal = (isqrt(8 * paired + 1) - 1) // 2
+    right = paired - diagonal * (diagonal + 1) // 2
+    return fitted(diagonal - right), fitted(right)

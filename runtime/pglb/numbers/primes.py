@@ -14,6 +14,10 @@ def is_prime(n: int) -> bool:
     return n.bit_length() <= limits.PRIME_BITS and bool(gmpy2.is_prime(n))
 
 
+def next_prime(n: int) -> int:
+    return int(gmpy2.next_prime(n))
+
+
 class Factoriser:
     """Trial division, then Pollard's rho. All the numbers of one file share one allowance of rounds."""
 
@@ -32,7 +36,7 @@ class Factoriser:
         while prime < TUNING.trial_divisors and prime * prime <= n:
             if n % prime == 0:
                 n, found[prime] = remove(n, prime)
-            prime = int(gmpy2.next_prime(prime))
+            prime = next_prime(prime)
         pending = [n] if n > 1 else []
         while pending:
             part = pending.pop()

@@ -18,6 +18,7 @@ from pglb.engines.budget import Budget
 from pglb.errors import TooLargeError
 from pglb.numbers.effort import TooComplexError, metered
 from pglb.numbers.polynomial import constant
+from pglb.symbolic.lockstep import agree_in_lockstep
 from pglb.symbolic.patterns import Sampled, generalise, is_instance
 from pglb.symbolic.region import Region
 from pglb.symbolic.solver import UndecidedError
@@ -65,6 +66,9 @@ class _NoProofError(Exception):
 def compare(left: Subject, right: Subject, inputs: int, seconds: float) -> Findings:
     suspects: list[tuple[int, ...]] = []
     deadline, walkers = monotonic() + seconds, (Walker(left), Walker(right))
+    with suppress(TimeoutError, TooComplexError), metered(Budget(timeout=seconds).check, TUNING.lockstep_work):
+        if agree_in_lockstep(left, right):
+            return Findings(True, [])
     for method in _METHODS:
         budget = Budget(timeout=max(deadline - monotonic(), 0) * method.share)
         comparison = _Comparison(walkers, inputs, method)

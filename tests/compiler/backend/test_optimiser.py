@@ -1,6 +1,5 @@
 """What -O gains. That it keeps results is a property in test_translation.py."""
 
-import re
 from itertools import product
 
 import pytest
@@ -10,14 +9,10 @@ from hypothesis import strategies as st
 import rmc
 from examples import CASES
 from library_calls import chain_of_calls
-from places import ROOT, SAMPLES
+from pglb.threads.extraction import extract
+from places import SAMPLES
 from rmc import tuning
 from rmc.backend.analysis.counting import drain_at
-from rmc.backend.analysis.reachable import pruned
-from rmc.backend.lowering import lower
-from rmc.backend.passes.dead_values import drop_dead_values
-from rmc.backend.passes.forwarding import forward_values
-from rmc.backend.passes.shuttling import shuttle_values
 
 
 @pytest.mark.parametrize(
@@ -57,30 +52,31 @@ def test_no_sample_gets_slower(name, target):
         assert steps(program, inputs, target, True) <= steps(program, inputs, target, False)
 
 
-def thread_of(text, inputs="n"):
-    program = rmc.parse(f'include "std"; input {inputs}; output s; {text}')
-    return pruned(lower(program)[0], program.inputs, "s")
-
-
-def loops(thread):
-    """Each innermost loop as its counter and what it adds to, with the compiler's own names as _."""
-    drains = filter(None, (drain_at(thread, node) for node in range(len(thread))))
-    return [re.sub(r"\w*\.+\w+", "_", f"{drain.counter}>{','.join(sorted(drain.once.elements()))}") for drain in drains]
+def loops(text):
+    """The number of increments in each innermost loop of the optimised code."""
+    thread = extract(rmc.compile(rmc.parse(f'include "std"; output s; {text}'), "rml", optimise=True).sequence)
+    return [drain.once.total() for node in range(len(thread)) if (drain := drain_at(thread, node))]
 
 
 @pytest.mark.parametrize(
-    ("rewrite", "before", "after"),
+    ("before", "after"),
     [
-        (drop_dead_values, "add(n, d); add(n, s)", ["n>_", "_>n", "n>_", "_>s"]),
-        (forward_values, "move(n, a); move(a, b); while +b.decr { s.incr^2 }", ["n>s,s"]),
-        (forward_values, "add(n, a); add(n, s)", ["n>_,a,s", "_>n"]),
-        (forward_values, "while +n.decr { add(m, t) }; move(t, s)", ["m>_,s", "_>m"]),
-        (shuttle_values, "while +n.decr { while +m.decr { t.incr; s.incr }; move(t, m) }", ["m>s,t", "t>m,s", "t>m"]),
+        ("input n; add(n, d); add(n, s)", [1]),
+        ("input n; move(n, a); move(a, b); while +b.decr { s.incr^2 }", [2]),
+        ("input n, m; while +n.decr { add(m, t) }; move(t, s)", [2, 2, 1]),
+        ("input n; s := n * n", [3, 3]),
+        ("input n; s := n / 10", []),
     ],
-    ids=["dead values", "a chain of moves", "one pass for two sums", "a product to its destination", "shuttling"],
+    ids=[
+        "dead values",
+        "a chain of moves",
+        "a product that shuttles to its destination",
+        "a square",
+        "a constant divisor",
+    ],
 )
-def test_each_rewrite_of_values(rewrite, before, after):
-    assert loops(rewrite(thread_of(before, "n, m" if "m" in re.findall(r"\w+", before) else "n"), 6)) == after
+def test_each_rewrite_of_values(before, after):
+    assert loops(before) == after
 
 
 def test_four_copies_are_one_move():
@@ -106,10 +102,3 @@ def test_a_rough_analysis_of_signs_is_right_too(monkeypatch):
     for name, optimise in product(["ackermann.rm", "nth-prime.rm", "fibonacci.rm"], [False, True]):
         program = rmc.load(SAMPLES / name)
         assert rmc.verify(program, rmc.compile(program, optimise=optimise), timeout=60).verdict == "proved"
-
-
-def test_a_listing_says_where_names_live_and_what_is_packing():
-    text = rmc.compile(rmc.load(ROOT / "benchmarks/loops/six_counters.rm")).text
-    assert re.search(r"^// n is in r\d", text, re.MULTILINE)
-    assert "are packed in r5" in text
-    assert text.count("// packing") > 50

@@ -15,8 +15,8 @@ import programs
 import rmc
 from places import ROOT, SAMPLES
 from rmc.backend import lowering, pipeline
+from rmc.backend.allocation.arrangement import Shuffle
 from rmc.backend.analysis.webs import Webs
-from rmc.backend.builder import Builder
 
 TARGETS = ["univ", "univ3", "univ2"]
 MUTATED = {name: rmc.load(SAMPLES / name) for name in ("even.rm", "monus.rm", "square.rm", "divide.rm")}
@@ -99,16 +99,16 @@ def _shares_too_much(webs, colouring, real=Webs.rename):
     return real(webs, {web: min(colour, 2) for web, colour in colouring.items()})
 
 
-def _pairs_backwards(builder, a, b, z, then, real=Builder.pair):
-    return real(builder, b, a, z, then)
+def _pairs_backwards(shuffle, builder, then, real=Shuffle.write):
+    return real(shuffle._replace(sources=shuffle.sources[::-1]), builder, then)
 
 
 PLANTED = {
     "lowering": (lowering, "_edge", _loses_a_copy, "T(2,1) S(1)"),
     "allocation": (Webs, "rename", _shares_too_much, 'include "std"; input a, b; output c; mul(a, b, c); add(b, c)'),
     "packing": (
-        Builder,
-        "pair",
+        Shuffle,
+        "write",
         _pairs_backwards,
         (ROOT / "benchmarks/loops/six_counters.rm").read_text().replace("add(a, s);", "add(a, s); add(d, s);"),
     ),

@@ -293,3 +293,24 @@ assert not [name for name in sys.modules if "accelerator" in name or "endless" i
 )
 def test_stored_certificates(path):
     assert rmc.check(rmc.load(path.with_suffix("")), certificate=path.read_text(), timeout=60)
+
+
+def test_a_certificate_for_a_compiled_source_carries_its_sequence(cli, saved):
+    source = saved("p.rm", "input x; output x; y := 3 * x; while y % 2 == 1 { y += 2 }; x := y")
+    optimised = rmc.compile(rmc.load(source), optimise=True)  # as another release might compile it
+    certificate = json.loads(rmc.run(optimised, 1).certificate)
+    assert pglb.parse_sequence(certificate["sequence"]) == optimised.sequence != rmc.compile(rmc.load(source)).sequence
+
+    def check(file, **changed):
+        saved("c.json", json.dumps({**certificate, **changed}))
+        return cli("check", file, 1, "--unit", "univ3", "--certificate", "c.json", "--timeout", 60)
+
+    assert check(source).code == 0
+    other = check(saved("q.rm", "input x; output x; y := 3 * x; while y % 2 == 1 { y += 2 }; x := y + 1"))
+    assert (other.code, "not this source's" in other.out) == (1, True)
+    with patch("rmc.verification.verifier.compare", return_value=(False, [])), patch("rmc.tuning.SMALL_INPUTS", 4):
+        assert "not proved to be this source's" in check(source).out
+    old = check(source, sequence=None)
+    assert (old.code, "needs the .pglb file" in old.out) == (3, True)
+    assert check(saved("p.pglb", optimised.text), sequence=None).code == 0
+    assert check(source, sequence=[]).code == 2

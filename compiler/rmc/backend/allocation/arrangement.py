@@ -1,124 +1,110 @@
-"""Moving values about among the six registers, where a register may hold a tree of Cantor pairs."""
+"""Which of the six registers holds which tree, and the loops that change that."""
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from __future__ import annotations
 
+from collections.abc import Collection, Iterable, Mapping
+from math import inf
+from typing import NamedTuple
+
+from pglb.arithmetic.pairing import PAIR, UNPAIR
+from rmc.backend.allocation.forests import MOST_TREES, Planner, Tree, leaves, subtrees
 from rmc.backend.builder import Builder
 from rmc.program import REGISTERS
 
-Tree = str | tuple["Tree", "Tree"]
 
+class Shuffle(NamedTuple):
+    """One loop. It clears, moves, pairs or unpairs, as the numbers of its sources and targets show."""
 
-def _contains(tree: Tree, part: Tree) -> bool:
-    leaf = part
-    while isinstance(leaf, tuple):
-        leaf = leaf[0]
-    while tree != part and isinstance(tree, tuple):
-        tree = tree[0] if leaf in _leaves(tree[0]) else tree[1]
-    return tree == part
+    sources: tuple[str, ...]
+    targets: tuple[str, ...]
+    tree: Tree = None
 
+    def is_packing(self) -> bool:
+        return len(self.sources) + len(self.targets) == 3
 
-@lru_cache(maxsize=4096)
-def _leaves(tree: Tree) -> frozenset[str]:
-    return frozenset([tree]) if isinstance(tree, str) else _leaves(tree[0]) | _leaves(tree[1])
-
-
-@lru_cache(maxsize=4096)
-def _height(tree: Tree) -> int:
-    return 0 if isinstance(tree, str) else 1 + max(_height(tree[0]), _height(tree[1]))
+    def write(self, builder: Builder, then: int) -> int:
+        if not self.is_packing():
+            return builder.drain(self.sources[0], self.targets, then)
+        template, names = (PAIR, "abz") if len(self.sources) == 2 else (UNPAIR, "zab")
+        return builder.loop(template, dict(zip(names, self.sources + self.targets, strict=True)), then)
 
 
 class Arrangement:
-    """Which register holds which tree; the others are zero. Pairing and unpairing each take three."""
+    """A `dirty` register may hold a value that nothing needs. Any other that has no tree is 0."""
 
-    def __init__(self, builder: Builder, places: Mapping[Tree, str]) -> None:
-        self._builder = builder
-        self._places = dict(places)
-        self._goals: Mapping[Tree, str] = {}
-        self._code: list[Callable[[int], int]] = []
+    def __init__(self, places: Mapping[Tree, str], dirty: Iterable[str] = (), planner: Planner | None = None) -> None:
+        self.places, self.dirty = dict(places), set(dirty)
+        self.goals: Mapping[Tree, str] = {}  # where trees are wanted later
+        self.shuffles: list[Shuffle] = []
+        if planner is None:
+            planner = Planner(inf)
+            planner.live = frozenset().union(*map(leaves, places))
+        self._planner = planner
 
-    def become(self, goals: Mapping[Tree, str], then: int) -> int:
-        """Code that puts at most five trees in their registers. Every value must have a place among them.
+    def forget_dead(self) -> None:
+        for tree in [tree for tree in self.places if leaves(tree).isdisjoint(self._planner.live)]:
+            self.dirty.add(self.places.pop(tree))
 
-        A name that is nowhere to be found stands for zero.
-        """
-        self._goals = goals
-        for goal in sorted(goals, key=_height):
-            if self._has_any_of(goal):
-                self._build(goal)
-        while bundle := next((tree for tree in self._places if tree not in goals), None):
-            self._split(bundle, ())
-        while misplaced := [tree for tree, register in self._places.items() if register != goals[tree]]:
-            tree = next((tree for tree in misplaced if goals[tree] in self._empty()), misplaced[0])
-            self._move(tree, self._place_for(tree))
-        return self._finish(then)
+    def clear(self, registers: Iterable[str]) -> None:
+        for register in sorted(self.dirty.intersection(registers)):
+            self.dirty.remove(register)
+            self.shuffles.append(Shuffle((register,), ()))
 
-    def deliver(self, name: str, register: str, then: int) -> int:
-        """Code that gets one value into a register, at the cost of whatever was there."""
-        self._goals = {name: register}
-        if self._has_any_of(name):
-            self._expose(name, ())
-        if self._places.get(name) != register:
-            if register not in self._empty():
-                self._code.append(partial(self._builder.drain, register, []))
-            if name in self._places:
-                self._move(name, register)
-        return self._finish(then)
-
-    def _finish(self, then: int) -> int:
-        for piece in reversed(self._code):
-            then = piece(then)
-        return then
-
-    def _has_any_of(self, tree: Tree) -> bool:
-        return any(not _leaves(held).isdisjoint(_leaves(tree)) for held in self._places)
-
-    def _empty(self) -> list[str]:
-        return [register for register in REGISTERS if register not in self._places.values()]
-
-    def _place_for(self, tree: Tree) -> str:
-        wanted = self._goals.values()
-        return min(self._empty(), key=lambda r: (r != self._goals.get(tree), r in wanted))
-
-    def _move(self, tree: Tree, register: str) -> None:
-        self._code.append(partial(self._builder.drain, self._places[tree], [register]))
-        self._places[tree] = register
-
-    def _build(self, tree: Tree) -> None:
-        """Make the tree exist, if only inside a bundle."""
-        if any(_contains(held, tree) for held in self._places):
+    def expose(self, wanted: Collection[Tree], room: int, sealed: Collection[Tree] = ()) -> None:
+        """Give each wanted subtree a register of its own, and leave at most `room` registers in use."""
+        if len(self.places) <= min(room, MOST_TREES) and all(tree in self.places for tree in wanted):
             return
-        if isinstance(tree, str) or not self._has_any_of(tree):  # zero, and π(0, 0) is zero too
-            self._make_room(2, ())
-            self._places[tree] = self._place_for(tree)
+        for tree, opens in self._planner.plan(self.places, wanted, room, sealed):
+            (self._open if opens else self._join)(tree)
+
+    def admit(self, tree: Tree) -> None:
+        """Take an empty register for it: its goal, or else a clean one that is no other's goal."""
+        empty = [register for register in REGISTERS if register not in self.places.values()]
+        wanted = self.goals.values()
+        self.places[tree] = min(empty, key=lambda r: (r != self.goals.get(tree), r in self.dirty, r in wanted))
+        self.clear([self.places[tree]])
+
+    def become(self, goals: Mapping[Tree, str]) -> None:
+        """Put at most five trees in their registers. They have all the live values. One that is nowhere is 0."""
+        self.goals = goals
+        sealed = {part for goal in goals for part in subtrees(goal)}
+        existing = {part for tree in self.places for part in subtrees(tree)}
+        zeros = [goal for goal in goals if leaves(goal).isdisjoint(existing)]  # and π(0, 0) is 0 too
+        others = [goal for goal in goals if goal not in zeros]
+        for goal in sorted(others, key=lambda goal: -self._planner.lengths[goal]):
+            self._build(goal, existing, sealed)
+        self.expose(others, MOST_TREES, sealed)
+        while misplaced := [tree for tree, register in self.places.items() if register != goals[tree]]:
+            tree = next((tree for tree in misplaced if goals[tree] not in self.places.values()), misplaced[0])
+            self.move(tree)
+        for goal in zeros:
+            self.admit(goal)
+
+    def move(self, tree: Tree) -> None:
+        source = self.places[tree]
+        self.admit(tree)
+        self.shuffles.append(Shuffle((source,), (self.places[tree],), tree))
+
+    def _build(self, tree: Tree, existing: Collection[Tree], sealed: Collection[Tree]) -> None:
+        """Make the tree exist, if only inside another."""
+        if tree in existing:
             return
-        left, right = tree
-        for part in sorted(tree, key=lambda part: any(_contains(held, part) for held in self._places)):
-            self._build(part)
-        self._expose(left, ())
-        self._expose(right, (left,))
-        self._expose(left, (right,))
-        self._join(left, right)
+        if leaves(tree).isdisjoint(existing):
+            self.expose((), MOST_TREES - 1, sealed)
+            self.admit(tree)
+            return
+        for part in sorted(tree, key=lambda part: -len(leaves(part))):
+            self._build(part, existing, sealed)
+        if not any(tree in subtrees(held) for held in self.places if leaves(tree) <= leaves(held)):
+            self.expose(tree, MOST_TREES, sealed)
+            self._join(tree)
 
-    def _expose(self, tree: Tree, kept: tuple[Tree, ...]) -> None:
-        while tree not in self._places:
-            self._split(next(held for held in self._places if _contains(held, tree)), kept)
+    def _open(self, tree: tuple[Tree, Tree]) -> None:
+        for part in sorted(tree, key=lambda part: part not in self.goals or self.goals[part] in self.places.values()):
+            self.admit(part)
+        self.shuffles.append(Shuffle((self.places.pop(tree),), (self.places[tree[0]], self.places[tree[1]]), tree))
+        self.forget_dead()
 
-    def _split(self, tree: Tree, kept: tuple[Tree, ...]) -> None:
-        assert isinstance(tree, tuple)
-        self._make_room(2, (tree, *kept))
-        for part in sorted(tree, key=lambda part: self._goals.get(part) not in self._empty()):
-            self._places[part] = self._place_for(part)
-        left, right = (self._places[part] for part in tree)
-        self._code.append(partial(self._builder.unpair, self._places.pop(tree), left, right))
-
-    def _join(self, left: Tree, right: Tree) -> None:
-        register = self._place_for((left, right))
-        self._code.append(partial(self._builder.pair, self._places.pop(left), self._places.pop(right), register))
-        self._places[left, right] = register
-
-    def _make_room(self, count: int, kept: tuple[Tree, ...]) -> None:
-        """Bundle the flattest trees, since each level of pairing doubles a number's length."""
-        while len(self._empty()) < count:
-            left, right = sorted((tree for tree in self._places if tree not in kept), key=_height)[:2]
-            self._join(left, right)
+    def _join(self, tree: tuple[Tree, Tree]) -> None:
+        self.admit(tree)
+        self.shuffles.append(Shuffle((self.places.pop(tree[0]), self.places.pop(tree[1])), (self.places[tree],), tree))

@@ -1,11 +1,10 @@
-"""Fitting any number of registers onto the six: sharing first, then packing."""
+"""Keeping a program's own loops, where its registers can share the six."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from pglb.threads.specification import STOP_FALSE
 from pglb.threads.thread import Thread
-from rmc.backend.allocation.packing import pack
 from rmc.backend.analysis.facts import Facts
 from rmc.backend.analysis.reachable import pruned
 from rmc.backend.analysis.webs import Colouring, Webs, occupied
@@ -18,26 +17,19 @@ class Allocation(NamedTuple):
 
     thread: Thread
     inputs: tuple[str, ...]
-    is_packed: bool = False
 
 
-def allocate(facts: Facts, inputs: Sequence[str]) -> Allocation:
-    shared, cleared = _shared_or_cleared(facts, inputs)
-    return shared or Allocation(pack(cleared, inputs), REGISTERS[: len(inputs)], is_packed=True)
+def shared(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
+    """If they do not fit as they are, they may once dead values are cleared."""
+    if found := share(facts, inputs):
+        return found
+    live = facts.live()
+    if any((live[state] & signs.positive).bit_count() > len(REGISTERS) for state, signs in facts.signs.items()):
+        return None
+    return share(pruned(_clear_dead_registers(facts, live), inputs, facts.output), inputs)
 
 
-def without_packing(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
-    return _shared_or_cleared(facts, inputs)[0]
-
-
-def _shared_or_cleared(facts: Facts, inputs: Sequence[str]) -> tuple[Allocation | None, Facts]:
-    if shared := _share(facts, inputs):
-        return shared, facts
-    cleared = pruned(_clear_dead_registers(facts), inputs, facts.output)
-    return _share(cleared, inputs), cleared
-
-
-def _share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
+def share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
     """Colour the webs, the most constrained first."""
     if any(occupied(facts, state).bit_count() > len(REGISTERS) for state in facts.signs):
         return None
@@ -56,9 +48,9 @@ def _share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
     return Allocation(webs.rename(colouring), tuple(REGISTERS[colouring[web]] for web in arrivals))
 
 
-def _clear_dead_registers(facts: Facts) -> Thread:
+def _clear_dead_registers(facts: Facts, live: dict[int, int]) -> Thread:
     """Empty each register where its value stops mattering, so that its place comes free."""
-    thread, live, builder = facts.thread, facts.live(), Builder()
+    thread, builder = facts.thread, Builder()
     nodes = [builder.hole() for _ in range(len(thread))]
     uses = {action.focus: origin for action, origin in zip(thread.actions, thread.origins, strict=True) if origin >= 0}
 

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from heapq import heappop, heappush
 from math import inf
+from operator import or_
 from typing import NamedTuple
 
 from pglb.threads.specification import STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread
 from rmc import tuning
+from rmc.backend.analysis.liveness import Live, solve_backwards
 
 
 class Signs(NamedTuple):
@@ -98,22 +100,18 @@ class Facts:
         """`while +x.decr {}` ends alike whatever x was."""
         return self.thread.actions[state].method == "decr" and self.thread.on_true[state] == state
 
-    def live(self) -> dict[int, int]:
+    def live(self) -> Live:
         """The registers whose value can still matter."""
-        sources = defaultdict(list)
-        live = dict.fromkeys(self.signs, 0)
-        for state in self.signs:
-            for _, target, after in self.exits(state):
-                sources[target].append((state, after.positive))
-            if state in (STOP_TRUE, STOP_FALSE):
-                live[state] = self.bit[self.output]
-            elif state >= 0 and self.thread.actions[state].method != "incr" and not self._clears(state):
-                live[state] = self.bit[self.thread.actions[state].focus]
-        pending = sorted(-state for state in live)
-        while pending:
-            state = -heappop(pending)
-            for source, carried in sources[state]:
-                if live[state] & carried & ~live[source]:
-                    live[source] |= live[state] & carried
-                    heappush(pending, -source)
-        return live
+        ways = {state: list(self.exits(state)) for state in self.signs if state >= 0}
+
+        def live_before(state: int, live: Live) -> int:
+            register, method = self.thread.actions[state]
+            read = self.bit[register] * (method != "incr" and not self._clears(state))
+            return reduce(or_, (live[target] & after.positive for _, target, after in ways[state]), read)
+
+        targets = {state: [target for _, target, _ in exits] for state, exits in ways.items()}
+        return solve_backwards(targets, self.live_at_ends(), live_before, self.at_start.zero)
+
+    def live_at_ends(self) -> Live:
+        ends = {self.thread.start, *self.thread.on_true, *self.thread.on_false}
+        return {end: self.bit[self.output] * (end in (STOP_TRUE, STOP_FALSE)) for end in ends if end < 0}

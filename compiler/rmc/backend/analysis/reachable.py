@@ -24,7 +24,11 @@ class _Skipping(Facts):
         return self._past_tests(self.thread.start, self.at_start)
 
     def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
-        return ((reply, self._past_tests(target, after), after) for reply, target, after in super().exits(state, signs))
+        ways = list(super().exits(state, signs))
+        if len(ways) == 2 and ways[0][1] == ways[1][1]:  # a plain decrement must not become a branch
+            either = Signs(ways[0][2].positive | ways[1][2].positive, ways[0][2].zero | ways[1][2].zero)
+            ways = [(reply, target, either) for reply, target, _ in ways]
+        return ((reply, self._past_tests(target, after), after) for reply, target, after in ways)
 
     def _past_tests(self, state: int, signs: Signs) -> int:
         skipped = 0
@@ -56,20 +60,30 @@ class _Skipping(Facts):
             return -1, state
         return self.bit[action.focus], self.thread.after(state, action.method == "iszero")
 
-    def shortened(self) -> Thread:
-        def expand(state: int) -> int | tuple[Action, int, int, int]:
-            if state < 0:
-                return state
-            after = {reply: target for reply, target, _ in self.exits(state)}
-            yes = after[True] if True in after else after[False]
-            return self.thread.actions[state], yes, after.get(False, yes), self.thread.origins[state]
 
-        return unfold(self.start(), expand)
+def _shortened(facts: Facts) -> Thread:
+    def expand(state: int) -> int | tuple[Action, int, int, int]:
+        if state < 0:
+            return state
+        after = {reply: target for reply, target, _ in facts.exits(state)}
+        yes = after[True] if True in after else after[False]
+        return facts.thread.actions[state], yes, after.get(False, yes), facts.thread.origins[state]
+
+    return unfold(facts.start(), expand)
 
 
 def pruned(thread: Thread, inputs: Sequence[str], output: str) -> Facts:
-    """The facts of the thread, once every node that is left can be reached."""
+    """The facts of the thread, once known tests are skipped and every node that is left can be reached."""
     while True:
-        facts = Facts(thread := _Skipping(thread, inputs, output).shortened(), inputs, output)
+        facts = Facts(thread := _shortened(_Skipping(thread, inputs, output)), inputs, output)
         if all(node in facts.signs for node in range(len(thread))):
             return facts
+
+
+def reachable_part(thread: Thread, inputs: Sequence[str], output: str) -> Facts:
+    """The same with no test skipped, so that each loop keeps the shape by which `verify` knows it."""
+    while True:
+        facts = Facts(thread, inputs, output)
+        if all(node in facts.signs for node in range(len(thread))):
+            return facts
+        thread = _shortened(facts)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pglb.threads.thread import Thread
 from rmc import tuning
 from rmc.backend.analysis.loops import loop_nest
-from rmc.backend.analysis.reachable import pruned
+from rmc.backend.analysis.reachable import reachable_part
 from rmc.backend.analysis.webs import Colouring, Web, Webs
 from rmc.program import REGISTERS
 
@@ -16,7 +16,7 @@ def assign_registers(thread: Thread, inputs: Sequence[str]) -> Thread:
 
     On Univ3 and Univ2 a step on r(i+1) costs three more than one on ri.
     """
-    facts = pruned(thread, inputs, "r2")
+    facts = reachable_part(thread, inputs, "r2")
     thread = facts.thread
     if thread.start < 0:
         return thread

@@ -1,13 +1,11 @@
 """Code that behaves alike is kept once, and a test that decides nothing goes."""
 
-from collections.abc import Sequence
-
 from pglb.threads.minimal import minimise
 from pglb.threads.thread import Thread, redirect
 from rmc import tuning
 
 
-def merge_equal_threads(thread: Thread, inputs: Sequence[str]) -> Thread:
+def merge_equal_threads(thread: Thread) -> Thread:
     """+r0.decr; #3; r2.incr; !t; r2.incr; !t  →  r0.decr; r2.incr; !t"""
     return minimise(_drop_idle_tests(minimise(thread)))
 

@@ -12,7 +12,7 @@ from rmc.backend.builder import Builder
 Names = dict[str, str]  # where each displaced value is
 
 
-def shuttle_values(facts: Facts, width: int) -> Thread:
+def shuttle_values(facts: Facts) -> Thread:
     """while a { b → s, p; s → b }  →  while a { b → s, p; if a { s → b, p } else { s → b; break } }"""
     thread = facts.thread
     loop_of: dict[int, int] = {}

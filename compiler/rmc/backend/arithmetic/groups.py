@@ -1,0 +1,90 @@
+"""Where dozens of registers are live, those that are not at work travel in groups, each of which is one value.
+
+The groups are the nodes of a balanced tree over the registers, and a group's value is the pair of its two halves. To
+get at a register, the groups above it are opened. So only a logarithm of the values are apart at any time, and both the
+code for each operation and the time to write it stay about constant, however many registers there are.
+
+    forms before        b is fetched                   and then closed again
+    abcd: v             a: w, b: x, cd: y              abcd: z
+
+A group is numbered as if it were one more register. One that has no form is open, or holds nothing but zeros.
+"""
+
+from collections.abc import Collection, Iterator
+
+from pglb.numbers.polynomial import variable
+from rmc import tuning
+from rmc.backend.analysis.loops import loop_nest
+from rmc.backend.arithmetic.flow import Flow
+from rmc.backend.arithmetic.instructions import Pair, Unpair
+from rmc.backend.arithmetic.pending import Pending
+from rmc.backend.builder import PACKING
+
+
+class Groups:
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
+        self.members = {register: 1 << register for register in flow.number.values()}  # as bit masks
+        self._halves: dict[int, tuple[int, int]] = {}
+        self._above: dict[int, int] = {}
+        self._at_work: dict[int, set[int]] = {}  # at each node of a loop on a few registers, those registers
+        self._root: int | None = None
+        in_use = (flow.live[node] & flow.facts.signs[node].positive for node in flow.operations)
+        if max(map(int.bit_count, in_use), default=0) > tuning.MOST_UNGROUPED:
+            # The compiler's own temporaries are used everywhere, so they stay out.
+            grouped = [register for name, register in flow.number.items() if not name.startswith(".t")]
+            self._root = self._group(grouped)
+            for loop in loop_nest(flow.thread):
+                used = {flow.number[flow.thread.actions[node].focus] for node in loop} & self._above.keys()
+                if loop[0] not in self._at_work and len(used) <= tuning.WORKING_REGISTERS:
+                    self._at_work |= dict.fromkeys(loop, used)
+        self._ungrouped = [register for register in flow.number.values() if register not in self._above]
+
+    def _group(self, registers: list[int]) -> int:
+        if len(registers) == 1:
+            return registers[0]
+        halves = self._group(registers[: len(registers) // 2]), self._group(registers[len(registers) // 2 :])
+        group = len(self.members)
+        self._halves[group], self.members[group] = halves, self.members[halves[0]] | self.members[halves[1]]
+        self._above |= dict.fromkeys(halves, group)
+        return group
+
+    def _path(self, part: int) -> list[int]:
+        """The groups that hold it, the largest first."""
+        return [*self._path(self._above[part]), self._above[part]] if part in self._above else []
+
+    def fetch(self, pending: Pending, registers: Collection[int]) -> None:
+        """Open the groups that hold these registers, and close others if many are open."""
+        if self._root is None:
+            return
+        opened = {group for register in registers for group in self._path(register)}
+        if len(pending.forms) > tuning.MOST_UNGROUPED // 2:
+            self._close(pending, opened)
+        for group in sorted(opened, reverse=True):
+            if group in pending.forms:
+                halves = {half: next(pending.fresh) for half in self._halves[group]}
+                pending.emit(Unpair(pending.as_own_value(group), *halves.values()), PACKING)
+                del pending.forms[group]
+                pending.forms |= {h: variable(v) for h, v in halves.items() if self.members[h] & pending.needed}
+
+    def arrange_for_join(self, pending: Pending, node: int, in_use: int) -> list[int]:
+        """Leave open just what the code at the join works on. Gives the parts that hold any of the registers in use."""
+        parts = self._ungrouped.copy()
+        if self._root is not None:
+            self.fetch(pending, at_work := self._at_work.get(node) or self._flow.registers_of(node))
+            self._close(pending, opened := {group for register in at_work for group in self._path(register)})
+            parts += self._outermost_closed(self._root, opened)
+        return [part for part in parts if self.members[part] & in_use]
+
+    def _outermost_closed(self, part: int, opened: Collection[int]) -> Iterator[int]:
+        for half in self._halves[part] if part in opened else ():
+            yield from self._outermost_closed(half, opened)
+        yield from [part] * (part not in opened)
+
+    def _close(self, pending: Pending, opened: Collection[int]) -> None:
+        """A group has a higher number than its halves, so rising order goes from the leaves up."""
+        for group in sorted({group for part in pending.forms for group in self._path(part)}.difference(opened)):
+            left, right = map(pending.as_own_value, self._halves[group])
+            pending.emit(Pair(left, right, whole := next(pending.fresh)), PACKING)
+            pending.forms = {part: form for part, form in pending.forms.items() if part not in self._halves[group]}
+            pending.forms[group] = variable(whole)

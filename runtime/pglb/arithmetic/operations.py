@@ -1,0 +1,71 @@
+"""What a loop of a counter graph does, as one operation on numbers.
+
+The variables of a polynomial are the registers' values on entry, and the operation's results FIRST and SECOND.
+
+| kind    | operands | FIRST, SECOND     | an example of a loop                                |
+| UPDATE  |          |                   | while +x.decr { y.incr }  gives  x: 0, y: x + y     |
+| COMPARE | x, y     |                   | count x and y down together, until one runs out     |
+| MONUS   | x, y     | x - y, or else 0  | while +y.decr { x.decr }                            |
+| DIVIDE  | x, y     | x // y, x % y     | take y from x, again and again                      |
+| PAIR    | x, y     | Cantor's π(x, y)  | walk the diagonals back from (x, y) to (0, 0)       |
+| UNPAIR  | z        | the halves of z   | walk z steps along the diagonals                    |
+"""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import NamedTuple
+
+from pglb.machine.graph import Edge
+from pglb.numbers.polynomial import Polynomial, constant, variable
+
+FIRST, SECOND = -1, -2
+ZERO = constant(0)
+
+Updates = dict[int, Polynomial]  # the new value of each register that changes
+
+
+class Kind(Enum):
+    UPDATE = auto()
+    COMPARE = auto()
+    MONUS = auto()
+    DIVIDE = auto()
+    PAIR = auto()
+    UNPAIR = auto()
+
+
+class Exit(NamedTuple):
+    target: int
+    updates: Updates
+
+
+class Operation(NamedTuple):
+    """From the loop's head, a run comes to one of the exits, provided that `zeros` are 0 and `positives` are not.
+
+    With a guard, it is the first exit if that is at least 0, and else the second. With none, it may be any of them.
+    Only the first exit has results.
+    """
+
+    kind: Kind
+    operands: tuple[Polynomial, ...]
+    exits: tuple[Exit, ...]
+    nodes: frozenset[int]  # that the run may be at meanwhile
+    guard: Polynomial | None = None
+    zeros: frozenset[int] = frozenset()
+    positives: frozenset[int] = frozenset()
+
+
+def value_of(register: int, state: Mapping[int, Polynomial]) -> Polynomial:
+    return state.get(register) or variable(register)
+
+
+def after_edge(edge: Edge, before: Mapping[int, Polynomial]) -> Updates:
+    state = dict(before)
+    for register, amount in edge.shifts:
+        state[register] = value_of(register, state) + amount
+    for register, source in edge.copies:
+        state[register] = ZERO if source is None else value_of(source, state)
+    return state
+
+
+def leaving_by(edge: Edge, state: Mapping[int, Polynomial]) -> Exit:
+    return Exit(edge.target, after_edge(edge, state))

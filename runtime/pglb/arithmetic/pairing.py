@@ -1,0 +1,118 @@
+"""The loops that make and open Cantor's pair π(a, b) = (a + b)(a + b + 1)/2 + b.
+
+Pairs are numbered along the diagonals: (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), ... So opening z is a walk of z steps,
+and making it is the walk back. Each loop is a table of nodes, from which the compiler writes it and by which it is
+recognised. A node increments a register and goes on, or tries to decrement it and goes one of two ways.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, leaving_by
+from pglb.machine.graph import Edge, Graph, counter_edges
+from pglb.numbers.polynomial import variable
+
+HEAD, END = "head", "end"
+
+
+class Node(NamedTuple):
+    register: str
+    yes: str
+    no: str | None = None  # None: it is an increment
+
+
+Template = Mapping[str, Node]
+
+
+def _drain(label: str, source: str, targets: str, then: str) -> Template:
+    """Each letter of `targets` is a register that gains the source."""
+    return {label: Node(source, f"{label}+0", then), **_increments(f"{label}+", targets, label)}
+
+
+def _increments(label: str, registers: str, then: str) -> Template:
+    labels = [*(f"{label}{index}" for index in range(len(registers))), then]
+    return {labels[index]: Node(register, labels[index + 1]) for index, register in enumerate(registers)}
+
+
+UNPAIR: Template = {
+    HEAD: Node("z", "step", END),
+    "step": Node("a", "along", "turn"),
+    "along": Node("b", HEAD),
+    **_drain("turn", "b", "a", "longer"),
+    "longer": Node("a", HEAD),
+}
+
+PAIR: Template = {
+    HEAD: Node("b", "back", "step"),
+    "back": Node("a", "count"),
+    "step": Node("a", "turn", END),
+    **_drain("turn", "a", "b", "count"),
+    "count": Node("z", HEAD),
+}
+
+# Two operations for each unit of z, and not five. Half the diagonal's length shuttles between p and q, and its last
+# bit is in the flow of control: it is even from HEAD, and odd from "odd".
+QUICK_UNPAIR: Template = {
+    HEAD: Node("p", "e1", "e-turn"),
+    "e1": Node("z", "e2", "aa0"),
+    "e2": Node("z", "e3", "ab0"),
+    "e3": Node("q", HEAD),
+    "e-turn": Node("z", "odd", "e-end"),
+    **_increments("aa", "aa", "e-end"),
+    **_increments("ab", "ab", "e-end"),
+    **_drain("e-end", "p", "aa", "e-rest"),
+    **_drain("e-rest", "q", "bb", END),
+    "odd": Node("q", "o1", "o-turn"),
+    "o1": Node("z", "o2", "aaa0"),
+    "o2": Node("z", "o3", "aab0"),
+    "o3": Node("p", "odd"),
+    "o-turn": Node("z", "o-next", "a"),
+    "o-next": Node("z", "longer", "b"),
+    "longer": Node("p", HEAD),
+    **_increments("aaa", "aaa", "o-end"),
+    **_increments("aab", "aab", "o-end"),
+    "a": Node("a", "o-end"),
+    "b": Node("b", "o-end"),
+    **_drain("o-end", "q", "aa", "o-rest"),
+    **_drain("o-rest", "p", "bb", END),
+}
+
+
+def pairing_at(graph: Graph, head: int) -> Operation | None:
+    for template in (PAIR, UNPAIR, QUICK_UNPAIR):
+        if (found := _match(template, graph, head)) is None:
+            continue
+        registers, nodes, last = found
+        a, b, z = (registers[name] for name in "abz")
+        if template is PAIR:
+            leaving = leaving_by(last, {a: ZERO, b: ZERO, z: variable(z) + variable(FIRST)})
+            return Operation(Kind.PAIR, (variable(a), variable(b)), (leaving,), nodes)
+        leaving = leaving_by(last, {z: ZERO, a: variable(FIRST), b: variable(SECOND)})
+        return Operation(Kind.UNPAIR, (variable(z),), (leaving,), nodes, zeros=frozenset(registers.values()) - {z})
+    return None
+
+
+def _match(template: Template, graph: Graph, head: int) -> tuple[dict[str, int], frozenset[int], Edge] | None:
+    """The graph must act as the template does, on distinct registers. Gives those, its nodes and its last edge."""
+    registers: dict[str, int] = {}
+    pairs, exits = [(HEAD, head)], set[Edge]()
+    for label, node in pairs:  # which grows
+        name, yes, no = template[label]
+        if not (edges := graph[node]) or not edges[0].shifts:
+            return None
+        register = registers.setdefault(name, edges[0].shifts[0][0])
+        wanted = counter_edges("incr" if no is None else "decr", register, 0, 0)
+        if len(edges) != len(wanted):
+            return None
+        for edge, like, following in zip(edges, wanted, (yes, no), strict=False):
+            if following == END:
+                exits.add(edge._replace(cost=1))
+                edge = edge._replace(copies=())
+            elif following and (following, edge.target) not in pairs:
+                pairs.append((following, edge.target))
+            if edge._replace(target=0, cost=1) != like or len(pairs) > 4 * len(template):
+                return None
+    # The quick loop is done with z before it begins on a and b, so z may share with one of them.
+    groups = ("abpq", "zpq") if template is QUICK_UNPAIR else ("abz",)
+    is_apart = all(len({registers[name] for name in group}) == len(group) for group in groups)
+    return (registers, frozenset(node for _, node in pairs), exits.pop()) if is_apart and len(exits) == 1 else None

@@ -1,0 +1,266 @@
+"""Proving that two programs agree because they make the same tests, whatever they do in between.
+
+This is translation validation, and suits a source and its compiled form. Both run on symbols, with their loops raised
+to arithmetic, until each needs the outcome of a test. If that is the same test, the two places are a *cut point*. The
+registers there are widened to an invariant, and the runs go on from that, once for each outcome. When every state that
+comes to a cut point is covered by its invariant, and all ends agree, so do the programs. docs/soundness.md has the
+argument.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, after_edge
+from pglb.arithmetic.raising import Raiser
+from pglb.machine.graph import Edge, leading_to, targets_of
+from pglb.numbers.effort import spend
+from pglb.numbers.polynomial import Polynomial, Substitution
+from pglb.symbolic.invariants import State, covers, facts_of, widened
+from pglb.symbolic.subject import End, Subject
+from pglb.symbolic.terms import Facts, Terms, solved
+from pglb.tuning import TUNING
+
+
+class _Run(NamedTuple):
+    node: int
+    registers: State
+    passed: int = 0  # edges of the node that are known to be closed
+    has_moved: bool = True  # since the last cut point
+    facts: Facts = Facts()
+
+
+class _Stop(NamedTuple):
+    """Why a run has stopped: at an end, at a test, or with several ways on and nothing to choose between them."""
+
+    run: _Run
+    end: End | None = None
+    guard: Polynomial | None = None  # of the test
+    is_decided: bool = False  # then the run has been at this test before, and stops only to be widened
+    ways: tuple[_Run, ...] = ()
+
+    def place(self) -> tuple[int, ...]:
+        return self.run.node, self.run.passed
+
+
+class _Pair(NamedTuple):
+    runs: tuple[_Run, _Run]
+    origin: tuple[object, State] | None = None  # the cut point and the invariant that they started from
+    splits: int = 0  # since then
+
+
+class _NoProofError(Exception):
+    pass
+
+
+class _Side:
+    def __init__(self, subject: Subject, terms: Terms) -> None:
+        self._subject, self._terms, self._raiser = subject, terms, Raiser(subject.graph)
+        replying = [node for node, end in subject.ends.items() if end.reply != "D"]
+        self._can_reply = leading_to(targets_of(subject.graph), replying)
+
+    def start(self) -> _Run:
+        return _Run(self._subject.start, tuple(map(self._with_pairs, self._subject.registers)))
+
+    def _with_pairs(self, value: Polynomial) -> Polynomial:
+        """Paired inputs come as T(a + b) + b."""
+        for square in reversed(value.triangles()):
+            right = value - Polynomial({(square,): 1})
+            return self._terms.pair(square.side - right, self._with_pairs(right))
+        return value
+
+    def stops(self, run: _Run) -> Iterator[_Stop]:
+        """Each test that the run passes, and last the place from which it cannot go on."""
+        while run.node in self._can_reply and (edges := self._subject.graph[run.node]):
+            spend(len(run.registers))
+            operation = None if run.passed else self._operation(run)
+            put = Substitution(dict(enumerate(run.registers)))
+            guards = _guards(edges[run.passed], run.registers) if not operation else [operation.guard]
+            outcome: bool | None = True
+            for guard in filter(None, guards):
+                guard = put(guard) if operation else guard
+                outcome = run.facts.decide(guard)
+                yield _Stop(run, guard=guard, is_decided=outcome is not None)
+                if not outcome:
+                    break
+            if outcome is None:
+                return
+            if not operation:
+                run = (_by_edge if outcome else _past_edge)(run, edges[run.passed])
+            elif operation.guard or len(operation.exits) == 1:
+                run = self._by_exit(run, operation, 0 if outcome else 1)
+            else:
+                yield _Stop(run, ways=tuple(self._by_exit(run, operation, way) for way in range(len(operation.exits))))
+                return
+        yield _Stop(run, self._subject.ends[run.node] if run.node in self._can_reply else End("D"))
+
+    def _operation(self, run: _Run) -> Operation | None:
+        for operation in self._raiser.operations_at(run.node):
+            has_zeros = all(run.facts.imply(-run.registers[register]) for register in operation.zeros)
+            if has_zeros and all(run.facts.imply(run.registers[register] - 1) for register in operation.positives):
+                return operation
+        return None
+
+    def _by_exit(self, run: _Run, operation: Operation, way: int) -> _Run:
+        values, facts = dict(enumerate(run.registers)), run.facts
+        operands = list(map(Substitution(values), operation.operands))
+        if way == 0:
+            values |= zip((FIRST, SECOND), self._terms.results(operation.kind, operands, facts), strict=False)
+        if way == 0 and operation.kind is Kind.DIVIDE:
+            facts = facts.adding(operands[1] - values[SECOND] - 1)
+        (target, updates), put = operation.exits[way], Substitution(values)
+        registers = (put(updates[r]) if r in updates else old for r, old in enumerate(run.registers))
+        return _Run(target, tuple(registers), facts=facts)
+
+
+def _guards(edge: Edge, registers: State) -> Iterator[Polynomial]:
+    """An edge is open if none of these is negative. They come as a counter machine would have to ask them."""
+    for register, amount in edge.needs:
+        spend(amount)
+        yield from (registers[register] - taken for taken in range(1, amount + 1))
+    if edge.equal:
+        left, right = (registers[register] for register in edge.equal)
+        yield from (right - left, left - right)
+
+
+def _by_edge(run: _Run, edge: Edge) -> _Run:
+    return _Run(edge.target, tuple(after_edge(edge, dict(enumerate(run.registers))).values()), facts=run.facts)
+
+
+def _past_edge(run: _Run, edge: Edge) -> _Run:
+    """If all that the edge lacked was 1 in a register, that register is 0."""
+    empty = edge.needs[0][0] if len(edge.needs) == 1 == edge.needs[0][1] and not edge.equal else None
+    registers = tuple(ZERO if register == empty else old for register, old in enumerate(run.registers))
+    return run._replace(registers=registers, passed=run.passed + 1, has_moved=True)
+
+
+def agree_in_lockstep(left: Subject, right: Subject) -> bool:
+    """True is a proof. False means only that none was found."""
+    try:
+        _Lockstep(left, right).prove()
+    except _NoProofError:
+        return False
+    return True
+
+
+class _Lockstep:
+    def __init__(self, left: Subject, right: Subject) -> None:
+        self._terms = Terms()
+        self._sides = _Side(left, self._terms), _Side(right, self._terms)
+        self._invariants: dict[object, State] = {}
+
+    def prove(self) -> None:
+        pending = [_Pair((self._sides[0].start(), self._sides[1].start()))]
+        while pending:
+            pair = pending.pop()
+            # What follows from an invariant need not be finished once a wider one has taken its place.
+            if not pair.origin or self._invariants[pair.origin[0]] is pair.origin[1]:
+                pending += self._following(pair)
+
+    def _following(self, pair: _Pair) -> list[_Pair]:
+        if pair.splits > TUNING.most_lone_tests:
+            raise _NoProofError
+        left, right = self._next_stops(pair.runs)
+        facts = left.run.facts.adding(*right.run.facts.known)
+        if left.end and right.end:
+            _require_same_end(left, right, facts)
+            return []
+        later = pair._replace(splits=pair.splits + 1)
+        if left.ways or right.ways:
+            return [later._replace(runs=(a, b)) for a in left.ways or [left.run] for b in right.ways or [right.run]]
+        # A run that is known never to reply need not move to keep up with another.
+        have_moved = all(stop.run.has_moved or _never_replies(stop) for stop in (left, right))
+        if have_moved and (_is_same_test(left, right) or _never_replies(left) or _never_replies(right)):
+            return self._from_cut_point(left.run, right.run, facts)
+        # The first program's test comes first, since a compiler leaves tests out more often than it adds them.
+        if (guard := next((stop.guard for stop in (left, right) if stop.guard and not stop.is_decided), None)) is None:
+            return [later._replace(runs=(left.run, right.run))]
+        # A run that has only gone round a loop meanwhile starts again.
+        ours, theirs = (
+            run if stop.is_decided else stop.run for run, stop in zip(pair.runs, (left, right), strict=True)
+        )
+        is_shared = _is_same_test(left, right)
+        return [later._replace(runs=self._supposing(c, is_shared, ours, theirs, facts)) for c in (-guard - 1, guard)]
+
+    def _supposing(self, fact: Polynomial, is_shared: bool, left: _Run, right: _Run, facts: Facts) -> tuple[_Run, _Run]:
+        """Where a test of both makes an equation, that is solved, since a compiler may have made use of it."""
+        values = solved(fact) if is_shared and facts.imply(-fact) else {}
+        put = Substitution(values)
+        known = facts.adding(fact, *map(put, facts.known), *values.values())
+        ours, theirs = (
+            run._replace(registers=tuple(self._terms.substituted(x, put) for x in run.registers), facts=known)
+            for run in (left, right)
+        )
+        return ours, theirs
+
+    def _next_stops(self, runs: tuple[_Run, _Run]) -> tuple[_Stop, _Stop]:
+        """A loop whose tests are all decided may never stop. Then both go back to a test in it that they share."""
+        left, right = (_until_a_test_recurs(side.stops(run)) for side, run in zip(self._sides, runs, strict=True))
+        if left[-1].is_decided or right[-1].is_decided:
+            recurring = left[-1].place() * left[-1].is_decided, right[-1].place() * right[-1].is_decided
+            for ours, theirs in _shared_tests(left, right):
+                is_in_loop = ours.place() == recurring[0] or theirs.place() == recurring[1]
+                if is_in_loop and ours.run.has_moved and theirs.run.has_moved:
+                    return ours, theirs
+        return left[-1], right[-1]
+
+    def _from_cut_point(self, left: _Run, right: _Run, facts: Facts) -> list[_Pair]:
+        # The second program's registers come first, so that they become the variables. It has the fewer, if compiled.
+        key, state = (left.node, left.passed, right.node, right.passed), right.registers + left.registers
+        old = self._invariants.get(key)
+        if old and covers(self._terms, old, state, facts):
+            return []
+        invariant = widened(self._terms, old or state, facts_of(self._terms, old) if old else facts, state, facts)
+        if invariant == old or not covers(self._terms, invariant, state, facts):
+            raise _NoProofError
+        if old and not covers(self._terms, invariant, old, facts_of(self._terms, old)):
+            raise _NoProofError
+        self._invariants[key], known, first = invariant, facts_of(self._terms, invariant), len(right.registers)
+        ours = left._replace(registers=invariant[first:], has_moved=False, facts=known)
+        theirs = right._replace(registers=invariant[:first], has_moved=False, facts=known)
+        return [_Pair((ours, theirs), (key, invariant))]
+
+
+def _until_a_test_recurs(stops: Iterator[_Stop]) -> list[_Stop]:
+    trail: list[_Stop] = []
+    first_visits: dict[tuple[int, ...], _Run] = {}
+    for stop in stops:
+        trail.append(stop)
+        if first_visits.setdefault(stop.place(), stop.run) is not stop.run:
+            break
+    return trail
+
+
+def _shared_tests(left: list[_Stop], right: list[_Stop]) -> Iterator[tuple[_Stop, _Stop]]:
+    """In order, since two tests of constants can be the same by chance."""
+    first = 0
+    for theirs in right:
+        for index in range(first, len(left)):
+            if _is_same_test(left[index], theirs):
+                yield left[index], theirs
+                first = index + 1
+                break
+
+
+def _is_same_test(left: _Stop, right: _Stop) -> bool:
+    return left.guard is not None and right.guard is not None and left.guard in (right.guard, -right.guard - 1)
+
+
+def _never_replies(stop: _Stop) -> bool:
+    return stop.end is not None and stop.end.reply == "D"
+
+
+def _require_same_end(left: _Stop, right: _Stop, facts: Facts) -> None:
+    assert left.end and right.end
+    ours, theirs = (
+        ZERO if end.register is None else run.registers[end.register]
+        for run, end in ((left.run, left.end), (right.run, right.end))
+    )
+    if not (
+        left.end.reply
+        and left.end.reply == right.end.reply
+        and facts.imply(ours - theirs)
+        and facts.imply(theirs - ours)
+    ):
+        raise _NoProofError
