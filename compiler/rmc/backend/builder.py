@@ -28,11 +28,13 @@ class Builder:
 
     def __init__(self) -> None:
         self.origin = NO_ORIGIN
+        self._packing = 0  # actions so far
         self._nodes: list[tuple[Action, int, int, int] | int] = []  # a number is a hole, and where it leads
 
     def act(self, register: str, method: str, yes: int, no: int | None = None) -> int:
+        self._packing += self.origin == PACKING
         if len(self._nodes) > 4 * limits.SOURCE_INSTRUCTIONS:
-            if self.origin == PACKING:
+            if self._packing:
                 most = f"{4 * limits.SOURCE_INSTRUCTIONS:,}"
                 raise InputError(f"so many registers are live that packing them passes the limit of {most} operations")
             raise too_long(None)

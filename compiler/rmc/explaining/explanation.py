@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, Notice
-from pglb.numbers.polynomial import Polynomial, constant
+from pglb.numbers.polynomial import constant
 from pglb.sequences.sequence import InstructionSequence
 from pglb.services.encoding import Encoding
 from pglb.symbolic.cases import Formulas, find_cases
@@ -63,9 +63,10 @@ class Explanation:
             return None
         if len(costs) == 1 and len(whole := writer.number(costs[0])) <= tuning.LONGEST_COST:
             return whole
-        return " or ".join(
-            dict.fromkeys(writer.leading_term(c) for c in costs if c.degree() == max(map(Polynomial.degree, costs)))
-        )
+        # A case in which an input is 0 has fewer variables, and says little.
+        sizes = [(cost.degree(), len(cost.variables())) for cost in costs]
+        dearest = (cost for cost, size in zip(costs, sizes, strict=True) if size == max(sizes))
+        return " or ".join(dict.fromkeys(map(writer.leading_term, dearest)))
 
     def __str__(self) -> str:
         blocks = []

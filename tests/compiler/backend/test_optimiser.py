@@ -24,8 +24,8 @@ from rmc.backend.analysis.counting import drain_at
         ("r0.iszero; !t", "!t"),
         ("+r0.decr; #3; r2.incr; !t; r2.incr; !t", "r0.decr; r2.incr; !t"),
         (
-            "-r0.decr; #3; r5.incr; \\#3; -r5.decr; !f; -r5.decr; !t; r2.incr; \\#5",
-            "-r0.decr; #3; r1.incr; \\#3; -r1.decr; !f; -r1.decr; !t; r2.incr; \\#5",
+            "-r0.decr; #4; r5.incr; r5.incr; \\#4; -r5.decr; !f; -r5.decr; !t; -r5.decr; !t; r2.incr; \\#7",
+            "-r0.decr; #4; r1.incr; r1.incr; \\#4; -r1.decr; !f; -r1.decr; !t; -r1.decr; !t; r2.incr; \\#7",
         ),
     ],
     ids=["jumps and dead code", "known reply", "fused test", "idle test", "equal threads", "cheaper register"],

@@ -104,7 +104,7 @@ NOTATIONS = {
         {},
     ),
     "turing": (
-        st.lists(st.sampled_from(["1RB", "1LA", "0RB", "1LB", "0LA", "1RZ"]), min_size=4, max_size=4).map(
+        st.lists(st.sampled_from(["1RB", "1LA", "0RB", "1LB", "1RZ", "1LZ"]), min_size=4, max_size=4).map(
             lambda t: "{}{}_{}{}".format(*t)
         ),
         {},

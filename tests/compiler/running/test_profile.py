@@ -96,7 +96,7 @@ def test_a_run_for_each_count_agrees_with_one_run_for_all(unit):
 
 
 def test_packing_has_a_row():
-    assert by_line(rmc.run(rmc.load(ROOT / "benchmarks/loops/six_counters.rm"), 9, unit="univ3", profile=True))[
+    assert by_line(rmc.run(rmc.load(ROOT / "benchmarks/textbook/binomial.rm"), 9, 4, unit="univ3", profile=True))[
         "packing"
     ]
 

@@ -106,12 +106,7 @@ def _pairs_backwards(shuffle, builder, then, real=Shuffle.write):
 PLANTED = {
     "lowering": (lowering, "_edge", _loses_a_copy, "T(2,1) S(1)"),
     "allocation": (Webs, "rename", _shares_too_much, 'include "std"; input a, b; output c; mul(a, b, c); add(b, c)'),
-    "packing": (
-        Shuffle,
-        "write",
-        _pairs_backwards,
-        (ROOT / "benchmarks/loops/six_counters.rm").read_text().replace("add(a, s);", "add(a, s); add(d, s);"),
-    ),
+    "packing": (Shuffle, "write", _pairs_backwards, (ROOT / "benchmarks/textbook/binomial.rm").read_text()),
     "mend": (pipeline, "mend", list, "r2.incr; !t"),
 }
 

@@ -17,6 +17,8 @@ from places import ROOT, SAMPLES
 
 SEEDS = [1, 3, 4, 5, 7, 8, 11, 12]
 PACKED = [name for name in hard_loops.POLYNOMIAL if "100" not in name]
+# The first of those seeds, compiled with one tree of pairs that is opened inside every loop.
+DEEPLY_PACKED = rmc.load(ROOT / "tests/stored/nested_loops.univ.pglb")
 
 
 def bare(program, target="univ3"):
@@ -40,6 +42,7 @@ def test_generated_loops_close(seed):
 
 def test_a_released_file_with_packing_closes():
     assert rmc.run(rmc.load(ROOT / "tests/stored/six_counters.univ3.pglb"), 10**20, timeout=60).value == 21 * 10**20
+    assert rmc.run(DEEPLY_PACKED, 10**20, timeout=60).value == nested_loops.generate(SEEDS[0]).value(10**20)
 
 
 def turn_by_turn(*arguments, **options):
@@ -69,9 +72,15 @@ def test_packed_programs_stop_at_the_same_states(text, more, share):
     assert rmc.run(program, n, max_steps=limit) == turn_by_turn(program, n, max_steps=limit)
 
 
+@given(st.integers(0, 7), st.integers(0, 10**40))
+@settings(max_examples=10)
+def test_a_deeply_packed_file_stops_at_the_same_states(n, limit):
+    assert rmc.run(DEEPLY_PACKED, n, max_steps=limit) == turn_by_turn(DEEPLY_PACKED, n, max_steps=limit)
+
+
 def test_those_runs_do_reach_nested_series():
     with patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed:
-        rmc.run(bare(rmc.parse(nested_loops.generate(SEEDS[0]).text), "univ"), 9)
+        rmc.run(DEEPLY_PACKED, 9)
     assert any(inner.inner for call in summed.call_args_list for inner, _ in call.args[0].inner)
 
 
@@ -84,7 +93,7 @@ def test_sources_stop_where_the_stepper_does(name, n, limit):
 
 
 def test_a_long_sum_can_be_interrupted():
-    program = bare(rmc.parse(nested_loops.generate(SEEDS[0]).text))
+    program = DEEPLY_PACKED
     with patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed:
         stopped = rmc.run(program, 10**20, watch=lambda steps: summed.called)
     assert stopped.status == "stopped"

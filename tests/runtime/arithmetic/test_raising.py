@@ -63,9 +63,9 @@ def test_the_loops_of_sources_and_of_compiled_code():
 
 
 def test_loops_that_are_nearly_arithmetic():
-    """One instruction of a compiled program is changed, so most of these loops must be read otherwise, or not at all."""
+    """One instruction of a compiled program is changed, so its loop must be read otherwise, or not at all."""
     random, kinds = Random(1), Counter()
-    text = "input a, b; output z; c := a * b % (a + 3); d := c / 5 + (b - a); if c < d { e := c * c }; z := a + b + c + d + e"
+    text = "input a, b; c := a * b % (a + 3); d := c / 5 + (b - a); if c < d { e := c * c }; r2 := a + b + c + d + e"
     plain = list(map(str, rmc.compile(rmc.parse(text), "rml", optimise=True).sequence.instructions))
     for _ in range(300):
         changed, at = plain.copy(), random.randrange(len(plain))

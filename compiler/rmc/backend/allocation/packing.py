@@ -3,7 +3,8 @@
 It follows the code, the likeliest way first. Before each instruction it opens the trees that hold its operands, and
 joins others if there is no room; forests.py chooses which. Where ways meet, all must agree. The first round adopts the
 arrangement of the first way to come. Each later round adopts that of the busiest way of the round before, so a loop
-starts as its own iterations leave things. The cheapest round is kept: first by its longest tree, then by its steps.
+starts as its own iterations leave things. A last round gives each of the source's registers a fixed home. The cheapest
+round is kept: first by its longest tree, then by its steps.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from rmc import tuning
 from rmc.backend.allocation.arrangement import Arrangement, Shuffle
 from rmc.backend.allocation.forests import MOST_TREES, Lengths, Planner, Tree, relabelled
 from rmc.backend.allocation.sampling import Estimate
-from rmc.backend.arithmetic.instructions import SPARE, Finish, Node, Rename, Value
+from rmc.backend.arithmetic.instructions import SPARE, Finish, Join, Node, Rename, Value
 from rmc.backend.builder import CLEARING, MOVING, PACKING, Builder
 from rmc.program import REGISTERS
 
@@ -187,4 +188,23 @@ def pack(start: Node, inputs: Places, output: Value, estimate: Estimate) -> Roun
     most = min(tuning.PACKING_ROUNDS, tuning.PACKING_ROUNDS * tuning.SAMPLE_WORK // len(estimate.largest))
     while len(rounds) < most and rounds[-1].busiest:
         rounds.append(Round(start, inputs, estimate, rounds[-1].busiest, wishes))
+    joins = [node for node in estimate.largest if isinstance(node.instruction, Join)]
+    if (
+        most > 1
+        and joins
+        and (homes := _fixed_homes(joins, {**wishes, **inputs} if "r2" not in inputs.values() else inputs))
+    ):
+        adopted = {join: {value: homes[value] for value in sorted(join.live)} for join in joins}
+        rounds.append(Round(start, inputs, estimate, adopted, wishes))
     return min(rounds, key=Round.cost)
+
+
+def _fixed_homes(joins: Sequence[Node], given: Places) -> Places | None:
+    """One register for each of the source's at every join, if they fit. That moves values just where the source does."""
+    homes = dict(given)
+    for value in sorted({value for join in joins for value in join.live} - homes.keys()):
+        taken = {homes.get(other) for join in joins if value in join.live for other in join.live}
+        if not (free := [register for register in REGISTERS if register not in taken]):
+            return None
+        homes[value] = free[0]
+    return homes if all(len(join.live) <= MOST_TREES for join in joins) else None
