@@ -28,13 +28,12 @@ class Builder:
 
     def __init__(self) -> None:
         self.origin = NO_ORIGIN
-        self._packing = 0  # actions so far
+        self.is_packing = False  # which is then to blame if the code is too long
         self._nodes: list[tuple[Action, int, int, int] | int] = []  # a number is a hole, and where it leads
 
     def act(self, register: str, method: str, yes: int, no: int | None = None) -> int:
-        self._packing += self.origin == PACKING
         if len(self._nodes) > 4 * limits.SOURCE_INSTRUCTIONS:
-            if self._packing:
+            if self.is_packing:
                 most = f"{4 * limits.SOURCE_INSTRUCTIONS:,}"
                 raise InputError(f"so many registers are live that packing them passes the limit of {most} operations")
             raise too_long(None)

@@ -1,5 +1,7 @@
 """-O's passes on code that has its six registers. Each keeps a thread's replies and values."""
 
+from collections.abc import Mapping
+
 from rmc import tuning
 from rmc.backend.allocation.sharing import Allocation, share
 from rmc.backend.analysis.reachable import reachable_part
@@ -14,7 +16,7 @@ def shuttled(code: Allocation) -> Allocation:
     return share(reachable_part(thread, code.inputs, "r2"), code.inputs) or code
 
 
-def polished(code: Allocation) -> Allocation:
+def polished(code: Allocation, work: Mapping[int, int]) -> Allocation:
     if len(code.thread) > tuning.LONGEST_POLISHED:
         return code
-    return code._replace(thread=merge_equal_threads(assign_registers(code.thread, code.inputs)))
+    return code._replace(thread=merge_equal_threads(assign_registers(code.thread, code.inputs, work)))

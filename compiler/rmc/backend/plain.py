@@ -81,11 +81,9 @@ def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimi
         code = code if packs else shuttled(code)
         if for_unit and len(inputs) > 1 and (whole := _taking_one_input(code)):
             code, paired = whole, len(inputs)
-        code = polished(code)
+        code = polished(code, anew.work() if anew else {})
     instructions, indices = lay_out(code.thread)
-    uses = (
-        [anew.nodes[index].origin if 0 <= index < len(anew.nodes) else index for index in indices] if anew else indices
-    )
+    uses = [anew.pieces[at].origin if 0 <= at < len(anew.pieces) else at for at in indices] if anew else indices
     origins = [sources[use][0] if 0 <= use < len(sources) else PURPOSES.get(max(use, CLEARING), "") for use in uses]
     remarks = [
         f"{name} is in {', '.join(sorted(at))}" for name, at in homes.items() if "." not in name and not optimise
@@ -97,7 +95,7 @@ def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimi
     if optimise:  # whose passes move values to other registers
         return plain
     if anew:
-        views = {index: anew.view(index) for index in set(indices) if 0 <= index < len(anew.nodes)}
+        views = {index: anew.view(index) for index in set(indices) if 0 <= index < len(anew.pieces)}
         return plain._replace(views=[views.get(index) for index in indices])
     uses = [CLEARING - 1 - index if index < CLEARING else index for index in indices]
     names = [sources[index][1] if 0 <= index < len(sources) else "" for index in uses]

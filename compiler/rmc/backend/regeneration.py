@@ -5,18 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pglb.arithmetic.operations import ZERO
-from pglb.numbers.integers import unpair
+from pglb.numbers.integers import pair_all, unpair
 from pglb.text.source import Span
 from pglb.threads.thread import Thread
 from rmc import tuning
 from rmc.backend.allocation.forests import Lengths, Tree, leaves
-from rmc.backend.allocation.packing import Places, Round, pack
+from rmc.backend.allocation.packing import Piece, Places, Round, pack
 from rmc.backend.allocation.sampling import estimate
 from rmc.backend.analysis.facts import Facts
 from rmc.backend.arithmetic.flow import Flow
 from rmc.backend.arithmetic.instructions import Node, Pair, Rename
 from rmc.backend.arithmetic.pending import lone_value
 from rmc.backend.arithmetic.selection import select
+from rmc.backend.builder import UNPAIRING
 from rmc.program import REGISTERS
 
 
@@ -41,18 +42,25 @@ class View(NamedTuple):
 
 
 class Regenerated(NamedTuple):
-    """The thread has an origin of its own for each instruction on values: its index in `nodes`."""
+    """The thread's origins are indices into `pieces`."""
 
     thread: Thread
-    nodes: list[Node]
+    pieces: list[Piece]
     names: Sequence[str]
     packing: Round
 
-    def view(self, origin: int) -> View:
-        return View(self.names, node := self.nodes[origin], self.packing.placed[node].at)
+    def view(self, origin: int) -> View | None:
+        node = self.pieces[origin].node
+        return View(self.names, node, self.packing.placed[node].at) if node else None
+
+    def work(self) -> dict[int, int]:
+        """For each origin, about how often its innermost loop ran on the sample."""
+        start = self.packing.estimate.largest[self.packing.start]
+        paired = pair_all([*start.values()] or [0])
+        return {origin: piece.work for origin, piece in enumerate(self.pieces)} | {UNPAIRING: paired}
 
     def has_groups(self) -> bool:
-        return any(isinstance(node.instruction, Pair) for node in self.nodes)
+        return any(isinstance(node.instruction, Pair) for node in self.packing.placed)
 
     def is_packed(self) -> bool:
         return self.packing.is_packed() or self.has_groups()
@@ -70,7 +78,7 @@ class Regenerated(NamedTuple):
         """What is packed with what, and why: the longest trees, which decide the steps."""
         made: list[tuple[int, Tree, Node]] = []
         for node, (shuffles, _) in self.packing.placed.items():
-            if trees := [shuffle.tree for shuffle in shuffles if len(shuffle.sources) == 2]:
+            if trees := [shuffle.tree for shuffle, _ in shuffles if len(shuffle.sources) == 2]:
                 lengths = Lengths({value: self.packing.estimate.length(node, value) for value in node.live})
                 made += [(lengths[tree], tree, node) for tree in trees]
         longest: dict[str, tuple[int, Node]] = {}
@@ -107,4 +115,4 @@ def regenerate(facts: Facts, inputs: Sequence[str], paired: int) -> Regenerated:
     values = [flow.number[name] for name in inputs]
     places = dict(zip(values, REGISTERS, strict=False))
     packing = pack(nodes[0], places, flow.number[facts.output], estimate(nodes, values, paired))
-    return Regenerated(packing.thread({node: index for index, node in enumerate(nodes)}), nodes, facts.names, packing)
+    return Regenerated(*packing.thread(), facts.names, packing)

@@ -32,7 +32,7 @@ def written_anew(random, **changed):
 
     def wrong(nodes, inputs, paired):
         largest = {node: {value: 1 << random.choice([0, 3, 50, 999]) for value in node.live} for node in nodes}
-        return Estimate(largest, Counter({node: random.choice([0, 1, 1000]) for node in nodes}))
+        return Estimate(largest, *(Counter({node: random.choice([0, 1, 1000]) for node in nodes}) for _ in range(2)))
 
     with ExitStack() as stack:
         stack.enter_context(patch.object(plain, "shared", return_value=None))

@@ -29,8 +29,16 @@ Places = Mapping[Tree, str]
 class Placed(NamedTuple):
     """A node's code: the shuffles, and then its instruction on the registers of `at`."""
 
-    shuffles: Sequence[Shuffle]
+    shuffles: list[tuple[Shuffle, int]]  # each with about how often its loop ran on the sample
     at: Places
+
+
+class Piece(NamedTuple):
+    """One instruction's code, or with no node one shuffle's."""
+
+    node: Node | None
+    origin: int
+    work: int
 
 
 class Round:
@@ -91,11 +99,14 @@ class Round:
             for following in self.estimate.likeliest_first(node):
                 gone = {SPARE, *instruction.emptied(node.following.index(following))}
                 yield following, {t: r for t, r in now.places.items() if t not in gone}, frozenset(now.dirty)
-        self.placed[node] = Placed(now.shuffles, now.places)
-        for shuffle in (shuffle for shuffle in now.shuffles if shuffle.targets):
+        self.placed[node] = Placed([], now.places)
+        for shuffle in now.shuffles:
             length = planner.lengths[shuffle.tree]
+            work = count << min(length, tuning.SAMPLE_BITS)
+            self.placed[node].shuffles.append((shuffle, work))
             self._longest_tree = max(self._longest_tree, length * shuffle.is_packing())
-            self._steps += (count + 1) * (5 if shuffle.is_packing() else 2) << min(length, tuning.SAMPLE_BITS)
+            # Code that the sample did not reach still counts for a little, so that less of it is preferred.
+            self._steps += (work + length) * (5 if shuffle.is_packing() else 2)
 
     def _lead_into_join(self, node: Node, rename: Rename, now: Arrangement) -> None:
         join, planner = node.following[0], self._planner
@@ -155,20 +166,26 @@ class Round:
                     urgencies.setdefault(present_names[value], tuning.LOOK_AHEAD - distance)
         return urgencies
 
-    def thread(self, origin_of: Mapping[Node, int]) -> Thread:
-        builder = Builder()
+    def thread(self) -> tuple[Thread, list[Piece]]:
+        """The code, and the pieces that its origins refer to."""
+        builder, pieces = Builder(), list[Piece]()
+        builder.is_packing = self.is_packed()
         states = {node: builder.hole() for node in self.placed}
         for node, (shuffles, at) in self.placed.items():
-            builder.origin = origin_of[node]
+            builder.origin = len(pieces)
+            pieces.append(Piece(node, node.origin, self.estimate.work[node]))
             if isinstance(node.instruction, Finish):
                 state = node.instruction.ending
             else:
                 state = node.instruction.write(builder, at, *(states[following] for following in node.following))
-            for shuffle in reversed(shuffles):
-                builder.origin = PACKING if shuffle.is_packing() else MOVING if shuffle.targets else CLEARING
+            for shuffle, work in reversed(shuffles):
+                builder.origin = len(pieces)
+                pieces.append(
+                    Piece(None, PACKING if shuffle.is_packing() else MOVING if shuffle.targets else CLEARING, work)
+                )
                 state = shuffle.write(builder, state)
             builder.fill(states[node], state)
-        return builder.thread(states[self.start])
+        return builder.thread(states[self.start]), pieces
 
 
 def _deliver(finish: Finish, now: Arrangement) -> None:

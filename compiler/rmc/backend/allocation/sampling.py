@@ -17,6 +17,7 @@ from rmc.backend.arithmetic.instructions import Finish, Node, Numbers, Value
 class Estimate(NamedTuple):
     largest: dict[Node, Numbers]  # that each value was seen to be, when the node began
     counts: Counter[Node]
+    work: Counter[Node]  # about how many times its innermost loop ran, in all
 
     def length(self, node: Node, value: Value) -> int:
         return max(self.largest[node].get(value, 0).bit_length(), 1)
@@ -45,7 +46,7 @@ def estimate(nodes: Sequence[Node], inputs: Sequence[Value], paired: int) -> Est
     # One input may be a count of iterations, and another a modulus of any length.
     for place in range(min(count, tuning.MOST_PAIRED_SAMPLES)) if count > 1 and sizes[0] != largest else ():
         sizes = trial if ends(trial := [*sizes[:place], largest, *sizes[place + 1 :]]) else sizes
-    found = Estimate({}, Counter())
+    found = Estimate({}, Counter(), Counter())
     _run(nodes[0], start(sizes), work, found)
     for node in nodes:  # what the sample did not reach is taken to follow from the largest values before it
         if unreached := [following for following in node.following if following not in found.largest]:
@@ -74,5 +75,12 @@ def _run(node: Node, numbers: Numbers, work: int, seen: Estimate | None) -> bool
                 numbers.pop(value, None)
             elif numbers.get(value, 0) > _LONGEST:
                 return False
-        node = node.following[instruction.evaluate(numbers)]
+        before = [numbers.get(value, 0) for value in instruction.values()] if seen else ()
+        way = instruction.evaluate(numbers)
+        if seen:
+            changes = (
+                abs(numbers.get(value, 0) - old) for value, old in zip(instruction.values(), before, strict=True)
+            )
+            seen.work[node] += 1 + max(changes, default=0)
+        node = node.following[way]
     return False

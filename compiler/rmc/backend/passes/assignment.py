@@ -1,7 +1,7 @@
 """The busiest values get the cheapest registers."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pglb.threads.thread import Thread
 from rmc import tuning
@@ -11,10 +11,11 @@ from rmc.backend.analysis.webs import Colouring, Web, Webs
 from rmc.program import REGISTERS
 
 
-def assign_registers(thread: Thread, inputs: Sequence[str]) -> Thread:
+def assign_registers(thread: Thread, inputs: Sequence[str], work: Mapping[int, int]) -> Thread:
     """while +r5.decr { r4.incr }  →  while +r0.decr { r1.incr }, where those two are free.
 
-    On Univ3 and Univ2 a step on r(i+1) costs three more than one on ri.
+    On Univ3 and Univ2 a step on r(i+1) costs three more than one on ri. `work` tells how often the innermost loop of
+    each origin ran on a sample. Where it does not, a deeper loop is taken to be busier.
     """
     facts = reachable_part(thread, inputs, "r2")
     thread = facts.thread
@@ -23,8 +24,12 @@ def assign_registers(thread: Thread, inputs: Sequence[str]) -> Thread:
     webs = Webs(facts)
     depths = Counter(node for loop in loop_nest(thread) for node in loop)
     weights: Counter[Web] = Counter()
-    for node, action in enumerate(thread.actions):
-        weights[webs.at(node, action.focus)] += tuning.TURNS_PER_LOOP ** depths[node]
+    deepest = dict(sorted((origin, depths[node]) for node, origin in enumerate(thread.origins)))
+    scale = tuning.TURNS_PER_LOOP ** max(deepest.values())
+    for node, (action, origin) in enumerate(zip(thread.actions, thread.origins, strict=True)):
+        guess = tuning.TURNS_PER_LOOP ** depths[node]
+        measured = work.get(origin, 0) * scale * guess // tuning.TURNS_PER_LOOP ** deepest[origin]
+        weights[webs.at(node, action.focus)] += measured * scale + guess
     colouring = {web: REGISTERS.index(web[1]) for web in webs.clashes}
     pinned = {*webs.outputs, *(webs.at(thread.start, name) for name in inputs)}
     for _ in range(tuning.ASSIGNMENT_ROUNDS):
