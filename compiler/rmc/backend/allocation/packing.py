@@ -217,7 +217,7 @@ def pack(start: Node, inputs: Places, output: Value, estimate: Estimate) -> Roun
 
 
 def _fixed_homes(joins: Sequence[Node], given: Places) -> Places | None:
-    """One register for each of the source's at every join, if they fit. That moves values just where the source does."""
+    """One register for each of the source's at every join, if they fit. That moves values where the source does."""
     homes = dict(given)
     for value in sorted({value for join in joins for value in join.live} - homes.keys()):
         taken = {homes.get(other) for join in joins if value in join.live for other in join.live}
