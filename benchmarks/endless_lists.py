@@ -77,12 +77,12 @@ def report_overhead() -> None:
         for _ in range(15):
             with patch.object(Search, "take_share", lambda search: False):
                 alone.append(seconds(file, inputs, unit))
-            with patch.object(Search, "work", timed_work):
+            with patch.object(Search, "work_until", timed_work):
                 shared.append(seconds(file, inputs, unit))
         name, share = f"{file} {', '.join(map(str, inputs))} {unit or ''}", sum(slices) / (sum(shared) - sum(slices))
         return [name.strip(), rough(median(alone)), f"{median(shared) / median(alone):.2f}", f"{share:.1%}"]
 
-    work, slices = Search.work, list[float]()
+    work, slices = Search.work_until, list[float]()
     works = [("nth-prime.rm", [300]), ("nth-prime.rm", [20_000]), ("ackermann.rm", [3, 7]), ("fibonacci.rm", [10**7])]
     rows = [*(row(*work) for work in works), row("nth-prime.rm", [3000], "univ3")]
     table(

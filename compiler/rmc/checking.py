@@ -10,8 +10,9 @@ from pglb.checker.walks import MachineWalk, TapeWalk, ThreadWalk, Walk
 from pglb.engines.budget import Budget
 from pglb.engines.factored import FactoredRun
 from pglb.errors import InputError, Notice, expect
-from pglb.numbers.effort import metered
+from pglb.numbers.effort import Meter
 from pglb.numbers.factored import Natural
+from pglb.sequences.instructions import TAU
 from pglb.sequences.reader import parse_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract
@@ -70,6 +71,9 @@ def check_launched(ready: Launch, certificate: Certificate, timeout: float | Non
         return _followed(ready, certificate, timeout)
     if (carried.unit, carried.inputs) != (ready.sequence.unit, ready.sequence.inputs):
         return Checked("it is about a sequence for another unit, or for another number of inputs")
+    # Another focus would be a deadlock here, although `verify` serves it.
+    if any(action.focus != ready.focus for action in carried.actions() if action != TAU):
+        return Checked(f"it is about a sequence with another focus than {ready.focus}")
     checked = _followed(ready._replace(sequence=carried), certificate, timeout)
     return _is_of_source(ready.origin, carried, budget) if checked else checked
 
@@ -102,7 +106,8 @@ def _is_of_source(source: Program, carried: InstructionSequence, budget: Budget)
 def _followed(ready: Launch, certificate: Certificate, timeout: float | None) -> Checked:
     walk, budget = _walk(ready, certificate), Budget(timeout=timeout)
     try:
-        with metered(budget.check, float("inf") if timeout is None else (timeout + 1) * tuning.FASTEST_CHECK):
+        with Meter(budget.check, float("inf") if timeout is None else (timeout + 1) * tuning.FASTEST_CHECK):
+            budget.check()
             walk.check(certificate)
     except RejectedError as error:
         return Checked(str(error), is_decided=not isinstance(error, UncheckedError))

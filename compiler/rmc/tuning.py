@@ -29,9 +29,10 @@ LOOK_AHEAD = 40  # nodes that a rewrite, or the choice of what to unpack, looks 
 FIRST_INPUTS = 4  # that are run before a proof is looked for
 INPUTS_AFTER_PROOF = 2  # random ones that are run even so
 SMALL_INPUTS = 200  # that are tried in order where there is no proof, before any large ones
-PROOF_SHARE = 0.9  # of the timeout
-LEAST_PROOF_SECONDS = 3.0  # however short that is
-SECONDS_PER_TEST = 0.25  # for a source; the compiled program gets four times that
+LEAST_VERIFYING = 1_500_000  # units of work, however short the timeout is
+TEST_WORK = 200_000  # for one run of a source
+GIVEN_TEST_WORK = 20_000_000  # and on an input that the user has given
+TEST_SET_UP = 1000  # that a run counts for, however short it is
 
 # Profiles and traces
 PROFILED_LINES = 1000  # that one run counts
@@ -42,7 +43,7 @@ PAGE_MOVES = 30_000  # and the most of them
 PAGE_MARKS = 200  # lines of compiled code that are marked for one statement
 PAGE_COMPILED_NODES = 5000  # in a source that is compiled only to be shown beside its own run
 PAGE_CHARACTERS = 1000  # of a state
-PAGE_SECONDS = 10.0  # for gathering them
+PAGE_WORK = 3_000_000  # for gathering them
 PAGE_DIGITS = 60  # of a number on a page
 
 LARGEST_DRAWING = 300  # actions, past which Graphviz takes too long for a notebook
@@ -54,7 +55,7 @@ MERGING_SECONDS = 0.5  # past its timeout, that an explanation may take to join 
 CHECK_SECONDS = 4.0  # after which a certificate is left undecided, unless it is given more
 FASTEST_CHECK = 5_000_000  # moves a second. No machine reaches it, so a check that needs more is given up at once
 BATCH_SECONDS = 10.0  # for each program of a list, unless a limit is given
-BATCH_HEAD_START = 1.0  # seconds of search that come first, since a list is there to be decided
+BATCH_SEARCH_SHARE = 4.0  # work on the search for each unit on the run, since a list is there to be decided
 LONGEST_TASK = 16  # programs that go to a worker together
 LINES_PER_LONGER_TASK = 500  # that are read before tasks grow by one, so that a short list is spread evenly
 TASKS_AHEAD = 200  # for each worker, of the oldest one that is not finished
@@ -63,7 +64,7 @@ WATCH_SECONDS = 0.5  # between looks at whether it is still there
 
 # Benchmarking
 LONGEST_COST = 60  # characters of a cost formula, past which only its leading term is given
-COST_SECONDS = 0.5  # for finding one
+COST_WORK = 200_000  # for finding one
 BENCH_SIZES = (1, 3, 10, 30, 100, 300, 1000)  # the default inputs
 BENCH_SECONDS = 2.3  # within which their rows should all be done
 QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends too
@@ -71,7 +72,7 @@ LITERAL_STEPS = 1_000_000  # the literal engine is not tried on a longer run
 LITERAL_SECONDS = 1.0  # and is given this long
 EXACT_PEAK_STEPS = 10_000  # up to here, every state is looked at for the peak
 WATCHED_MOVES = 30_000  # beyond that, this many of a folded trace
-WATCHED_SECONDS = 2.0  # or as many as this time allows
+WATCHED_WORK = 500_000  # or as many as this work allows
 DEFAULT_PATIENCE = 0.015  # the share of the last five that a default input gets
 
 # The terminal

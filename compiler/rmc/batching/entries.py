@@ -89,7 +89,7 @@ def _outcome(entry: Entry, allowed: Limits) -> Outcome:
             raise InputError("a list takes FRACTRAN, beaver and Turing machines, and this is none of them")
         program = read(source, notation, None, None)
         budget = Budget(allowed.max_steps, allowed.timeout)
-        budget.head_start = tuning.BATCH_HEAD_START
+        budget.search_share = tuning.BATCH_SEARCH_SHARE
         result = run_launched(launch(program, (), None, None), budget)
         row, certificate = entry.row(result.report()), result.certificate if allowed.keeps_certificates else None
         if warnings := [warning.message for warning in getattr(program, "warnings", ())]:

@@ -20,7 +20,7 @@ from pglb.units.tape import Tape
 from rmc import tuning
 from rmc.backend.pipeline import Compiled, compile
 from rmc.backend.plain import compiled_inputs
-from rmc.explaining.explanation import explain
+from rmc.explaining.explanation import explain_within
 from rmc.program import Program
 from rmc.running.api import run
 from rmc.running.launch import SourceLaunch, UnitLaunch, launch
@@ -84,7 +84,9 @@ def measure(
     def cost(target: _Target) -> str | None:
         if target.name != SOURCE and not cost(targets[0]):
             return None
-        return replace(explain(target.code, timeout=tuning.COST_SECONDS), inputs=names or ("x1",)).cost()
+        return replace(
+            explain_within(target.code, None, False, Budget(work=tuning.COST_WORK)), inputs=names or ("x1",)
+        ).cost()
 
     for given in inputs or _default_inputs(program, arity, began):
         numbers = list(given) * arity if len(given) == 1 else list(given)
@@ -162,17 +164,17 @@ def _peak(program: Program | Compiled, numbers: list[Natural], steps: int, patie
     is_exact = steps <= tuning.EXACT_PEAK_STEPS * min(4 * patience, 1)
     peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.server.state), 0
 
-    deadline = perf_counter() + tuning.WATCHED_SECONDS * patience
+    budget, most_work = Budget(steps), tuning.WATCHED_WORK * (1 if is_exact else patience)
 
     def look(event: Event) -> None:
         """It breaks the run off, since a stopped run would have its state multiplied out."""
         nonlocal peak, seen
         peak, seen = max(peak, _magnitude(event.state)), seen + 1
-        if perf_counter() > deadline or (not is_exact and seen >= tuning.WATCHED_MOVES * patience):
+        if budget.meter.spent > most_work or (not is_exact and seen >= tuning.WATCHED_MOVES * patience):
             raise TimeoutError
 
     with suppress(TimeoutError):
-        run_launched(ready, Budget(steps, tuning.WATCHED_SECONDS), viewer=Events(look, folds=not is_exact))
+        run_launched(ready, budget, viewer=Events(look, folds=not is_exact))
     return peak, is_exact and seen == steps
 
 

@@ -98,7 +98,13 @@ def explain(
     timeout: float | None = 10,
 ) -> Explanation:
     """What a program computes and what that costs, for all inputs. `unit` and `optimise` compile a source first."""
-    budget, read = Budget(timeout=timeout), as_read(program, "explain")
+    return explain_within(program, unit, optimise, Budget(timeout=timeout))
+
+
+def explain_within(
+    program: Program | InstructionSequence | Compiled, unit: str | Encoding | None, optimise: bool, budget: Budget
+) -> Explanation:
+    read = as_read(program, "explain")
     count = 1 if (stated := arity(read)) is None else stated
     names, warnings = input_names(read, count), caveats(read, count)
     if isinstance(read, Program) and stated is None and not warnings:
@@ -112,6 +118,6 @@ def explain(
     if not count:  # a compiled program takes a number all the same
         subject = subject._replace(registers=tuple(x.substitute({0: constant(0)}) for x in subject.registers))
     cases, reason = find_cases(subject, count, budget)
-    merged = merge(cases, Budget(timeout=None if timeout is None else budget.seconds_left() + tuning.MERGING_SECONDS))
+    merged = merge(cases, Budget(timeout=budget.seconds_left() + tuning.MERGING_SECONDS, work=budget.most_work))
     trusted = unit.trusted() if isinstance(unit, Encoding) else ()
     return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted, tuple(warnings))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.accelerator.interpreter import Tracing
 from pglb.engines.budget import Budget, Engine
-from pglb.engines.fast import Observer
+from pglb.engines.literal import Observer
 from pglb.engines.turing import TapeObserver
 from pglb.numbers.factored import Factored, Natural, split, written_out
 from pglb.numbers.integers import from_decimal

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from pglb.accelerator.interpreter import Observed, Tracing
-from pglb.engines.fast import FastRun, Observer
+from pglb.accelerator.interpreter import Accelerator, Observed, Tracing
+from pglb.engines.fast import FastRun
 from pglb.engines.groups import Group
+from pglb.engines.lifting import Lifting
+from pglb.engines.literal import LiteralRun, Observer
 from pglb.engines.turing import TapeObserver
 from pglb.machine.graph import Edge
 from pglb.machine.stepper import Stepper
 from pglb.numbers.factored import Natural
 from pglb.sequences.instructions import Basic
 from pglb.text.source import Span
+from pglb.tuning import OBSERVING
 from pglb.units.tape import Tape
 from rmc.running.launch import SourceLaunch, TuringLaunch, UnitLaunch
 
@@ -99,23 +103,35 @@ def _reply(edges: tuple[Edge, ...], index: int) -> bool:
 
 class _UnitObserver:
     def __init__(self, ready: UnitLaunch, show: Callable[[Event], None], folds: bool) -> None:
-        self.folds = folds
         self._sequence, self._focus = ready.sequence, ready.focus
-        self._show = show
+        self._show, self._folds = show, folds
         self._group: Group | None = None
-        self._began = self._steps = 0
+        self._began = 0  # the step before the group's first
 
-    def step(self, run: FastRun, node: int, reply: bool) -> None:
-        if self._group is None or self._steps == self._began + self._group.steps:
+    def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
+        if self._group is None or run.steps - steps == self._began + self._group.steps:
             group = run.group_at(node)
-            self._group, self._began = group if group and group.steps > 1 else None, self._steps
-        position, self._steps = run.thread.origins[node], run.steps
+            self._group, self._began = group if group and group.steps > 1 else None, run.steps - steps
+        position = run.thread.origins[node]
         instruction, span = str(self._sequence.instructions[position]), self._sequence.span_at(position)
         state = run.states[self._focus]
         self._show(Step(run.steps, instruction, span, reply, state, self._group, run.steps - self._began, position))
 
-    def loop(self, run: FastRun, node: int, turns: int, nodes: Iterable[int]) -> None:
-        self._group, self._steps, origins = None, run.steps, run.thread.origins
-        positions = [origins[at] for at in nodes]
-        span, spans = self._sequence.span_at(origins[node]), [*map(self._sequence.span_at, positions)]
-        self._show(Fold(run.steps, turns, span, run.states[self._focus], spans, origins[node], positions))
+    def may_lift(self, machine: Stepper) -> bool:
+        return True
+
+    def engine(self, run: LiteralRun, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        assert isinstance(run, FastRun)
+        return Accelerator(
+            lifting.graph, node, registers, OBSERVING, Tracing(partial(self._moved, run, lifting), self._folds)
+        )
+
+    def _moved(self, run: FastRun, lifting: Lifting, machine: Stepper, move: Observed) -> None:
+        if move.turns:
+            run.catch_up(lifting, machine)
+            self._group = None
+            head, *positions = (run.thread.origins[lifting.states[node]] for node in (move.node, *move.nodes))
+            span, spans = self._sequence.span_at(head), [*map(self._sequence.span_at, positions)]
+            self._show(Fold(run.steps, move.turns, span, run.states[self._focus], spans, head, positions))
+        while run.steps < machine.steps:  # the states inside an edge are not the graph's
+            run.step()

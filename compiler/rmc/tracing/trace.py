@@ -38,7 +38,7 @@ class Trace:
     _folds: bool = True
 
     def _replay(self, observe: Callable[[Event], None], is_full: Callable[[], bool]) -> None:
-        budget = Budget(self.result.steps, tuning.PAGE_SECONDS, lambda steps: is_full())
+        budget = Budget(self.result.steps, watch=lambda steps: is_full(), work=tuning.PAGE_WORK)
         run_launched(self._ready, budget, viewer=Events(observe, self._folds))
 
     @cached_property

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, Notice, TooLargeError
+from pglb.numbers.effort import count as count_work
 from pglb.numbers.expression import whole_number
 from pglb.numbers.factored import Natural
 from pglb.numbers.integers import from_decimal
@@ -23,9 +24,9 @@ from pglb.text.source import Source
 from rmc import tuning
 from rmc.notations.rml.formula import read_formula
 from rmc.program import Program
-from rmc.running.api import run
-from rmc.running.launch import as_read
+from rmc.running.launch import as_read, launch
 from rmc.running.result import Result
+from rmc.running.runner import run_launched
 from rmc.running.subjects import Runnable, arity, input_names, subject_of
 from rmc.usage import unset_registers
 from rmc.verification.verdict import Verdict, ambiguity
@@ -45,7 +46,17 @@ def verify(
     timeout: float = 10,
 ) -> Verdict:
     """Compare two programs, or one with the formula `spec`. `inputs` are tested as well as the usual ones."""
-    budget, first = Budget(timeout=timeout), as_read(source, "verify")
+    return verify_within(source, compiled, spec, inputs, Budget(timeout=timeout))
+
+
+def verify_within(
+    source: Program | InstructionSequence | Compiled,
+    compiled: Program | InstructionSequence | Compiled | None,
+    spec: str | None,
+    inputs: Iterable[Sequence[Natural | str]],
+    budget: Budget,
+) -> Verdict:
+    first = as_read(source, "verify")
     if (compiled is None) == (spec is None):
         raise InputError("verify takes a second program or a --spec, and not both")
     second = as_read(compiled, "verify") if compiled is not None else _specification(first, str(spec))
@@ -85,16 +96,16 @@ def _on_any_number_of_inputs(
     """
     numbers = sorted({*range(1, 1 + max(map(len, given), default=0)), *_input_numbers([first, second])})
 
-    def on_first(count: int, also: list[Inputs], seconds: float) -> Verdict:
+    def on_first(count: int, also: list[Inputs]) -> Verdict:
         ours, theirs = (_with_numbered_inputs(program, numbers[:count]) for program in (first, second))
         fitting = [(*inputs, *[0] * count)[:count] for inputs in also if not any(inputs[count:])]
-        return _compared(ours, theirs, count, fitting, names, Budget(timeout=seconds))
+        return _compared(ours, theirs, count, fitting, names, budget)
 
-    widest = wide = on_first(len(numbers), given, budget.seconds_left() / min(len(numbers), 2))
+    widest = wide = on_first(len(numbers), given)
     while wide.verdict != "proved" and len(wide.inputs) > 1:
         witness = wide.difference[0] if wide.difference else ()
         needed = max((place + 1 for place, number in enumerate(witness) if number), default=0)
-        narrow = on_first(max(needed - 1, 1), [*given, witness], budget.seconds_left() / 2)
+        narrow = on_first(max(needed - 1, 1), [*given, witness])
         if not narrow.difference and wide.difference:
             raise InputError(ambiguity(narrow, wide, needed))
         if not narrow.difference:
@@ -130,27 +141,29 @@ def _with_numbered_inputs(program: Program, numbers: Iterable[int]) -> Program:
 def _compared(
     first: Runnable, second: Runnable, count: int, given: list[Inputs], names: tuple[str, str], budget: Budget
 ) -> Verdict:
-    timeout, tests = budget.seconds_left(), _Tests(first, second, count, names)
+    """Rounds of proving take turns with rounds of testing, until one settles it, both are exhausted, or time is up."""
     # Where one takes no input, the other must ignore its own.
     symbols = max(count, *(1 if (stated := arity(program)) is None else stated for program in (first, second)))
     subjects = subject_of(first, symbols), subject_of(second, symbols)
-    first_inputs = islice(small_tuples(count), tuning.FIRST_INPUTS)
-    each = max(timeout / (2 * len(given) or 1), tuning.SECONDS_PER_TEST)
-    if tests.differ(given, Budget(), each, each) or tests.differ(first_inputs, Budget()):
-        return tests.smallest_difference()
-    seconds = max(timeout * tuning.PROOF_SHARE, tuning.LEAST_PROOF_SECONDS)
-    is_proved, suspects = compare(*subjects, symbols, seconds)
-    if not is_proved and tests.differ([numbers[:count] for numbers in suspects], Budget(timeout=max(timeout, 1)), 1, 1):
-        return tests.smallest_difference()
-    further: Iterable[Inputs] = _larger_inputs(count, len(subjects[1].graph))
-    if is_proved:
-        further = islice(further, tuning.INPUTS_AFTER_PROOF)
-    else:
-        further = chain(islice(small_tuples(count), tuning.SMALL_INPUTS), further)
-    if tests.differ(further, budget):
-        return tests.smallest_difference()
+    effort: Budget = Budget(watch=lambda steps: effort.meter.spent > tuning.LEAST_VERIFYING and budget.is_spent(0))
+    tests, larger = _Tests(first, second, count, names, effort), _larger_inputs(count, len(subjects[1].graph))
+    further, is_proved = chain(islice(small_tuples(count), tuning.SMALL_INPUTS), larger), False
+    with suppress(TimeoutError), effort.enforced():
+        tests.run(given, tuning.GIVEN_TEST_WORK)
+        tests.run(islice(further, tuning.FIRST_INPUTS))
+        for findings in () if tests.difference else compare(*subjects, symbols):
+            if is_proved := findings.is_proved:
+                break
+            tests.run((numbers[:count] for numbers in findings.suspects), 4 * tuning.TEST_WORK)
+            goal = 5 * effort.meter.spent // 4 * findings.is_end_of_round
+            while not tests.difference and effort.meter.spent < goal and (some := list(islice(further, 1))):
+                tests.run(some)
+            if tests.difference:
+                break
+        tests.run(islice(larger, tuning.INPUTS_AFTER_PROOF) if is_proved else further)
+        tests.make_difference_small()
     has_run_all = not symbols and bool(tests.agreed)
-    return tests.verdict("proved" if is_proved or has_run_all else "tested")
+    return tests.verdict("differs" if tests.difference else "proved" if is_proved or has_run_all else "tested")
 
 
 def _specification(program: Runnable, formula: str) -> Program:
@@ -178,45 +191,50 @@ def _names(first: Runnable, second: Runnable, spec: str | None) -> tuple[str, st
 
 
 class _Tests:
-    def __init__(self, first: Runnable, second: Runnable, count: int, names: tuple[str, str]) -> None:
+    def __init__(self, first: Runnable, second: Runnable, count: int, names: tuple[str, str], effort: Budget) -> None:
         self.agreed: list[Inputs] = []
+        self.difference: tuple[Inputs, Result, Result] | None = None
         self._programs = [
             replace(p, inputs=max(count, 1)) if isinstance(p, InstructionSequence) else p for p in (first, second)
         ]
-        self._names = names
+        self._names, self._effort = names, effort
         self._inputs = tuple(input_names(first if isinstance(first, Program) else second, count))
         self._undecided: set[Inputs] = set()
-        self._difference: tuple[Inputs, Result, Result] | None = None
 
-    def differ(self, inputs: Iterable[Inputs], budget: Budget, *seconds: float) -> bool:
-        """`seconds` are for one run of each program. Usually the second gets more, since it may be compiled."""
-        first_seconds, second_seconds = seconds or (tuning.SECONDS_PER_TEST, 4 * tuning.SECONDS_PER_TEST)
-        for numbers in inputs:
-            if budget.is_spent(0):
-                break
+    def run(self, inputs: Iterable[Inputs], work: int = tuning.TEST_WORK) -> None:
+        """Until a difference is known. The second program gets four times the work, since it may be compiled."""
+        for numbers in () if self.difference else inputs:
             if numbers in self.agreed or numbers in self._undecided:
                 continue
-            with suppress(TooLargeError):
-                expected = run(self._programs[0], *numbers, timeout=first_seconds)
-                if expected.reply and (found := run(self._programs[1], *numbers, timeout=second_seconds)).reply:
-                    if (expected.reply, expected.value) != (found.reply, found.value):
-                        self._difference = numbers, expected, found
-                        return True
-                    self.agreed.append(numbers)
-                    continue
-            self._undecided.add(numbers)
-        return False
+            if not (expected := self._result(0, numbers, work)) or not (found := self._result(1, numbers, 4 * work)):
+                self._undecided.add(numbers)
+            elif (expected.reply, expected.value) == (found.reply, found.value):
+                self.agreed.append(numbers)
+            else:
+                self.difference = numbers, expected, found
+                return
 
-    def smallest_difference(self) -> Verdict:
-        assert self._difference
-        found = self._difference[0]
-        smaller = takewhile(lambda numbers: max(numbers, default=0) < max(found, default=0), small_tuples(len(found)))
-        self.differ(islice(smaller, tuning.SMALL_INPUTS), Budget(timeout=tuning.SECONDS_PER_TEST))
-        return self.verdict("differs")
+    def _result(self, which: int, numbers: Inputs, work: int) -> Result | None:
+        count_work(tuning.TEST_SET_UP)
+        self._effort.check()
+        with suppress(TooLargeError):
+            result = run_launched(launch(self._programs[which], numbers, None, None), Budget(work=work))
+            return result if result.reply else None
+        return None
+
+    def make_difference_small(self) -> None:
+        if found := self.difference:
+            top, self.difference = max(found[0], default=0), None
+            smaller = takewhile(lambda numbers: max(numbers, default=0) < top, small_tuples(len(found[0])))
+            goal = self._effort.meter.spent + tuning.TEST_WORK
+            try:
+                self.run(takewhile(lambda _: self._effort.meter.spent < goal, islice(smaller, tuning.SMALL_INPUTS)))
+            finally:
+                self.difference = self.difference or found
 
     def verdict(self, verdict: Literal["proved", "tested", "differs"]) -> Verdict:
         return Verdict(
-            verdict, (), tuple(self.agreed), len(self._undecided), self._difference, self._names, self._inputs
+            verdict, (), tuple(self.agreed), len(self._undecided), self.difference, self._names, self._inputs
         )
 
 

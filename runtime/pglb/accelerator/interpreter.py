@@ -1,16 +1,20 @@
-"""Running a counter graph fast: interpret, learn loops from the path taken, and compile what stays hot."""
+"""Running a counter graph fast: interpret, learn loops from the path taken, and compile what stays hot.
+
+The run goes in phases. The interpreter makes moves, and lets the learner study them, until it has gone for a while with
+nothing learnt. Then compiled code runs for a stretch, which grows for as long as the phases stay quiet. Phases and
+stretches are measured in work, so a run goes the same way each time, and the same with machine code as without.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Collection
-from time import perf_counter
 from typing import NamedTuple
 
 from pglb.accelerator.jit.tiers import Tiers
+from pglb.accelerator.moves import Arc, Arcs, Site
 from pglb.accelerator.search.learner import Learner
-from pglb.accelerator.search.moves import Arc, Arcs, Site
 from pglb.machine.graph import Graph
 from pglb.machine.stepper import Pause, Stepper, Watch
-from pglb.numbers.effort import metered
+from pglb.numbers.effort import Meter, weighted
 from pglb.numbers.integers import check_bits, fitted, safe_moves
 from pglb.tuning import TUNING, Tuning
 
@@ -38,20 +42,18 @@ class Accelerator(Stepper):
         self, graph: Graph, node: int, registers: list[int], tuning: Tuning = TUNING, tracing: Tracing | None = None
     ) -> None:
         super().__init__(graph, node, registers)
-        self.moves = 0  # interpreted: a measure of work that has no clock in it
-        self._tuning = tuning
-        self._tracing = tracing
-        self._arcs = Arcs(graph)
-        self.learner = Learner(self._arcs, registers, tuning)
-        self.tiers = Tiers(self._arcs, tuning)
+        self.moves = 0  # interpreted
+        self.meter = Meter(self._poll)
+        self.arcs = Arcs(graph)
+        self.learner = Learner(self.arcs, registers, tuning)
+        self.tiers = Tiers(self.arcs, tuning)
+        self.last_site: Site | None = None  # the loop that was last taken, or found to be endless
+        self._tuning, self._tracing = tuning, tracing
         self._watch: Watch = lambda steps: False
         self._is_asked = False
         self._slow_loop: int | None = None
-        self._last_turns = 0
-        self.last_site: Site | None = None  # the loop that was last taken, or found to be endless
-        self._phases = self._quiet_phases = 0
-        self._quiet_since = 0.0  # by the clock
-        self._compiled_seconds = 0.0  # that compiled code may still run for
+        self._last_turns = self._phases = self._quiet_phases = 0
+        self._unmetered = 0  # work on loops in the present window of moves
         self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
         self._saved_since = self._renew_at = 0
 
@@ -64,35 +66,30 @@ class Accelerator(Stepper):
     def run(self, limit: int | None, watch: Watch) -> Pause:
         self._watch, self._is_asked = watch, False
         try:
-            with metered(self._breathe):
-                return self._alternate(limit, watch)
+            with self.meter:
+                return self._alternate(limit)
         except InterruptedError:
             return Pause.ASKED
 
-    def _alternate(self, limit: int | None, watch: Watch) -> Pause:
-        """Phases of interpreting, which profile the run, take turns with compiled code."""
+    def _alternate(self, limit: int | None) -> Pause:
         tuning = self._tuning
         while True:
             self._phases += 1
             # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
-            length = tuning.profiling_moves * (self._phases & -self._phases)
-            if pause := self._profile(length, limit, watch):
+            times, began = self._phases & -self._phases, self.meter.spent
+            if pause := self._profile(times, limit):
                 return pause
             if self._has_learnt_growth():
                 continue
-            self.learner.forget(keep=4 * len(self._arcs) + length + tuning.longest_window)
-            # Compiled code gets more of the time, the longer it has known every loop that the interpreter knows.
-            self._quiet_phases = self._quiet_phases + 1 if self.tiers.knows(self.learner.learnt) else 1
-            share = min(self._quiet_phases, tuning.most_compiled_share)
-            self._compiled_seconds += share * min(perf_counter() - self._quiet_since, tuning.batch)
-            if not self._tracing and self._run_compiled(limit, watch):
-                return Pause.ASKED
+            self.learner.forget(keep=tuning.quiet_moves(len(self.arcs)) * times + tuning.longest_window)
+            if not self._tracing:
+                self._run_compiled(limit, self.meter.spent - began)
 
     def _has_learnt_growth(self) -> bool:
         is_long = max(self.registers, default=0).bit_length() > self._tuning.geometric_bits
         if not is_long or (self._tracing and not self._tracing.folds) or (head := self.slow_loop()) is None:
             return False
-        return self.learner.study_growth(head, self.node, self.registers)
+        return self.learner.study_growth(head, self.node, tuple(self.registers))
 
     def slow_loop(self) -> int | None:
         """The head of the loop that the run goes round turn by turn: the first node that it has been at twice."""
@@ -100,40 +97,38 @@ class Accelerator(Stepper):
         self._slow_loop = min((node for node, count in visits.items() if count > 1), default=self._slow_loop)
         return self._slow_loop
 
-    def _profile(self, length: int, limit: int | None, watch: Watch) -> Pause | None:
-        """Interpret until `length` moves in a row have taught nothing."""
-        window, last_lesson, self._quiet_since = self._tuning.window, self.moves, perf_counter()
-        patience = 0
-        while self.moves - last_lesson < length + self._tuning.moves_per_node * len(self._arcs) + patience:
+    def _profile(self, times: int, limit: int | None) -> Pause | None:
+        """Interpret until nothing has been learnt for so many times the usual stretch."""
+        tuning = self._tuning
+        window, last_lesson = tuning.window, self.moves
+        while self.moves - last_lesson < tuning.quiet_moves(len(self.arcs)) * times:
             self._fit_numbers()
             if pause := self._interpret(safe_moves(self.registers, window), limit):
                 return pause
-            if self._is_asked or watch(self.steps):
-                return Pause.ASKED
-            if (not self._tracing or self._tracing.folds) and self.learner.study(self.registers, self.moves):
-                window, last_lesson, self._quiet_since = self._tuning.window, self.moves, perf_counter()
-                patience = min(self.moves // 2, self._tuning.moves_after_lesson)
+            self._poll()
+            if (not self._tracing or self._tracing.folds) and self.learner.study(tuple(self.registers), self.moves):
+                window, last_lesson = tuning.window, self.moves
             else:
-                window = min(window + window // 4 + 1, self._tuning.longest_window)
+                window = min(window + window // 4 + 1, tuning.longest_window)
             self._renew_saved_state()
         return None
 
-    def _run_compiled(self, limit: int | None, watch: Watch) -> bool:
-        """Run batches while they go well, and there is time and room. Says whether the watcher asked to stop."""
-        while self._compiled_seconds > 0 and safe_moves(self.registers, len(self.registers)) == len(self.registers):
-            self._fit_numbers()
-            self.tiers.refresh(self, self.learner)
-            began, steps = perf_counter(), self.steps
-            went_well = self.tiers.run(self, limit)
-            seconds = perf_counter() - began
-            self._compiled_seconds = self._compiled_seconds - seconds if went_well else 0
-            self.learner.earn(seconds)
+    def _run_compiled(self, limit: int | None, phase_work: int) -> None:
+        """Compiled code gets more of the work, the longer it has known every loop that the interpreter knows."""
+        self.tiers.refresh(self, self.learner.history, phase_work)
+        self._quiet_phases = self._quiet_phases + 1 if self.tiers.is_current() else 0
+        share = min(self._quiet_phases + 1, self._tuning.compiled_share) * self.tiers.speed_up(self.registers)
+        goal, steps = self.meter.spent + share * min(phase_work, self._tuning.poll_work), self.steps
+        try:
+            while self.meter.spent < goal and safe_moves(self.registers, len(self.registers)) == len(self.registers):
+                self._fit_numbers()
+                if not self.tiers.run(self, limit, goal - self.meter.spent, self._watch):
+                    break
+                self._poll()
+        finally:
             if self.steps != steps:
                 self.slow_loop()
                 self._forget_path()
-            if went_well and watch(self.steps):
-                return True
-        return False
 
     def _forget_path(self) -> None:
         self.learner.forget()
@@ -153,14 +148,14 @@ class Accelerator(Stepper):
             check_bits(self.steps.bit_length(), "the step count")
             self.registers[:] = map(fitted, self.registers)
 
-    def _interpret(self, count: int, limit: int | None) -> Pause | None:
-        """Make up to `count` moves. This is the hot loop of short runs, so the edge's methods are inlined."""
-        arcs, registers, record = self._arcs, self.registers, self.learner.history.append
+    def _interpret(self, most: int, limit: int | None) -> Pause | None:
+        """Make up to so many moves. This is the hot loop of short runs, so the edge's methods are inlined."""
+        arcs, registers, record = self.arcs, self.registers, self.learner.history.append
         node, steps = self.node, self.steps
         saved_node, saved_registers, saved_steps = self._saved
-        tracing, large_leap = self._tracing, self._tuning.large_leap
-        pause, made, first_bits = None, 0, steps.bit_length()
-        while made < count:
+        tracing, large_leap = self._tracing, 1 << self._tuning.bits_per_work
+        pause, made, first_bits, self._unmetered = None, 0, steps.bit_length(), 0
+        while made < most:
             if node == saved_node and registers == saved_registers and steps > saved_steps:
                 if limit is None:
                     pause, self.period = Pause.REPEATS, steps - saved_steps
@@ -190,7 +185,7 @@ class Accelerator(Stepper):
                 if self._is_asked or (
                     leap > large_leap and leap.bit_length() > min(2 * first_bits, self._tuning.slow_bits)
                 ):
-                    break  # the numbers are large or growing fast: let their size and the clock be looked at
+                    break  # the numbers are large or growing fast: their size must be looked at, and the run polled
                 continue
             if limit is not None and steps + cost > limit:
                 pause = Pause.LIMIT
@@ -207,10 +202,11 @@ class Accelerator(Stepper):
                 self._report(tracing, Observed(arc.node, arc.index, 0), node, steps)
         self.node, self.steps = node, steps
         self.moves += made
+        self.meter.add(made + weighted(self._unmetered, steps.bit_length()))
         return pause
 
-    def _breathe(self, more_steps: int = 0) -> None:
-        """Called in the middle of a long move."""
+    def _poll(self, more_steps: int = 0) -> None:
+        """It may be called in the middle of a long move, which has taken `more_steps` so far."""
         if self._is_asked or self._watch(self.steps + more_steps):
             self._is_asked = True
             raise InterruptedError
@@ -227,22 +223,27 @@ class Accelerator(Stepper):
         """Apply the first loop at the arc that fits. Gives its steps, or None if it never ends."""
         self.node, self.steps, fuel = arc.node, steps, None if limit is None else limit - steps
         for site in arc.sites:
-            turns = site.loop.plan(self.registers)
+            loop = site.loop
+            turns = loop.plan(self.registers)
+            self._unmetered += loop.price
+            site.credit -= loop.price
             if turns is None and fuel is None:
                 self.last_site = site
                 return None
             if turns is None or turns >= site.fewest_turns:
-                turns, steps = site.loop.apply(self.registers, turns, fuel, self._breathe)
+                spent = self.meter.spent
+                turns, steps = loop.apply(self.registers, turns, fuel, self._poll)
+                site.credit -= self.meter.spent - spent
                 if turns:
                     # A nest that never gets past one turn saves little, and hides its loop from the search.
-                    saved = turns * site.length if turns > 1 or site.depth < 3 else -site.price
-                    site.credit = min(site.credit + saved, self._tuning.most_credit)
+                    saved = turns * site.length + loop.price if turns > 1 or site.depth < 3 else 0
+                    site.credit = min(site.credit + saved, self._tuning.long_run)
+                    site.uses, site.turns = site.uses + 1, site.turns + turns
                     if site.credit < 0:
                         arc.drop(site)
                     self.learner.history.append(site)
                     self.last_site, self._last_turns = site, turns
                     return steps
-            site.credit -= site.price
             if site.credit < 0:
                 arc.drop(site)
         return 0

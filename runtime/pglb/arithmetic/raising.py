@@ -243,7 +243,7 @@ class Raiser:
         """Each part of the cycle with its node, if it has drains, straight edges and at most two other tests."""
         parts: list[tuple[int, _Countdown | Operation | Edge]] = []
         node, tests = head, 0
-        while (not parts or node != head) and tests <= 2 and len(parts) < TUNING.longest_raised_body:
+        while (not parts or node != head) and tests <= 2 and len(parts) < TUNING.long_path:
             if drain := self._drain(node):
                 parts.append((node, drain))
                 node = drain.exits[0].target

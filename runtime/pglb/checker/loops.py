@@ -18,7 +18,7 @@ from pglb.checker.polynomials import (
 )
 from pglb.checker.reading import RejectedError, integer, listed, malformed, positive, require
 from pglb.machine.graph import Edge
-from pglb.numbers.effort import paced
+from pglb.numbers.effort import paced, spend
 from pglb.numbers.integers import check_total_bits, fitted
 
 
@@ -35,9 +35,10 @@ class Position:
 
     def move(self, move: object) -> Poly:
         """Gives a lower bound on the edges taken."""
+        spend(1, self._longest())
         match move:
             case int() | str():
-                for _ in paced(count := positive(move)):
+                for _ in paced(count := positive(move), self._longest()):
                     self._take(self._open_edge())
                 return count
             case {"stride": length} if not self.counts:
@@ -45,6 +46,9 @@ class Position:
             case {"turns": turns, "gains": dict() as gains, "turn": moves} if turns is not None or not self.counts:
                 return self._loop(None if turns is None else polynomial(turns, len(self.counts)), gains, moves)
         raise malformed("move")
+
+    def _longest(self) -> int:
+        return max((x.numerator.bit_length() for x in self.registers if not isinstance(x, list)), default=0)
 
     def _holds(self, p: Poly) -> bool:
         return never_negative(p, self.counts)
@@ -79,7 +83,7 @@ class Position:
         """The next edges, for as long as they repeat. Each turn shifts the registers alike."""
         node, before, x = self.node, self.registers.copy(), self.registers
         tests = set()  # in each, one of these must last: (register, sign, room), where room moves as sign·register
-        for _ in paced(length):
+        for _ in paced(length, self._longest()):
             taken = self._open_edge()
             for edge in self.edges_at(self.node):
                 require(not edge.equal and not taken.copies, "a stride compares or copies registers")

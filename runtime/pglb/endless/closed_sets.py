@@ -109,7 +109,7 @@ def _grow(
     new += [stride] if stride else []
     hull = hull_of(new, region.hull)
     region.growths += 1
-    if len(hull[0]) == len(region.hull[0]) and (is_head or region.growths > TUNING.most_growths):
+    if len(hull[0]) == len(region.hull[0]) and (is_head or region.growths > TUNING.patience):
         region.outer_turns += 1
         if (widenings := region.outer_turns - attempt.delay) > 0:
             hull = widened(region.bounds, new, attempt.ratios if widenings <= 2 + attempt.ratios else -1)

@@ -1,6 +1,6 @@
 """Recording a run for ever longer, with an attempt at a closed set after each stretch."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -15,7 +15,7 @@ from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import InputError, Notice
 from pglb.machine.stepper import Pause
-from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.effort import Meter, TooComplexError, poll
 from pglb.numbers.magnitude import magnitude
 from pglb.tuning import TUNING
 
@@ -52,25 +52,26 @@ def _schedule() -> Iterator[tuple[int, Attempt, int]]:
         yield moves, attempt, TUNING.first_set_work * index
     for later in count():
         attempt = Attempt(later // 2, _LATER_MODULI[later % len(_LATER_MODULI)], 1 + later % 4, 2 + later % 5)
-        work = min(TUNING.first_set_work * (later + 2) ** 2, TUNING.most_set_work)
-        yield TUNING.first_recorded_moves << later, attempt, work
+        work = min(TUNING.first_set_work * (later + 2) ** 2, TUNING.first_set_work * TUNING.first_credit)
+        yield TUNING.longest_window << later, attempt, work
 
 
-def prove(recording: Recording, is_late: Callable[[], bool], is_known: bool) -> Generator[None, None, Proof | None]:
-    """It yields wherever it can pause, and breaks off long algebra that `is_late`. Otherwise it has no clock.
+def prove(recording: Recording, is_deadlock: bool) -> Generator[None, None, Proof | None]:
+    """It yields wherever it can pause.
 
-    Unless the reply `is_known` to be D, a set must keep clear of deadlock too: a run that gets there has exact steps.
+    Unless the run is known to end in deadlock, a set must keep clear of that too: a deadlock has exact steps.
     """
     log, run = recording.log, recording.run
-    can_end = recording.start().leading_to_ends(with_deadlocks=not is_known)
+    can_end = recording.start().leading_to_ends(with_deadlocks=not is_deadlock)
 
     def is_due(pause: float, steps: int) -> bool:
-        return log.count >= pause or is_late()
+        poll()
+        return log.count >= pause
 
     def advance(moves: float, last_step: int | None = None) -> Generator[None, None, Conclusion]:
         goal = log.count + moves
         while True:
-            pause = min(goal, log.count + TUNING.moves_between_pauses + log.count // 16)
+            pause = min(goal, log.count + TUNING.profiling_moves + log.count // 16)
             conclusion = run.finish(Budget(last_step, watch=partial(is_due, pause)))
             if conclusion.reply or log.count >= goal or run.steps == last_step:
                 return conclusion
@@ -82,23 +83,24 @@ def prove(recording: Recording, is_late: Callable[[], bool], is_known: bool) -> 
     for moves, attempt, work in _schedule():
         if recording.here().node() not in can_end:
             return proof(Notice("endless run: no path from here leads to an end"))
-        conclusion = yield from advance(moves if log.count or not is_known else TUNING.moves_before_sets)
+        conclusion = yield from advance(moves if log.count or not is_deadlock else TUNING.longest_window)
         if conclusion.period:
             before, log.moves = log.moves, []
             yield from advance(inf, run.steps + conclusion.period)
             cycle, log.moves = log.moves, before
             return proof(conclusion.reason, {"cycle": _retold(cycle)})
-        if conclusion.reply == "D":
-            if conclusion.reason == Notice(Pause.ENDLESS.value):
-                log.loop(log.before, None)
+        if conclusion.reason == Notice(Pause.ENDLESS.value):
+            log.loop(log.before, None)
             return proof(conclusion.reason)
-        if conclusion.reply or len(log.moves) > TUNING.most_recorded_moves:
+        if conclusion.reply == "D" and is_deadlock:
+            return proof(conclusion.reason)
+        if conclusion.reply or len(log.moves) > 2 * TUNING.long_run:
             break
         if not recording.has_edges():
             continue
         found = None
         if (walk := recording.here()).node() in can_end:
-            with suppress(TooComplexError), metered(allowance=work):
+            with suppress(TooComplexError), Meter(allowance=work):
                 found = yield from closed_set(walk.position(), can_end, attempt)
         if found:
             with suppress(RejectedError):

@@ -7,14 +7,14 @@ from functools import partial
 from typing import Any
 
 from pglb.accelerator.interpreter import Accelerator, Observed, Tracing
+from pglb.accelerator.moves import Site
 from pglb.accelerator.proof.stride import Stride
-from pglb.accelerator.search.moves import Site
 from pglb.checker.loops import Position
 from pglb.checker.walks import GraphWalk, MachineWalk, ThreadWalk
 from pglb.engines.factored import FactoredRun
 from pglb.engines.fast import FastRun
 from pglb.engines.lifting import Lifting
-from pglb.engines.literal import Server
+from pglb.engines.literal import LiteralRun, Server
 from pglb.engines.registers import MachineRun
 from pglb.errors import Notice
 from pglb.machine.machine import Machine
@@ -24,6 +24,8 @@ from pglb.tuning import RECORDING
 
 
 class Log:
+    """It observes a run."""
+
     def __init__(self) -> None:
         self.moves: list[Any] = []  # a loop may still be a function, since retelling it can be dear
         self.count = 0
@@ -33,7 +35,15 @@ class Log:
     def start(self, machine: Accelerator) -> None:
         self.machine, self.before = machine, machine.registers.copy()
 
-    def action(self) -> None:
+    def may_lift(self, machine: Stepper) -> bool:
+        assert isinstance(machine, Accelerator)
+        self.start(machine)
+        return True
+
+    def engine(self, run: LiteralRun, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        return Accelerator(lifting.graph, node, registers, RECORDING, Tracing(self.observe, folds=True))
+
+    def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
         is_more = self.moves and isinstance(self.moves[-1], dict) and "actions" in self.moves[-1]
         self.moves.append({"actions": self.moves.pop()["actions"] + 1 if is_more else 1})
         self.count += 1
@@ -53,10 +63,10 @@ class Log:
         self.moves.append(
             partial(_retold, machine.last_site, before, turns)
         )  # first, as what follows can be interrupted
-        if isinstance(loop := machine.last_site.polynomial, Stride):
+        if isinstance(loop := machine.last_site.loop, Stride):
             # The short form leaves the count to the checker, which takes every turn that it can.
             checked = Position(machine.graph.__getitem__, machine.node, before.copy())
-            checked.move(stride := {"stride": loop.edges})
+            checked.move(stride := {"stride": len(loop.paths[0])})
             if checked.is_endless == (turns is None) and (turns is None or checked.registers == machine.registers):
                 self.moves[-1] = stride
 
@@ -64,7 +74,7 @@ class Log:
 def _retold(site: Site, registers: list[int], turns: int | None) -> Any:
     from pglb.endless.retelling import retold  # most certificates need no polynomial
 
-    return retold(site.polynomial, registers, turns)
+    return retold(site.loop.summary(), registers, turns)
 
 
 class Recording:
@@ -103,7 +113,7 @@ class ThreadRecording(Recording):
 
     def __init__(self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> None:
         super().__init__()
-        self.run = _LoggedRun(thread, services, explain, self.log)
+        self.run = FastRun(thread, services, explain, self.log)
         self._new_run = partial(FactoredRun, thread, services, explain)
         self.start = lambda: ThreadWalk(self._new_run())
 
@@ -114,25 +124,3 @@ class ThreadRecording(Recording):
 
     def has_edges(self) -> bool:
         return bool(self.run.lifting().edges_at(self.run.node))
-
-
-class _LoggedRun(FastRun):
-    skips_cycles = False
-
-    def __init__(
-        self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], log: Log
-    ) -> None:
-        super().__init__(thread, services, explain)
-        self._log = log
-
-    def step(self) -> bool:
-        self._log.action()
-        return super().step()
-
-    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
-        return Accelerator(lifting.graph, node, registers, RECORDING, Tracing(self._log.observe, folds=True))
-
-    def _enter(self) -> tuple[Lifting, Stepper] | None:
-        if (entered := super()._enter()) and isinstance(entered[1], Accelerator):
-            self._log.start(entered[1])
-        return entered

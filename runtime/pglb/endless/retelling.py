@@ -4,15 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from pglb.accelerator.proof.conditions import TURNS
-from pglb.accelerator.proof.stride import Stride
-from pglb.accelerator.proof.summary import Summary, as_summary
+from pglb.accelerator.proof.paths import Narrowed, Taken
+from pglb.accelerator.proof.summary import Summary
 from pglb.checker.reading import written
 from pglb.numbers.integers import to_decimal
-from pglb.numbers.polynomial import Polynomial, Substitution, constant, variable
+from pglb.numbers.polynomial import Polynomial, constant, variable
 
 
-def retold(loop: Stride | Summary, registers: list[int], turns: int | None) -> dict[str, Any]:
-    summary = as_summary(loop)
+def retold(summary: Summary, registers: list[int], turns: int | None) -> dict[str, Any]:
     values = {name: constant(x) for name, x in (summary.enter(registers) or {}).items() if isinstance(name, int)}
     move = _loop(summary, values | {TURNS: constant(turns or 0)}, 0)
     return move if turns else move | {"turns": None}
@@ -26,19 +25,20 @@ def _loop(summary: Summary, values: Mapping[int, Polynomial], depth: int) -> dic
         return polynomial.substitute({name: given.get(name) or constant(0) for name in polynomial.variables()})
 
     on_entry = {**values, TURNS: variable(depth)}
-    in_turn = on_entry | {name: valued(form, on_entry) for name, form in summary.derivation.forms.items()}
+    in_turn = on_entry | {name: valued(form, on_entry) for name, form in summary.forms.items()}
     gains = {}
     for register, update in summary.updates.items():
         after = valued(update, on_entry).multiplied_out()
         gains[str(register)] = _nested(after - after.coefficients(depth)[0], depth + 1)
     turn: list[Any] = []
-    for part in reversed(summary.derivation.path):
-        if isinstance(part, Substitution):
+    for part in reversed(summary.path):
+        if isinstance(part, Narrowed):
             in_turn = in_turn | {name: valued(value, in_turn) for name, value in part.values.items()}
-        elif isinstance(part, int):
-            turn.append(part + turn.pop() if turn and isinstance(turn[-1], int) else part)
-        elif (inner := {name: valued(symbol, in_turn) for name, symbol in part[1].items()})[TURNS].terms:
-            turn.append(_loop(part[0], inner, depth + 1))
+        elif isinstance(part, Taken):
+            turn.append(1 + turn.pop() if turn and isinstance(turn[-1], int) else 1)
+        elif (inner := {name: valued(symbol, in_turn) for name, symbol in part.values.items()})[TURNS].terms:
+            assert isinstance(part.loop, Summary)
+            turn.append(_loop(part.loop, inner, depth + 1))
     return {"turns": _nested(values[TURNS], depth), "gains": gains, "turn": turn[::-1]}
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from math import inf
 from time import monotonic
 from typing import Literal, SupportsFloat
 
 from pglb.errors import InputError, Notice, Place
+from pglb.numbers.effort import Meter, settle
 from pglb.numbers.expression import whole_number
 from pglb.numbers.factored import Natural
 from pglb.tuning import TUNING
@@ -19,16 +21,20 @@ _STEP_LIMIT = Notice("the step limit was reached")
 
 
 class Budget:
-    """The limits of one run. `watch` gets the steps so far many times a second; True stops the run."""
+    """The limits of one run or proof. `watch` gets the steps so far many times a second; True stops the run.
 
-    head_start = 0.0  # seconds that the search for a closed set may take beyond its share
-    aside: Callable[[], bool] | None = None  # other work, which gets a turn at each look; True stops the run
+    The clock is read only to stop at the timeout. `work` is a limit that is the same on every machine.
+    """
+
+    search_share = TUNING.search_share  # work on a proof that the run never ends, for each unit on the run itself
+    aside: Callable[[], bool] | None = None  # other work, which gets a turn at each poll; True stops the run
 
     def __init__(
         self,
         max_steps: Natural | str | float | None = None,
         timeout: float | None = None,
         watch: Callable[[int], bool | None] | None = None,
+        work: float = inf,
     ) -> None:
         if timeout is not None and not (isinstance(timeout, SupportsFloat) and timeout >= 0):
             raise InputError("a timeout must be a number that is not negative")
@@ -36,6 +42,8 @@ class Budget:
             raise TypeError("watch must be a function of the steps so far")
         self.max_steps = None if max_steps in (None, inf) else whole_number(max_steps, "the step limit")
         self.reason = _STEP_LIMIT
+        self.meter = Meter()  # which whoever does the work must open
+        self.most_work = work
         self._timeout = inf if timeout is None else float(min(timeout, sys.maxsize))
         self._watch = watch
         self.slow_loop: Callable[[], Place | None] = lambda: None  # an engine that knows of one sets this
@@ -49,17 +57,26 @@ class Budget:
 
     def slow_loop_note(self) -> Notice | None:
         """For a run that was stopped. A step limit that came quickly has nothing to do with a slow loop."""
-        is_slow = self.reason is not _STEP_LIMIT or monotonic() - self._began > TUNING.slow_seconds
+        is_slow = self.reason is not _STEP_LIMIT or self.meter.spent > TUNING.long_run
         place = self.slow_loop() if is_slow else None
         return Notice("no summary was found for this loop, so it runs turn by turn", place) if place else None
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """For work that has no steps to report: within this, it raises TimeoutError at any of the limits."""
+        with self.meter, Meter(self.check):
+            yield
 
     def check(self) -> None:
         if self.is_spent(0):
             raise TimeoutError
 
     def is_spent(self, steps: int) -> bool:
+        settle()
         if self._watch is not None and self._watch(int(steps)):
             self.reason = Notice("interrupted")
+        elif self.meter.spent > self.most_work:
+            self.reason = Notice("the limit on work was reached")
         elif monotonic() - self._began >= self._timeout:
             self.reason = Notice("the time limit was reached")
         else:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pglb.engines.groups import derived_at
 from pglb.engines.lifting import Lifting
-from pglb.engines.literal import LiteralRun, Server
+from pglb.engines.literal import LiteralRun, Observer, Server
 from pglb.errors import Notice, TooLargeError
 from pglb.numbers.expression import within_total
 from pglb.numbers.factored import Factored, Natural, Power, fits, join, multiply_out, plus, split
@@ -25,8 +25,14 @@ class _Unlifted(NamedTuple):
 
 
 class FactoredRun(LiteralRun):
-    def __init__(self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> None:
-        super().__init__(thread, services, explain)
+    def __init__(
+        self,
+        thread: Thread,
+        services: Mapping[str, Server],
+        explain: Callable[[int], Notice],
+        observer: Observer | None = None,
+    ) -> None:
+        super().__init__(thread, services, explain, observer)
         self._liftings: dict[tuple[str, ...], Lifting] = {}
         self._unlifted: dict[str, _Unlifted] = {}
 
@@ -38,12 +44,12 @@ class FactoredRun(LiteralRun):
             return service._replace(operations={**service.operations, **factored})
         return service._replace(state=fitted(multiply_out(service.state, "a counter")))
 
-    def step(self) -> bool:
+    def _perform(self) -> bool:
         """A user's derivation is taken whole, since its methods cannot work on a factored number."""
         known = self.built_in.get(focus := self.thread.actions[self.node].focus)
         group = derived_at(self.thread, self.node, known.derivations) if known and known.derivations else None
         if group is None or (self.last_step is not None and self.steps + group.steps > self.last_step):
-            return super().step()
+            return super()._perform()
         reply, self.states[focus] = FACTORED_M[METHODS.index(group.method)](self.states[focus])
         self.node, self.steps = group.yes if reply else group.no, self.steps + group.steps
         return reply

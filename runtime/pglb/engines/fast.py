@@ -1,29 +1,28 @@
 """The fast engine: the accelerator wherever the thread lifts, and factored numbers everywhere else."""
 
-from __future__ import annotations
+from collections.abc import Callable, Mapping
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
-from typing import Protocol
-
-from pglb.accelerator.interpreter import Accelerator, Observed, Tracing
+from pglb.accelerator.interpreter import Accelerator
 from pglb.engines.budget import Budget
 from pglb.engines.factored import STAND_IN, FactoredRun
 from pglb.engines.lifting import Lifting
-from pglb.engines.literal import Conclusion, Server
+from pglb.engines.literal import Conclusion, Observer, Server
 from pglb.errors import Notice, TooLargeError
 from pglb.machine.stepper import Pause, Stepper
 from pglb.threads.thread import Thread
-from pglb.tuning import OBSERVING, TUNING, Tuning
+from pglb.tuning import TUNING, Tuning
 
 
 class FastRun(FactoredRun):
-    skips_cycles = True
-
     def __init__(
-        self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], tuning: Tuning = TUNING
+        self,
+        thread: Thread,
+        services: Mapping[str, Server],
+        explain: Callable[[int], Notice],
+        observer: Observer | None = None,
+        tuning: Tuning = TUNING,
     ) -> None:
-        super().__init__(thread, services, explain)
+        super().__init__(thread, services, explain, observer)
         self._tuning = tuning
         self._accelerators: dict[Lifting, Stepper] = {}
         self._latest: tuple[Lifting, Stepper] | None = None
@@ -34,14 +33,15 @@ class FastRun(FactoredRun):
         if period := self.cycle_steps():
             if limit is None:
                 return Conclusion("D", Notice(Pause.REPEATS.value), period)
-            if limit - self.steps >= period and self.skips_cycles:
+            if limit - self.steps >= period and not self.observer:
                 self.steps = limit - (limit - self.steps) % period
                 return None
         steps = self.steps
         if entered := self._enter():
             lifting, machine = self._latest = entered
             pause = machine.run(limit, lambda steps: self._is_past_horizon(steps) or budget.is_spent(steps))
-            self._leave(lifting, machine)
+            self.catch_up(lifting, machine)
+            self._work += TUNING.long_path
             if pause is Pause.ASKED:
                 return Conclusion(None, budget.reason)
             if pause in (Pause.REPEATS, Pause.ENDLESS):
@@ -67,53 +67,20 @@ class FastRun(FactoredRun):
         # A loop that was learnt on real numbers could call itself endless from a stand-in's value.
         if has_towers or lifting not in self._accelerators:
             self._accelerators[lifting] = self._engine(lifting, node, registers)
-        self._accelerators[lifting].place(node, registers, self.steps)
-        return lifting, self._accelerators[lifting]
+        (machine := self._accelerators[lifting]).place(node, registers, self.steps)
+        return None if self.observer and not self.observer.may_lift(machine) else (lifting, machine)
 
     def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        if self.observer:
+            return self.observer.engine(self, lifting, node, registers)
         return Accelerator(lifting.graph, node, registers, self._tuning)
 
     def _is_past_horizon(self, steps: int) -> bool:
         return self._horizon is not None and steps > self._horizon
 
-    def _leave(self, lifting: Lifting, machine: Stepper) -> None:
+    def catch_up(self, lifting: Lifting, machine: Stepper) -> None:
+        """Take the state that the engine has reached back out of its registers."""
         if self._is_past_horizon(machine.steps):
             raise TooLargeError("the run counts down an exponent that is itself too large to write out")
         self.steps = machine.steps
         self.from_registers(lifting, lifting.states[machine.node], machine.registers)
-
-
-class Observer(Protocol):
-    """Is told of each step, and of each loop taken at once, with the node where it began."""
-
-    folds: bool
-
-    def step(self, run: FastRun, node: int, reply: bool) -> None: ...
-
-    def loop(self, run: FastRun, node: int, turns: int, nodes: Iterable[int]) -> None: ...
-
-
-class ObservedRun(FastRun):
-    skips_cycles = False
-
-    def __init__(
-        self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], observer: Observer
-    ) -> None:
-        super().__init__(thread, services, explain)
-        self._observer = observer
-
-    def step(self) -> bool:
-        node, reply = self.node, super().step()
-        self._observer.step(self, node, reply)
-        return reply
-
-    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
-        tracing = Tracing(partial(self._observe, lifting), self._observer.folds)
-        return Accelerator(lifting.graph, node, registers, OBSERVING, tracing)
-
-    def _observe(self, lifting: Lifting, machine: Stepper, move: Observed) -> None:
-        if move.turns:
-            self._leave(lifting, machine)
-            self._observer.loop(self, lifting.states[move.node], move.turns, [lifting.states[at] for at in move.nodes])
-        while self.steps < machine.steps:  # the states inside an edge are not the graph's
-            self.step()

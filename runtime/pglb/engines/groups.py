@@ -30,7 +30,7 @@ class Derived(NamedTuple):
 
 def spelt_at(thread: Thread, node: int, spellings: Spellings, methods: Collection[str]) -> Group | None:
     first = node
-    for steps in range(1, TUNING.longest_group + 1):
+    for steps in range(1, TUNING.first_block):
         if node < 0 or thread.actions[node].focus != thread.actions[first].focus:
             break
         if (method := thread.actions[node].method) not in methods or method not in spellings:

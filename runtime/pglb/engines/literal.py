@@ -1,15 +1,17 @@
 """The literal engine: one action at a time, each by its unit's own operation."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
-from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from pglb.engines.budget import Budget
 from pglb.engines.groups import Derived, Group
-from pglb.engines.lifting import Known
+from pglb.engines.lifting import Known, Lifting
 from pglb.errors import Notice
 from pglb.machine.machine import Reply
-from pglb.machine.stepper import Pause
+from pglb.machine.stepper import Pause, Stepper
+from pglb.numbers.effort import count, weighted
 from pglb.numbers.expression import within_total
 from pglb.numbers.factored import bits, multiply_out
 from pglb.numbers.integers import big
@@ -43,11 +45,30 @@ class Conclusion(NamedTuple):
     period: int = 0  # the steps after which the state comes again, if that is the reason
 
 
+class Observer(Protocol):
+    """The one way to watch a run of a thread. A trace, a profile and a certificate's log are each one."""
+
+    def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
+        """The run has performed the action at the node, or a whole derivation that begins there."""
+
+    def engine(self, run: LiteralRun, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        """What the fast engine is to run a lifted graph with."""
+
+    def may_lift(self, machine: Stepper) -> bool:
+        """The run is about to go on with this engine, unless the answer is no."""
+
+
 class LiteralRun:
     """A thread at work on services. `explain` gives the reason for a deadlock state."""
 
-    def __init__(self, thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> None:
-        self.thread = thread
+    def __init__(
+        self,
+        thread: Thread,
+        services: Mapping[str, Server],
+        explain: Callable[[int], Notice],
+        observer: Observer | None = None,
+    ) -> None:
+        self.thread, self.observer = thread, observer
         self.node = thread.start
         self.steps = 0
         self.last_step: int | None = None  # of the present limit
@@ -58,6 +79,7 @@ class LiteralRun:
         self._explain = explain
         self._saved: tuple[int, dict[str, Any], int] | None = None
         self._rounds = 0
+        self._work = 0  # since the last poll
 
     def _prepared(self, service: Server) -> Server:
         if service.definition is None:
@@ -66,11 +88,12 @@ class LiteralRun:
         return service._replace(state=big(multiply_out(service.state, "the state")))
 
     def finish(self, budget: Budget) -> Conclusion:
-        next_look, self.last_step = 0.0, budget.max_steps
+        next_poll, self.last_step = 0.0, budget.max_steps
         while (conclusion := self._ending(budget)) is None:
-            if (now := monotonic()) >= next_look:
-                next_look = now + TUNING.seconds_between_looks
+            if self._work >= next_poll:
                 within_total(self.states[focus] for focus in self.built_in)
+                count(self._work)
+                self._work, next_poll = 0, TUNING.poll_work // 4
                 if budget.is_spent(self.steps):
                     return Conclusion(None, budget.reason)
             if conclusion := self._advance(budget):
@@ -85,6 +108,15 @@ class LiteralRun:
 
     def step(self) -> bool:
         """Perform the next action, and give its reply."""
+        node, steps = self.node, self.steps
+        reply = self._perform()
+        state: Any = self.states.get(self.thread.actions[node].focus)
+        self._work += weighted(4, state.bit_length()) if hasattr(state, "bit_length") else TUNING.window
+        if self.observer:
+            self.observer.stepped(self, node, reply, self.steps - steps)
+        return reply
+
+    def _perform(self) -> bool:
         focus, method = action = self.thread.actions[self.node]
         reply = True
         if action != TAU:

@@ -5,19 +5,16 @@ of a loop then sums all the counts too.
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache, partial
 
 from pglb.accelerator.interpreter import Accelerator
-from pglb.engines.fast import FastRun
 from pglb.engines.groups import derived_at
 from pglb.engines.lifting import Lifting
-from pglb.engines.literal import LiteralRun, Server
-from pglb.errors import Notice
+from pglb.engines.literal import LiteralRun
 from pglb.machine.graph import Graph
 from pglb.machine.stepper import Pause, Stepper, Watch
 from pglb.numbers.integers import big
-from pglb.threads.thread import Thread
 from pglb.tuning import TUNING
 
 Keys = tuple[Hashable, ...]
@@ -46,7 +43,7 @@ class Tallying(Stepper):
     ) -> None:
         super().__init__(start.graph, start.node, start.registers)
         self._engine, self._keys_of, self._tally = engine, keys_of, tally
-        self._width = TUNING.first_tally_bits
+        self._width = TUNING.word_bits
         self._keys: list[list[Keys]] = []  # of each edge
         self._digits: dict[Hashable, int] = {}
         self._inner: Stepper | None = None
@@ -65,7 +62,7 @@ class Tallying(Stepper):
                 if pause is not Pause.ASKED or length <= self._width // 2 or watch(self.steps):
                     return pause
             self._width, self._inner = 4 * length, None
-            if limit is None and self._width > TUNING.most_tally_bits and self._count_by_differences(watch):
+            if limit is None and self._width > TUNING.bits_per_work and self._count_by_differences(watch):
                 return Pause.ENDED
 
     def _keep(self, inner: Stepper, top: int) -> None:
@@ -111,48 +108,37 @@ class Tallying(Stepper):
         ]
 
 
-class TallyingLiteralRun(LiteralRun):
-    tally: Tally
-    _group: tuple[str, int] | None = None  # the method that is being performed, and the step that will complete it
+class Tallier:
+    """Observes a run of a thread for a tally."""
 
-    def step(self) -> bool:
-        node, steps = self.node, self.steps
-        if self._group is None and (group := self.group_at(node)):
-            self._group = group.method, steps + group.steps
-        reply = super().step()
-        self.tally[self.tally.key_of(self.thread.origins[node])] += self.steps - steps
-        if self._group and self.steps >= self._group[1]:
-            self.tally[self._group[0]] += 1
+    def __init__(self, tally: Tally) -> None:
+        self._tally = tally
+        self._group: tuple[str, int] | None = None  # the method being performed, and the step that will complete it
+
+    def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
+        if self._group is None and (group := run.group_at(node)):
+            self._group = group.method, run.steps - steps + group.steps
+        self._tally[self._tally.key_of(run.thread.origins[node])] += steps
+        if self._group and run.steps >= self._group[1]:
+            self._tally[self._group[0]] += 1
             self._group = None
-        return reply
 
+    def may_lift(self, machine: Stepper) -> bool:
+        return self._group is None  # the rest of a derivation may look like another method
 
-class TallyingFastRun(TallyingLiteralRun, FastRun):
-    skips_cycles = False
+    def engine(self, run: LiteralRun, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
+        start = Stepper(lifting.graph, node, registers)
+        return Tallying(Accelerator, start, partial(self._keys, run, lifting), self._tally)
 
-    def _enter(self) -> tuple[Lifting, Stepper] | None:
-        return None if self._group else super()._enter()  # the rest of a derivation may look like another method
-
-    def _engine(self, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
-        return Tallying(Accelerator, Stepper(lifting.graph, node, registers), partial(self._keys, lifting), self.tally)
-
-    def _keys(self, lifting: Lifting, node: int, index: int) -> Iterable[Hashable | None]:
-        state, left, origins = lifting.states[node], lifting.graph[node][index].cost, self.thread.origins
+    def _keys(self, run: LiteralRun, lifting: Lifting, node: int, index: int) -> Iterable[Hashable | None]:
+        state, left, thread = lifting.states[node], lifting.graph[node][index].cost, run.thread
         while left:
-            group = self.group_at(state)
+            group = run.group_at(state)
             yield group.method if group else None
             # A spelling runs straight, perhaps over several lines. A derivation may branch, but keeps to one.
-            derivations = self.built_in[self.thread.actions[state].focus].derivations if group else ()
-            is_spelt, at = not derived_at(self.thread, state, derivations), state
+            derivations = run.built_in[thread.actions[state].focus].derivations if group else ()
+            is_spelt, at = not derived_at(thread, state, derivations), state
             for _ in range(steps := group.steps if group else 1):
-                yield self.tally.key_of(origins[at])
-                at = self.thread.on_true[at] if is_spelt else at
+                yield self._tally.key_of(thread.origins[at])
+                at = thread.on_true[at] if is_spelt else at
             state, left = group.yes if group else at, left - steps
-
-
-def tallying_run(
-    thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice], is_fast: bool, tally: Tally
-) -> LiteralRun:
-    run = (TallyingFastRun if is_fast else TallyingLiteralRun)(thread, services, explain)
-    run.tally = tally
-    return run

@@ -7,6 +7,7 @@ from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import Notice
 from pglb.machine.stepper import Pause
+from pglb.numbers.effort import count
 from pglb.tuning import TUNING
 from pglb.units.tape import Tape
 
@@ -55,9 +56,10 @@ class TuringRun:
             except IndexError:  # the state has no row
                 self.steps += taken
             self.tape = _tape(cells, head)
+            count(1 + length // 8)
             if self._observe:
                 self._observe(self.steps, *first, self.tape)
-            elif batch < TUNING.transitions_between_looks:
+            elif batch < 4 * TUNING.poll_work:
                 batch += batch // 4 + 1
         return Conclusion("T")
 

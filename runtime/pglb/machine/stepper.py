@@ -4,6 +4,7 @@ from collections.abc import Callable
 from enum import Enum
 
 from pglb.machine.graph import Graph, open_edge
+from pglb.numbers.effort import count
 from pglb.numbers.integers import safe_moves
 from pglb.tuning import TUNING
 
@@ -54,13 +55,14 @@ class Stepper:
     def run(self, limit: int | None, watch: Watch) -> Pause:
         """Go on until there is a reason to pause. With a limit, an endless loop is none."""
         saved: tuple[int, list[int]] | None = None
-        moves, next_save, next_look = 0, 1, 1
+        moves, next_save, next_poll = 0, 1, 1
         while limit is not None or saved != (self.node, self.registers):
             moves += 1
             if moves == next_save:  # Brent's cycle test
                 saved, next_save = (self.node, self.registers.copy()), 2 * moves
-            if moves == next_look:
-                next_look += safe_moves(self.registers, TUNING.steps_between_looks)
+            if moves == next_poll:
+                next_poll += (batch := safe_moves(self.registers, min(moves, TUNING.table_size)))
+                count(batch)
                 if moves > 1 and watch(self.steps):
                     return Pause.ASKED
             if pause := self.step(limit):

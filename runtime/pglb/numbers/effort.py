@@ -1,7 +1,14 @@
-"""Keeping an eye on long algebra, which knows nothing of clocks or budgets itself."""
+"""Counting work, so that no choice has to depend on a clock.
+
+A unit of work is about one edge interpreted, or one term of a polynomial handled: a microsecond or so. Code that does
+work reports it with `count`, and knows nothing of limits. Each `Meter` that is open around it adds that up, calls its
+`poll` now and then, and breaks the work off once it passes its allowance. PyPy's JIT counts in the same way, and for
+the same reason: a run can be repeated.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from math import inf
 
@@ -9,61 +16,97 @@ from pglb.tuning import TUNING
 
 
 class TooComplexError(Exception):
-    """The polynomial would cost more than it could save."""
+    """The work would cost more than it is allowed."""
 
 
-class _Meter:
-    def __init__(self, look: Callable[[], None] | None, allowance: float, outer: "_Meter | None") -> None:
-        self.look, self.allowance, self.outer = look, allowance, outer
-        self.unreported = 0
+class Meter:
+    """Use it in a `with` statement, as often as needed. `poll` may raise an exception, to end the work."""
+
+    def __init__(self, poll: Callable[[], None] | None = None, allowance: float = inf) -> None:
+        self.poll, self.allowance = poll, allowance
+        self.spent = 0
+        self.spared = 0  # of that, what machine code has made nearly free
+        self.unreported = 0  # to the meters around this one, which spares `count` a walk through them all
+        self.outer: Meter | None = None
+
+    def add(self, work: int) -> None:
+        """Count work with no poll, for a caller that polls when it suits it."""
+        self.spent += work
+        self.unreported += work
+
+    def __enter__(self) -> Meter:
+        self.outer = _INNERMOST.get()
+        _INNERMOST.set(self)
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        _INNERMOST.set(self.outer)
+        if self.outer:
+            self.outer.add(self.unreported)
+        self.unreported, self.outer = 0, None
 
 
-_METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)
+_INNERMOST: ContextVar[Meter | None] = ContextVar("meter", default=None)
 
 
-@contextmanager
-def metered(look: Callable[[], None] | None = None, allowance: float = inf) -> Iterator[None]:
-    """Within this, `look` is called now and then, and work on more terms than the allowance is too complex."""
-    token = _METER.set(_Meter(look, allowance, _METER.get()))
-    try:
-        yield
-    finally:
-        _METER.reset(token)
-
-
-def spend(terms: int, bits: int = 0) -> None:
-    """Count work on so many terms, whose numbers are up to `bits` long."""
-    if terms > TUNING.most_products:
-        raise TooComplexError
-    if (meter := _METER.get()) is None:
-        return
-    meter.unreported += terms * (1 + bits // TUNING.bits_per_move)
-    if (work := meter.unreported) > TUNING.terms_between_looks:
-        meter.unreported = 0
-        while meter:
-            meter.allowance -= work
-            if meter.allowance < 0:
-                raise TooComplexError
-            if meter.look:
-                meter.look()
-            meter = meter.outer
-
-
-def look() -> None:
-    """Let each meter look at its limits, during a wait that does no counted work."""
-    meter = _METER.get()
+def _open_meters() -> Iterator[Meter]:
+    meter = _INNERMOST.get()
     while meter:
-        if meter.look:
-            meter.look()
+        yield meter
         meter = meter.outer
 
 
-def paced(count: int) -> Iterator[int]:
-    """`range`, for work whose price is not known: it looks often. More than the allowance is refused at once."""
-    meter = _METER.get()
-    if meter and count > meter.allowance:
+def count(work: int, bits: int = 0) -> None:
+    """So many operations, on numbers up to `bits` long."""
+    if meter := _INNERMOST.get():
+        work = weighted(work, bits) if bits else work
+        meter.spent += work
+        meter.unreported += work
+        if meter.unreported > TUNING.poll_work:
+            poll()
+
+
+def weighted(work: int, bits: int) -> int:
+    return work * (1 + bits // TUNING.bits_per_work)
+
+
+def spend(terms: int, bits: int = 0) -> None:
+    """`count` for one step of algebra, which is refused if it is too long to be waited for."""
+    if terms > TUNING.proof_work:
         raise TooComplexError
-    for done in range(count):
-        if meter and meter.look and not done % TUNING.moves_between_looks:
-            meter.look()
+    count(terms, bits)
+
+
+def spare(work: int) -> None:
+    for meter in _open_meters():
+        meter.spared += work
+
+
+def settle() -> None:
+    """Bring every meter up to date."""
+    for meter in _open_meters():
+        if meter.outer:
+            meter.outer.add(meter.unreported)
+        meter.unreported = 0
+
+
+def poll() -> None:
+    settle()
+    for meter in _open_meters():
+        if meter.spent > meter.allowance:
+            raise TooComplexError
+        if ask := meter.poll:
+            meter.poll = None  # so that work which it does itself cannot call it again
+            try:
+                ask()
+            finally:
+                meter.poll = ask
+
+
+def paced(steps: int, bits: int = 0) -> Iterator[int]:
+    """`range`, with each step counted. More than the allowance is refused at once."""
+    if any(steps > meter.allowance for meter in _open_meters()):
+        raise TooComplexError
+    for done in range(steps):
+        count(1, bits)
         yield done

@@ -47,7 +47,7 @@ def product(powers: Iterable[Power]) -> Natural:
     if height > limits.TOWER_HEIGHT:
         raise TooLargeError(f"a tower of powers would be higher than the limit of {limits.TOWER_HEIGHT}")
     number = Factored(kept, 0, height)
-    return multiply_out(number) if bits(number) <= TUNING.plain_bits else number
+    return multiply_out(number) if bits(number) <= TUNING.word_bits else number
 
 
 def plus(number: Natural, amount: int) -> Natural:

@@ -7,8 +7,8 @@ where multiplied out they would have millions of terms.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextvars import Context
 from functools import cache
-from itertools import count
 from math import comb
 from typing import Any
 from weakref import WeakValueDictionary
@@ -20,19 +20,24 @@ from pglb.numbers.integers import check_bits, fitted, gcd, lcm, to_decimal
 class Triangle:
     """side·(side + 1)/2, for a side whose value is an integer. It is at least 0, and at least its side."""
 
-    __slots__ = ("__weakref__", "_serial", "side", "variables")
-    _serials = count()
+    __slots__ = ("__weakref__", "_hash", "_key", "side", "variables")
 
     def __init__(self, side: Polynomial) -> None:
         self.side = side
         self.variables = side.variables()
-        self._serial = next(self._serials)
+        # Order and hash go by the side alone, so that a search goes the same way in every process. Outer ones are last.
+        depth: int = 1 + max((inner._key[0] for inner in side.triangles()), default=0)
+        self._key: tuple[int, list[tuple[Monomial, int]], int] = depth, sorted(side.terms.items()), side.denominator
+        self._hash = hash(side)
+
+    def __hash__(self) -> int:
+        return self._hash
 
     def __lt__(self, other: Factor) -> bool:
-        return isinstance(other, Triangle) and self._serial < other._serial
+        return isinstance(other, Triangle) and other is not self and self._key < other._key
 
     def __gt__(self, other: Factor) -> bool:
-        return other is not self and not self < other
+        return not isinstance(other, Triangle) or other < self
 
 
 Factor = int | Triangle
@@ -269,12 +274,16 @@ def _combination(parts: list[tuple[Polynomial, int]], divisor: int) -> Polynomia
         for monomial, factor in part.terms.items():
             terms[monomial] = terms.get(monomial, 0) + factor * scale
     combined = Polynomial(terms, denominator * divisor)
-    spend(len(terms) + len(parts), combined._longest_factor())
+    spend(2 * len(terms) + len(parts), combined._longest_factor())
     return combined
 
 
 @cache
 def _power_sum(name: int, power: int) -> Polynomial:
     """0^p + ... + (x-1)^p, from the telescoping sum of (j+1)^(p+1) - j^(p+1)."""
-    lower = [_power_sum(name, less) * -comb(power + 1, less) for less in range(power)]
-    return total([Polynomial({(name,) * (power + 1): 1}), *lower], power + 1)
+
+    def derive() -> Polynomial:
+        lower = [_power_sum(name, less) * -comb(power + 1, less) for less in range(power)]
+        return total([Polynomial({(name,) * (power + 1): 1}), *lower], power + 1)
+
+    return Context().run(derive)  # where no meter counts it, since only the first run in a process does this work

@@ -33,7 +33,7 @@ class Factoriser:
     def _factor(self, n: int) -> Counter[int] | None:
         found: Counter[int] = Counter()
         prime = 2
-        while prime < TUNING.trial_divisors and prime * prime <= n:
+        while prime < TUNING.table_size and prime * prime <= n:
             if n % prime == 0:
                 n, found[prime] = remove(n, prime)
             prime = next_prime(prime)
@@ -52,7 +52,7 @@ class Factoriser:
         if gmpy2.is_power(n):
             roots = (gmpy2.iroot(n, degree) for degree in range(2, n.bit_length()))
             return next(int(root) for root, is_exact in roots if is_exact)
-        offset, batch = 1, TUNING.rho_batch
+        offset, batch = 1, TUNING.long_path
         slow = fast = big(2)
         while self._rounds > 0:
             self._rounds -= batch * (1 + n.bit_length() // 128) ** 2

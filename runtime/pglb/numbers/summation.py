@@ -14,6 +14,7 @@ from itertools import accumulate, combinations, product, repeat, zip_longest
 from math import prod
 from operator import add, floordiv, mul, rshift, sub
 
+from pglb.numbers import effort
 from pglb.numbers.integers import big, check_bits
 from pglb.numbers.polynomial import (
     Factor,
@@ -31,20 +32,17 @@ Point = tuple[int, ...]
 Column = list[int] | int  # a value at each point, or the same at all
 
 
-def newton_series(
-    term: Polynomial, leaves: Mapping[int, Polynomial], counts: Sequence[Polynomial], breathe: Callable[[], None]
-) -> list[int]:
+def newton_series(term: Polynomial, leaves: Mapping[int, Polynomial], counts: Sequence[Polynomial]) -> list[int]:
     """The differences at 0 along the first axis, of the term summed along all the others.
 
     `leaves` gives the term's variables as polynomials in the axes, and each count may depend on earlier axes.
     The first count only spares work: differences that no sum of that length needs are left out.
-    `breathe` is called now and then, and may raise an exception.
     """
     term = term.substitute({name: leaf for name, leaf in leaves.items() if leaf.is_constant()})
     if all(count.is_constant() for count in counts):
         sizes = [count.at({}) for count in counts]
         parts = (_compact(part, {}) for part in _by_degree(term.numerator(), leaves, sizes))
-        series = added(_over_a_box(part, leaves, sizes, breathe) for part in parts)
+        series = added(_over_a_box(part, leaves, sizes) for part in parts)
         return [difference // term.denominator for difference in series]
     # An inner sum is a polynomial in its count, so its axis weighs as much as that count does.
     weights: dict[Factor, int] = {0: 1}
@@ -55,7 +53,7 @@ def newton_series(
     for first in range(min(degree + 1, counts[0].at({}))):
         fix = Substitution({0: constant(first)} | {axis: variable(axis - 1) for axis in range(1, len(counts))})
         inner = [fix(count) for count in counts[1:]]
-        series = newton_series(term, {name: fix(leaf) for name, leaf in leaves.items()}, inner, breathe)
+        series = newton_series(term, {name: fix(leaf) for name, leaf in leaves.items()}, inner)
         values.append(newton_sum(series, inner[0].at({})))
     return differences(values)
 
@@ -137,9 +135,7 @@ class _Degrees(dict[Factor, int]):
         return _Degrees({name: self.of(leaf) for name, leaf in leaves.items()})
 
 
-def _over_a_box(
-    term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int], breathe: Callable[[], None]
-) -> list[int]:
+def _over_a_box(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]) -> list[int]:
     """A difference vanishes where its order along some axes passes the degree in those, so few points are needed."""
     axes, leaves = range(len(counts)), {name: leaves[name] for name in term.variables()}
     groups = {tuple(axes), *((axis,) for axis in axes), *combinations(axes, 2)}
@@ -156,8 +152,8 @@ def _over_a_box(
     weights = {rest: prod(binomials[axis][order] for axis, order in enumerate(rest, 1)) for rest in depths}
     rows = {depth: [0] * depth for depth in depths.values()}
     for first in range(extents[0]):
-        breathe()
         points = [rest for rest, depth in depths.items() if first < depth]
+        effort.count(len(points) * len(term.terms))
         columns = _Columns({axis: [rest[axis - 1] for rest in points] if axis else first for axis in axes})
         values = _Columns({name: columns.of(leaf) for name, leaf in leaves.items()}).of(term)
         table = dict(zip(points, values if isinstance(values, list) else repeat(values), strict=False))
@@ -178,7 +174,8 @@ class _Columns(dict[Factor, Column]):
     def __missing__(self, factor: Factor) -> Column:
         assert isinstance(factor, Triangle)
         side = self.of(factor.side)
-        check_bits(2 * int(side[-1] if isinstance(side, list) else side).bit_length(), "the step count")
+        check_bits(length := 2 * (side[-1] if isinstance(side, list) else side).bit_length(), "the step count")
+        effort.count(len(side) if isinstance(side, list) else 1, length)
         self[factor] = _each(rshift, _each(add, _each(mul, side, side), side), 1)
         return self[factor]
 

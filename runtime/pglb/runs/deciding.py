@@ -1,20 +1,24 @@
-"""Sharing a run's time with the search for a proof that it never ends, and certifying the engine's own D."""
+"""Sharing a run's work with the search for a proof that it never ends.
+
+The search has a run of its own, and goes the same way however it is sliced. If the engine is the first to see that a
+run is endless, the search is just carried on until it has a proof. So the certificate, and the state that is reported
+with it, never depend on which of the two got there first.
+"""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from contextvars import Context
 from math import inf
-from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import Notice, TooLargeError, UnboundedError
 from pglb.machine.machine import Reply
-from pglb.numbers.effort import TooComplexError, metered
+from pglb.machine.stepper import Pause
+from pglb.numbers.effort import Meter, TooComplexError
 from pglb.tuning import TUNING
 
 if TYPE_CHECKING:
@@ -35,95 +39,103 @@ class Decision(NamedTuple):
 
 
 class Search:
-    """The prover, in slices of time. It is imported only once it has earned that."""
+    """The prover, in slices of work. It is imported only once it has earned that."""
 
-    def __init__(self, record: Callable[[], Recording], nodes: int, budget: Budget, is_known: bool = False) -> None:
-        self._record, self._budget, self._is_known = record, budget, is_known
-        self._price = nodes * TUNING.search_price + TUNING.first_search_price * (
-            "pglb.endless.prover" not in sys.modules
-        )
-        self._began, self._spent, self._until, self._grace = perf_counter(), 0.0, 0.0, 0.0
+    def __init__(self, record: Callable[[], Recording], nodes: int, budget: Budget, is_deadlock: bool = False) -> None:
+        self._record, self._budget, self._is_deadlock = record, budget, is_deadlock
+        self._price = TUNING.poll_work // 2 + 4 * nodes  # of setting it up
+        self._meter, self._limits_from = Meter(self._poll), 0.0
         self._context = Context()  # so that the meters of the run that it interrupts do not count its work
         self._prover: Generator[None, None, None] | None = None
-        self.is_over = False
+        self._is_over = False
         self.decision: Decision | None = None
 
     def take_share(self) -> bool:
-        """Work for the time that is due, and say whether the run is decided."""
-        ran = perf_counter() - self._began - self._spent
-        due = TUNING.search_share * ran + min(TUNING.eager_share * ran, self._budget.head_start)
-        if not self.is_over and due - self._spent > max(self._price, due / 4):
+        """Do the work that is due, and say whether the run is decided."""
+        meter = self._budget.meter
+        # A limit on work must come at the same point with machine code as without.
+        ran = meter.spent - meter.spared * (self._budget.most_work == inf)
+        due = self._budget.search_share * (ran - TUNING.poll_work)
+        if due > self._price + self._meter.spent * 5 / 4:
             self._price = 0
-            self.work(due - self._spent)
+            self.work_until(due)
         return self.decision is not None
 
-    def work(self, seconds: float) -> None:
-        began = perf_counter()
-        self._until, self._grace = began + seconds, began + TUNING.certifying_grace
+    def work_until(self, total: float) -> None:
+        # A short certificate is finished even if the time is up.
+        self._limits_from = self._meter.spent + TUNING.first_set_work
         aside, self._budget.aside = self._budget.aside, None
         try:
-            self._context.run(self._slice)
+            self._context.run(self._slice, total)
         finally:
             self._budget.aside = aside
-            self._spent += perf_counter() - began
+
+    def for_deadlock(self) -> Search:
+        return Search(self._record, 0, self._budget, is_deadlock=True)
 
     def close(self) -> None:
         if self._prover:
             self._context.run(self._prover.close)
 
-    def _slice(self) -> None:
+    def _slice(self, total: float) -> None:
         self._prover = self._prover or self._prove()
-        while not self.is_over and perf_counter() < self._until:
-            self.is_over = next(self._prover, True) is True
+        while not self._is_over and self._meter.spent < total:
+            self._is_over = next(self._prover, True) is True
 
     def _prove(self) -> Generator[None, None, None]:
         from pglb.checker.reading import RejectedError
         from pglb.endless.prover import prove
 
-        recording = self._record()
-        with suppress(RejectedError, TooComplexError, TooLargeError, TimeoutError), metered(self._look):
-            if proof := (yield from prove(recording, self._is_late, self._is_known)):
+        with suppress(RejectedError, TooComplexError, TooLargeError, TimeoutError), self._meter:
+            recording = self._record()
+            if proof := (yield from prove(recording, self._is_deadlock)):
                 self.decision = Decision("D", *proof, recording.run)
 
-    def _is_late(self) -> bool:
-        self._look()
-        return perf_counter() >= self._until + TUNING.overdraft
-
-    def _look(self) -> None:
-        if perf_counter() > self._grace:
+    def _poll(self) -> None:
+        if self._meter.spent > self._limits_from:
             self._budget.check()
 
 
-def decide(run: Run, budget: Budget, search: Search | None, certify: Callable[[Conclusion], Any]) -> Decision:
-    """`certify` gives the certificate for a D that the engine has found, or None."""
-    search = search if budget.max_steps is None else None  # a step limit asks for the state at that step
-    budget.aside = search.take_share if search else None
+def decide(
+    run: Run, budget: Budget, search: Search | None, shares: bool, certify: Callable[[Conclusion], Any] | None = None
+) -> Decision:
+    """With `shares`, the search works beside the run. `certify` takes its place for a D that the engine has found."""
+    beside = search if shares and budget.max_steps is None else None  # a step limit asks for the state at that step
+    budget.aside = beside.take_share if beside else None
     try:
-        conclusion = run.finish(budget)
+        with budget.meter:
+            conclusion = run.finish(budget)
+        budget.aside = None
+        if beside and beside.decision:
+            return beside.decision
+        if conclusion.reply != "D":
+            return Decision(conclusion.reply, conclusion.reason)
+        if decision := _certified(conclusion, search, shares, certify):
+            return decision
     except TooLargeError as error:
-        if search:
-            seconds = TUNING.unbounded_search if isinstance(error, UnboundedError) else TUNING.last_search
-            search.work(max(seconds, budget.head_start))
-        if not (search and search.decision):
-            raise
+        if beside:
+            # This is at least what it has had so far, whether or not machine code ran.
+            more = TUNING.long_run * (8 if isinstance(error, UnboundedError) else 1)
+            beside.work_until(budget.search_share * budget.meter.spent + more)
+        if beside and beside.decision:
+            return beside.decision
+        raise
     finally:
         budget.aside = None
         if search:
             search.close()
-    if search and search.decision:
-        return search.decision
-    if conclusion.reply != "D":
-        return Decision(conclusion.reply, conclusion.reason)
-    if certificate := certify(conclusion):
-        return Decision("D", conclusion.reason, certificate)
     cause = f"{budget.reason.message} first" if budget.is_spent(0) else "none was found that the checker accepts"
     return Decision(None, Notice(f"the run seems never to end, but reply D needs a certificate, and {cause}"))
 
 
-def by_recording(record: Callable[[], Recording], budget: Budget) -> Callable[[Conclusion], Any]:
-    def certify(conclusion: Conclusion) -> Any:
-        search = Search(record, 0, budget, is_known=True)
-        search.work(inf)
-        return search.decision and search.decision.certificate
-
-    return certify
+def _certified(
+    conclusion: Conclusion, search: Search | None, is_witness_wanted: bool, certify: Callable[[Conclusion], Any] | None
+) -> Decision | None:
+    if certify or not search:
+        return Decision("D", conclusion.reason, proof) if certify and (proof := certify(conclusion)) else None
+    is_endless = conclusion.reason in (Notice(Pause.REPEATS.value), Notice(Pause.ENDLESS.value))
+    search = search if is_endless else search.for_deadlock()
+    search.work_until(inf)
+    if search.decision and not (is_endless and is_witness_wanted):  # the run's own steps and reason stand
+        return Decision("D", conclusion.reason, search.decision.certificate)
+    return search.decision

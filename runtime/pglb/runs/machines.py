@@ -14,8 +14,8 @@ from pglb.engines.turing import Table, TapeObserver, TuringRun
 from pglb.errors import Notice
 from pglb.machine.machine import Machine
 from pglb.machine.stepper import Stepper
-from pglb.numbers.effort import metered
-from pglb.runs.deciding import Decision, Search, by_recording, decide
+from pglb.numbers.effort import Meter
+from pglb.runs.deciding import Decision, Search, decide
 from pglb.tuning import OBSERVING, TUNING
 
 if TYPE_CHECKING:
@@ -41,9 +41,9 @@ def run_machine(
         stepper = Tallying(new, stepper, lambda node, edge: [tally.key_of(node, edge)], tally)
     budget.slow_loop = lambda: None if (node := stepper.slow_loop()) is None else machine.spans[node][0]
     run, record = MachineRun(machine, tuple(registers), stepper), partial(_recording, machine, registers)
-    search = Search(record, len(machine.graph), budget) if engine == "fast" and not tracing else None
-    decision = decide(run, budget, search, by_recording(record, budget))
-    run = decision.witness if decision.witness and tally is None else run
+    is_searched = engine == "fast" and not tracing
+    decision = decide(run, budget, Search(record, len(machine.graph), budget), is_searched)
+    run = decision.witness if decision.witness and is_searched and tally is None else run
     if decision.reply == "D" and decision.reason and run.stepper.node not in machine.endings:
         decision = decision._replace(reason=decision.reason._replace(span=machine.spans[run.stepper.node][0]))
     return decision, run
@@ -67,11 +67,11 @@ def run_turing(
         from pglb.endless.prover import certified
 
         moves = [run.steps] * bool(run.steps) + [{"cycle": [conclusion.period]}] * bool(conclusion.period)
-        with suppress(RejectedError, TimeoutError), metered(budget.check):
+        with suppress(RejectedError, TimeoutError), Meter(budget.check):
             return certified(TapeWalk(table), moves)
 
     search = on_registers and Search(partial(_recording, *on_registers), len(on_registers[0].graph), budget)
-    decision = decide(run, budget, search, certify)
+    decision = decide(run, budget, search, search is not None, certify)
     if decision.witness:  # whose steps are not transitions
         reason = Notice("endless run: with the halves of its tape as numbers, it stays in a set where nothing ends it")
         decision = decision._replace(reason=reason)

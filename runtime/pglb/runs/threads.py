@@ -7,13 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pglb.engines.budget import Budget, Engine
-from pglb.engines.fast import FastRun, ObservedRun, Observer
-from pglb.engines.literal import LiteralRun, Server
+from pglb.engines.fast import FastRun
+from pglb.engines.literal import LiteralRun, Observer, Server
 from pglb.errors import Notice, expect
 from pglb.machine.machine import Reply
 from pglb.numbers.expression import within_total
 from pglb.numbers.factored import written_out
-from pglb.runs.deciding import Search, by_recording, decide
+from pglb.runs.deciding import Search, decide
 from pglb.sequences.reader import parse_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import explain_deadlock, extract
@@ -56,20 +56,19 @@ def run_thread(
 ) -> Ended:
     thread, explain = prepare(behaviour)
     within_total(service.state for service in services.values() if service.definition)
+    is_searched = engine == "fast" and not observer
     if tally is not None:
-        from pglb.engines.tally import tallying_run
+        from pglb.engines.tally import Tallier
 
-        run = tallying_run(thread, _by_line(services, line_at), explain, engine == "fast", tally)
-    elif observer:
-        run = ObservedRun(thread, _by_line(services, line_at), explain, observer)
-    else:
-        run = (FastRun if engine == "fast" else LiteralRun)(thread, services, explain)
+        observer = Tallier(tally)
+    served = _by_line(services, line_at) if observer else services
+    run = (FastRun if engine == "fast" else LiteralRun)(thread, served, explain, observer)
     if isinstance(behaviour, InstructionSequence):
         budget.slow_loop = lambda: None if (at := run.slow_loop()) is None else behaviour.span_at(at)
     record = partial(_recording, thread, services, explain)
-    search = Search(record, len(thread.actions), budget) if engine == "fast" and not observer else None
-    reply, reason, certificate, witness = decide(run, budget, search, by_recording(record, budget))
-    run = witness if witness and tally is None else run
+    search = Search(record, len(thread.actions), budget)
+    reply, reason, certificate, witness = decide(run, budget, search, is_searched)
+    run = witness if witness and is_searched and tally is None else run
     if reply == "D":
         if reason and run.is_served(run.node) and isinstance(behaviour, InstructionSequence):
             reason = reason._replace(span=behaviour.span_at(thread.origins[run.node]))

@@ -136,7 +136,7 @@ class Encoding:
     def _follow(self, thread: Thread, state: Natural, branches: set[tuple[int, bool]]) -> tuple[str, Natural, int]:
         assert self._definition.universal
         node = thread.start
-        for steps in range(TUNING.derivation_steps):
+        for steps in range(limits.DERIVATION_STEPS):
             if node < 0:
                 return REPLIES.get(node, "D"), state, steps
             method = thread.actions[node].method
@@ -178,6 +178,6 @@ def _states() -> list[int]:
     powers = [prime**power for prime in univ.PRIMES for power in (3, 4, 5, 8, 12, 21, 70)]
     products = [
         prod(prime ** (random.randint(0, most) * random.randrange(2)) for prime in (*univ.PRIMES, 17))
-        for most in (1, 1, 3, 30) * (TUNING.product_states // 4)
+        for most in (1, 1, 3, 30) * (TUNING.small_states // 6)
     ]
     return sorted({*range(TUNING.small_states + 1), *powers, *products})

@@ -42,7 +42,7 @@ def use(behaviour: Behaviour, family: Family, *, abstract: bool = False, depth: 
         return state >= 0 and thread.actions[state].focus in places
 
     def arriving(state: int, states: tuple[Any, ...], left: float) -> _Key:
-        for _ in range(TUNING.served_in_a_row if abstract and left else 0):
+        for _ in range(TUNING.long_path if abstract and left else 0):
             if not is_served(state):
                 return state, states, left
             state, states = served(state, states)
@@ -74,6 +74,7 @@ def _past_served_actions(thread: Thread, state: int, servers: dict[str, Server])
     """A long run of them is the fast engine's work. It stops at any other action, as at a missing focus."""
     actions = [action if action.focus in servers else Action("", "other") for action in thread.actions]
     run = FastRun(replace(thread, start=state, actions=actions), servers, lambda state: Notice("deadlock"))
-    if run.finish(Budget(timeout=TUNING.serving_seconds)).reply is None:
-        raise TooLargeError(f"a run of served actions went on past the limit of {TUNING.serving_seconds:g} seconds")
+    with (budget := Budget(work=limits.USE_WORK)).meter:
+        if run.finish(budget).reply is None:
+            raise TooLargeError(f"a run of served actions went on past the limit of {limits.USE_WORK:,} units of work")
     return run.node if run.node < 0 or actions[run.node].focus not in servers else DEADLOCK, tuple(run.states.values())

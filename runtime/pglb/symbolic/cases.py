@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pglb.engines.budget import Budget
 from pglb.errors import Notice, TooLargeError
 from pglb.machine.machine import Reply
-from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, constant
 from pglb.symbolic.region import Region
 from pglb.symbolic.solver import UndecidedError
@@ -37,7 +37,7 @@ class Case(NamedTuple):
 
 def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
     """The cases share out all inputs. If any is open, the notice says why."""
-    with metered(budget.check):
+    with budget.enforced():
         return _find_cases(subject, inputs, budget)
 
 
@@ -72,7 +72,7 @@ def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Cas
             returns += asked[walk.node] >= TUNING.shown_questions
             if isinstance(stop, End):
                 trouble = Notice("here the program does more than work on registers", subject.place(walk.node))
-            elif asked[walk.node] >= TUNING.most_questions or returns > TUNING.most_open_cases:
+            elif asked[walk.node] >= TUNING.most_questions or returns > TUNING.long_path:
                 trouble = open_loop(asked, walk.node)
             else:
                 parts = stop.split() if isinstance(stop, Question) else [replace(region, changes=())]

@@ -8,15 +8,16 @@ instance of a pattern needs no further look. docs/soundness.md has the argument.
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
-from time import monotonic
 from typing import NamedTuple, NoReturn
 
 from pglb.engines.budget import Budget
 from pglb.errors import TooLargeError
-from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import constant
 from pglb.symbolic.lockstep import agree_in_lockstep
 from pglb.symbolic.patterns import Sampled, generalise, is_instance
@@ -30,6 +31,7 @@ from pglb.tuning import TUNING
 class Findings(NamedTuple):
     is_proved: bool
     suspects: list[tuple[int, ...]]  # inputs on which they may differ
+    is_end_of_round: bool = False
 
 
 @dataclass(eq=False)
@@ -49,47 +51,51 @@ class _Pair(NamedTuple):
     asked: tuple[int, ...] = ()  # the nodes of the questions so far; the second program's are negative
 
 
-class _Method(NamedTuple):
-    width: int | None  # registers in the loops that are taken at once; None for all loops, and then no patterns
-    patience: int  # questions that only one program asks, before all loops are taken
-    share: float  # of the time that is left
-
-
-# In step, which suits a program and its compiled form; by closed forms, which suits any two; and strictly in step.
-_METHODS = (_Method(4, 0, 0.6), _Method(None, 0, 0.6), _Method(3, 8, 1))
+# In step, with only loops on four registers taken at once; and by closed forms, with every loop taken and no patterns.
+_WIDTHS = (4, None)
 
 
 class _NoProofError(Exception):
     pass
 
 
-def compare(left: Subject, right: Subject, inputs: int, seconds: float) -> Findings:
-    suspects: list[tuple[int, ...]] = []
-    deadline, walkers = monotonic() + seconds, (Walker(left), Walker(right))
-    with suppress(TimeoutError, TooComplexError), metered(Budget(timeout=seconds).check, TUNING.lockstep_work):
-        if agree_in_lockstep(left, right):
-            return Findings(True, [])
-    for method in _METHODS:
-        budget = Budget(timeout=max(deadline - monotonic(), 0) * method.share)
-        comparison = _Comparison(walkers, inputs, method)
-        with (
-            suppress(_NoProofError, TimeoutError, TooComplexError, TooLargeError, UndecidedError),
-            metered(budget.check),
-        ):
-            if comparison.finishes():
-                return Findings(True, [])
-        suspects += comparison.suspects
-        if comparison.differs:
-            break
-    return Findings(False, suspects)
+def compare(left: Subject, right: Subject, inputs: int) -> Iterator[Findings]:
+    """What each round finds. Each gives every method that is still in the running twice as much work as the last.
+
+    So a proof comes at the same point on every machine, and only the caller's timeout can cut the rounds short.
+    """
+    walkers, allowance = (Walker(left), Walker(right)), TUNING.proof_work
+    methods: list[Callable[[], Findings]] = [lambda: Findings(agree_in_lockstep(left, right), [])]
+    methods += [partial(_by_walking, walkers, inputs, width) for width in _WIDTHS]
+    while methods:
+        for method in methods.copy():
+            try:
+                with (budget := Budget(work=allowance)).enforced():
+                    findings = method()
+            except TimeoutError:
+                if not budget.is_spent(0):  # it is the caller's
+                    raise
+                continue
+            except TooComplexError:
+                findings = Findings(False, [])
+            methods.remove(method)
+            yield findings
+        allowance *= 2
+        yield Findings(False, [], is_end_of_round=True)
+
+
+def _by_walking(walkers: tuple[Walker, Walker], inputs: int, width: int | None) -> Findings:
+    comparison = _Comparison(walkers, inputs, width)
+    with suppress(_NoProofError, TooComplexError, TooLargeError, UndecidedError):
+        return Findings(comparison.finishes(), comparison.suspects)
+    return Findings(False, comparison.suspects)
 
 
 class _Comparison:
-    def __init__(self, walkers: tuple[Walker, Walker], inputs: int, method: _Method) -> None:
+    def __init__(self, walkers: tuple[Walker, Walker], inputs: int, width: int | None) -> None:
         self.suspects: list[tuple[int, ...]] = []
-        self.differs = False
-        self._walkers, self._inputs, self._is_in_step = walkers, inputs, method.width is not None
-        self._method = method
+        self._walkers, self._inputs, self._is_in_step = walkers, inputs, width is not None
+        self._width = width
         self._cut_points: dict[object, list[_CutPoint]] = defaultdict(list)
         self._first = len(walkers[0].subject.registers)
 
@@ -103,9 +109,7 @@ class _Comparison:
             if not self._is_in_step:  # an open loop spoils the proof, but other cases may still show a difference
                 depth = max(Counter(pair.asked).values(), default=0)
                 returns += depth > TUNING.shown_questions
-                if depth > TUNING.most_questions or (
-                    depth > TUNING.shown_questions and returns > 4 * TUNING.most_open_cases
-                ):
+                if depth > TUNING.most_questions or (depth > TUNING.shown_questions and returns > 4 * TUNING.long_path):
                     is_whole = False
                     continue
             following = self._following(pair)
@@ -113,8 +117,8 @@ class _Comparison:
         return is_whole
 
     def _following(self, pair: _Pair) -> list[_Pair]:
-        pair, stops = self._advanced(pair, self._method.width)
-        if self._is_in_step and not _agree(*stops) and pair.disagreements >= self._method.patience:
+        pair, stops = self._advanced(pair, self._width)
+        if self._is_in_step and not _agree(*stops):
             pair, stops = self._advanced(pair, None)
         left, right = stops
         if isinstance(left, End) and isinstance(right, End):
@@ -124,7 +128,7 @@ class _Comparison:
             if (cut := self._at_cut_point(pair)) is None or cut.region is not pair.region:
                 return [cut] if cut else []
             pair = cut
-        if pair.disagreements > TUNING.most_disagreements:
+        if pair.disagreements > TUNING.patience:
             self._give_up(pair)
         questions = [stop for stop in stops if isinstance(stop, Question)]
         questions = [question for question in questions if question.is_residue] or questions
@@ -168,12 +172,12 @@ class _Comparison:
             return None
         # A flag's 0 and 1 are kept apart, since they are often control, and since 0 and 1 are their own pairs.
         alike = [point for point in known if self._flags(point.given) == self._flags(given)]
-        if not alike and len(known) < TUNING.most_variants:
+        if not alike and len(known) < TUNING.most_sites:
             known.append(point := _CutPoint(given, is_pattern=False))
             return pair._replace(origin=point, has_moved=(False, False), disagreements=0)
         old = (alike or known)[-1]
         # A loose likeness often means that one of the two is a little ahead, which sorts itself out.
-        is_strict = pair.disagreements < TUNING.strict_questions
+        is_strict = pair.disagreements < TUNING.most_questions // 4
         if (found := generalise(old.given, given, self._first, is_strict)) is None:
             return pair
         pattern, count = found
@@ -205,7 +209,6 @@ class _Comparison:
             witnesses = chain([region.small_inputs(lambda point: gap.at(point) != 0)], apart)
             if (witness := next((inputs for inputs in witnesses if inputs is not None), None)) is not None:
                 self.suspects.append(witness)
-                self.differs = True
         self._give_up(pair)
 
     def _give_up(self, pair: _Pair) -> NoReturn:

@@ -159,7 +159,7 @@ class _Lockstep:
                 pending += self._following(pair)
 
     def _following(self, pair: _Pair) -> list[_Pair]:
-        if pair.splits > TUNING.most_lone_tests:
+        if pair.splits > TUNING.most_questions:
             raise _NoProofError
         left, right = self._next_stops(pair.runs)
         facts = left.run.facts.adding(*right.run.facts.known)

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from functools import cache
 
 from pglb.engines.budget import Budget
-from pglb.numbers.effort import TooComplexError, look, metered
+from pglb.numbers.effort import TooComplexError, count
 from pglb.numbers.polynomial import Polynomial
 from pglb.symbolic.cases import Case, Formulas
 from pglb.symbolic.region import Region
+from pglb.tuning import TUNING
 
 
 def merge(cases: Sequence[Case], budget: Budget) -> list[Formulas]:
     """If that would take too long, the cases stay as they are."""
     cases = sorted(cases, key=lambda case: (-len(case.region.meanings), len(case.region.facts), case.depth))
     try:
-        with metered(budget.check):
+        with budget.enforced():
             return _merged(cases)
     except (TimeoutError, TooComplexError):
         return [case.formulas for case in cases if case.formulas]
@@ -39,7 +40,7 @@ def _merged(cases: Sequence[Case]) -> list[Formulas]:
 
 def _within(formula: Polynomial, region: Region) -> Polynomial | None:
     """The formula in the region's variables, if each of its quotients is known there."""
-    look()
+    count(TUNING.window)
     values = {}
     divisions = {name: division for division, name in region.quotients.items()}
     for name in formula.variables():
@@ -74,7 +75,7 @@ def _needed(kept: list[Polynomial], others: Sequence[Region], own: Sequence[Regi
     @cache
     def verdict(condition: Polynomial, index: int) -> bool | None:
         """True if it fails throughout the region, and None if it may divide by 0 there."""
-        look()
+        count(TUNING.window)
         used = _quantities(condition, region := regions[index])
         divisors = [divisor for (_, divisor), name in region.quotients.items() if name in used]
         if not all(_holds(divisor - 1, region) for divisor in divisors):

@@ -53,7 +53,7 @@ class Region:
         """Some points, as unremarkable as can be. There are none only if the region is empty."""
         names, random = sorted(self.meanings), Random(0)
         plain = {name: random.randrange(1000, 9000) for name in names}
-        peaked = [plain | {name: plain[name] ** 4} for name in names[: TUNING.most_samples]]
+        peaked = [plain | {name: plain[name] ** 4} for name in names[: TUNING.solver_degree]]
         if found := [point for point in (Values(values.items()) for values in (plain, *peaked)) if self._has(point)]:
             return found
         for _ in range(TUNING.sample_trials):
@@ -187,7 +187,7 @@ class Region:
     def _built_in(self) -> list[Region]:
         """The parts that are not empty, each with as few facts as can be."""
         region = replace(self, facts=tuple(strongest(fact.with_lowest_opened() for fact in self.facts)))
-        for fact in region.facts if len(self.changes) < TUNING.most_eliminations else ():
+        for fact in region.facts if len(self.changes) < TUNING.patience else ():
             spare, terms = fact.terms.get((), 0), {term: factor for term, factor in fact.terms.items() if term}
             gains = [term for term, factor in terms.items() if factor > 0]
             if not gains and spare < 0:

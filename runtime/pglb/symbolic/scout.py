@@ -1,33 +1,37 @@
-"""Finding a graph's loops for a symbolic walk, by letting the accelerator's search watch real runs."""
+"""Finding a graph's loops for a symbolic walk, by letting the accelerator's search watch real runs.
+
+Where the walk is held up, its registers are given sample values and run ahead. The loops that the learner proves on
+the way hold for any values, so the walk can take them on symbols. Nothing here is trusted.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pglb.accelerator.proof.summary import Summary, as_summary
+from pglb.accelerator.moves import Arcs, Site
+from pglb.accelerator.search.dry_run import DryRun
 from pglb.accelerator.search.learner import Learner
-from pglb.accelerator.search.moves import Arcs
-from pglb.accelerator.search.rehearsal import next_move
 from pglb.errors import TooLargeError
 from pglb.machine.graph import Graph
-from pglb.numbers.effort import look
 from pglb.numbers.integers import fitted
 from pglb.numbers.polynomial import Polynomial, Values
-from pglb.tuning import TUNING
+from pglb.tuning import SCOUTING, TUNING
 
 
 class Scout:
+    """A narrow one, which is not `is_deep`, looks only for short loops such as a move or a pairing."""
+
     def __init__(self, graph: Graph, width: int, is_deep: bool) -> None:
         self._arcs, self._is_deep = Arcs(graph), is_deep
-        longest = TUNING.longest_path if is_deep else TUNING.narrow_path
-        tuning = TUNING._replace(moves_before_nesting=0, moves_before_short_loops=0, longest_path=longest)
-        self._learner = Learner(self._arcs, [0] * width, tuning._replace(moves_per_budget=1, first_budget=10**6))
+        tuning = SCOUTING if is_deep else SCOUTING._replace(longest_path=TUNING.most_questions)
+        self._learner = Learner(self._arcs, [0] * width, tuning)
         self._explored: set[object] = set()
         self._moves = 0
 
-    def loops_at(self, node: int, width: int | None) -> list[Summary]:
-        sites = sorted((site for arc in self._arcs[node] for site in arc.sites), key=lambda site: -site.depth)
-        loops = [(site.depth, as_summary(site.polynomial)) for site in sites]
-        return [loop for depth, loop in loops if width is None or (depth <= 2 and len(loop.inputs) <= width)]
+    def sites_at(self, node: int, width: int | None) -> list[Site]:
+        sites = self._arcs.sites_at(node)
+        return [
+            site for site in sites if width is None or (site.depth <= 2 and len(site.loop.summary().inputs) <= width)
+        ]
 
     def explore(self, node: int, registers: Sequence[Polynomial], samples: Sequence[Values]) -> bool:
         """Run on from here, unless that has been done from a state of this kind. Says whether a loop was learnt."""
@@ -35,26 +39,23 @@ class Scout:
         if kind in self._explored:
             return False
         self._explored.add(kind)
-        learnt = self._learner.learnt
+        attached = self._arcs.attached
         for sample in samples:
             with suppress(TooLargeError):
-                self._run(node, [fitted(value.at(sample)) for value in registers])
-        return self._learner.learnt > learnt
+                self._watch(DryRun(self._arcs, node, [fitted(value.at(sample)) for value in registers]))
+        return self._arcs.attached > attached
 
-    def _run(self, node: int, registers: list[int]) -> None:
+    def _watch(self, ahead: DryRun) -> None:
         learner, quiet, window = self._learner, 0, 2
         learner.forget()
-        patience = TUNING.deep_scouting if self._is_deep else TUNING.narrow_scouting
-        while quiet < patience + self._is_deep * TUNING.moves_per_node * len(self._arcs):
+        while quiet < (TUNING.quiet_moves(len(self._arcs)) if self._is_deep else TUNING.small_number):
             for _ in range(window):
-                if (found := next_move(self._arcs, node, registers)) is None:
-                    learner.study(registers, self._moves)
+                if (move := ahead.step()) is None:
+                    learner.study(ahead.registers, self._moves)
                     return
-                learner.history.append(found[0])
-                node = found[1]
+                learner.history.append(move)
             self._moves += window
-            look()
-            if max(registers).bit_length() > TUNING.slow_bits:
+            if ahead.longest() > TUNING.slow_bits:
                 return
-            is_learnt = learner.study(registers, self._moves)
+            is_learnt = learner.study(ahead.registers, self._moves)
             quiet, window = (0, 4) if is_learnt else (quiet + window, window + window // 8 + 1)

@@ -9,7 +9,7 @@ from pglb.tuning import TUNING
 def is_never_negative(polynomial: Polynomial) -> bool:
     """True is a proof: n² - n is 0 at 0, and n² + n from there on. False means only that none was found."""
     pending = [polynomial]
-    for _ in range(TUNING.shifts):
+    for _ in range(TUNING.patience):
         if not pending:
             return True
         terms = (part := pending.pop()).terms

@@ -9,10 +9,12 @@ from concurrent.futures import Future, wait
 from threading import Thread
 from typing import Any
 
-from pglb.numbers.effort import look
+from pglb.numbers.effort import count, poll
 from pglb.numbers.integers import from_decimal, to_decimal
 from pglb.numbers.polynomial import Factor, Polynomial, Triangle
 from pglb.tuning import TUNING
+
+_WAIT = 0.02  # seconds between polls, while z3 works. It has no bearing on the answer
 
 
 class UndecidedError(Exception):
@@ -30,7 +32,9 @@ def solve(facts: Sequence[Polynomial], names: Iterable[int]) -> dict[int, int] |
     solver = z3.SimpleSolver(ctx=context)  # the default one tries tactics in turn, each for so many seconds
     solver.set(rlimit=TUNING.solver_work, ctrl_c=False)
     solver.from_string("".join(question.lines))
-    if (answer := _interruptibly(solver)) == z3.unknown:
+    answer = _interruptibly(solver)
+    count(TUNING.poll_work // 2 + solver.statistics().get_key_value("rlimit count") // 8)  # in our units
+    if answer == z3.unknown:
         raise UndecidedError
     if answer == z3.unsat:
         return None
@@ -80,11 +84,11 @@ def _interruptibly(solver: Any) -> Any:
     worker = Thread(target=check, daemon=True)
     worker.start()
     try:
-        while not wait([answer], TUNING.seconds_between_looks).done:
-            look()
+        while not wait([answer], _WAIT).done:
+            poll()
     finally:
         while not answer.done():  # an interruption that comes before z3 has begun is lost, so repeat it
             solver.ctx.interrupt()
-            wait([answer], TUNING.seconds_between_looks)
+            wait([answer], _WAIT)
         worker.join()
     return answer.result()

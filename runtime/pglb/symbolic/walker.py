@@ -12,7 +12,7 @@ from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
 from pglb.machine.graph import leading_to, open_edge, targets_of
-from pglb.numbers.effort import TooComplexError, look
+from pglb.numbers.effort import TooComplexError, count
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total
 from pglb.symbolic.region import Region
 from pglb.symbolic.scout import Scout
@@ -74,9 +74,9 @@ class Walker:
             if node not in (self._can_end if walk.steps else self._can_reply):
                 return walk, ENDLESS
             if len(graph[node]) > 1:
-                look()
+                count(len(walk.registers))
                 visits[node] += 1
-                if visits[node] > TUNING.most_visits * len(graph[node]):
+                if visits[node] > TUNING.patience * len(graph[node]):
                     return walk, Paused()
                 if trail is not None:
                     trail.append(walk)
@@ -98,7 +98,9 @@ class Walker:
 
     def _by_loop(self, walk: Walk, region: Region, width: int | None) -> Walk | Stop | None:
         asked, is_deep = None, width is None
-        for loop in self._scouts[is_deep].loops_at(walk.node, width):
+        for site in self._scouts[is_deep].sites_at(walk.node, width):
+            assert site.arc.node == walk.node, "the scout has offered a loop from another place"
+            loop = site.loop.summary()
             samples = region.samples if is_deep else region.samples[:1]
             moves = (self._repeat(walk, loop, region, sample) for sample in samples)
             move: Walk | Stop | None = next((move for move in moves if move is not None), None)
@@ -114,10 +116,10 @@ class Walker:
         turn = _turn_at(walk, sample)
         try:
             for name, bound in (*loop.counts, (TURNS, plan[1])):
-                count = _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
-                if not isinstance(count, Polynomial):
-                    return count
-                symbols[name] = count
+                turns = _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
+                if not isinstance(turns, Polynomial):
+                    return turns
+                symbols[name] = turns
             turn.repeat(loop, symbols)
             question = _question(turn, region)
         except TooComplexError:

@@ -5,7 +5,7 @@ import re
 from pglb.tuning import TUNING
 
 
-def shortened(text: str, most_digits: int = TUNING.shown_digits) -> str:
+def shortened(text: str, most_digits: int = TUNING.shown_characters // 3) -> str:
     """Each long number in the text, by its ends and its length."""
     return re.sub(f"[0-9]{{{most_digits + 1},}}", lambda x: f"{x[0][:20]}…{x[0][-20:]} ({len(x[0]):,} digits)", text)
 

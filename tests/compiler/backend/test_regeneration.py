@@ -181,3 +181,12 @@ def test_a_listing_says_what_is_packed_with_what_and_why():
     text = rmc.compile(rmc.parse(TEXTBOOK["binomial"].text)).text
     assert re.search(r"^// c is in r\d", text, re.MULTILINE)
     assert re.search(r"^//   \([nki], [nki]\): \d+ bits on a sample input, to make room at line 3", text, re.MULTILINE)
+
+
+@pytest.mark.parametrize("optimise", [False, True])
+@pytest.mark.parametrize("statement", ["x += 1000000000000", "x += 86400 * b", "x += b * 1000 * 1000 * c", "x -= 999"])
+def test_a_long_constant_in_a_loop_is_not_written_in_unary(statement, optimise):
+    program = rmc.parse(f"input a, b, c, d, e; output x; loop a {{ {statement} }}; x += a*b + c*d + e")
+    compiled = rmc.compile(program, "univ", optimise=optimise)
+    assert len(compiled.sequence) < 1500
+    assert rmc.run(compiled, 2, 1, 2, 1, 1).value == rmc.run(program, 2, 1, 2, 1, 1).value

@@ -37,7 +37,7 @@ def plain_counts(lines, start, limit):
 @given(programs.minsky(), st.integers(0, 900), st.integers(0, 5000), st.sampled_from(["fast", "literal"]))
 def test_a_source_s_lines(lines, n, limit, engine):
     program = rmc.parse(programs.minsky_text(lines), notation="minsky")
-    with patch.object(tally, "TUNING", Tuning(first_tally_bits=4)), patch.object(tuning, "PROFILED_LINES", 4):
+    with patch.object(tally, "TUNING", Tuning(word_bits=4)), patch.object(tuning, "PROFILED_LINES", 4):
         result = rmc.run(program, n, max_steps=limit, engine=engine, profile=True)
     assert by_line(result) == plain_counts(lines, {1: n}, limit)
     assert result.registers == rmc.run(program, n, max_steps=limit).registers

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import programs
 import rmc
-from pglb.numbers.effort import metered
+from pglb.numbers.effort import Meter
 from pglb.numbers.polynomial import variable
 from pglb.symbolic import solver
 from pglb.tuning import TUNING
@@ -186,5 +186,5 @@ def test_the_solver_has_a_limit_in_work_and_can_be_interrupted():
     with patch.object(solver, "TUNING", TUNING._replace(solver_work=10_000)), pytest.raises(solver.UndecidedError):
         solver.solve([fermat, -fermat], range(3))
     unlimited = TUNING._replace(solver_work=0)
-    with patch.object(solver, "TUNING", unlimited), metered(interrupt), pytest.raises(KeyboardInterrupt):
+    with patch.object(solver, "TUNING", unlimited), Meter(interrupt), pytest.raises(KeyboardInterrupt):
         solver.solve([fermat, -fermat], range(3))

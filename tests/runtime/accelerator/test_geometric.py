@@ -27,17 +27,15 @@ IN_BLOCKS = Tuning(
     geometric_bits=1,
     first_block=2,
     table_size=16,
-    scouted_moves=400,
-    turns_in_a_row=3,
+    longest_window=400,
     window=4,
     profiling_moves=8,
     moves_per_node=0,
-    moves_after_lesson=0,
     moves_before_nesting=0,
-    python_after=inf,
-    native_after=inf,
+    compile_price=inf,
+    first_credit=10**6,
 )
-BY_TURNS = Tuning(geometric_bits=inf, python_after=inf, native_after=inf)
+BY_TURNS = Tuning(geometric_bits=inf, compile_price=inf)
 KINDS = ["constant", "counted", "remainder"]
 
 
@@ -94,8 +92,8 @@ def reached(program, inputs, limit, tuning=None):
 def test_random_loops(kind):
     blocks, apply = [], Recurrence.apply
 
-    def counted(loop, registers, turns, fuel, breathe):
-        taken = apply(loop, registers, turns, fuel, breathe)
+    def counted(loop, registers, turns, fuel, poll):
+        taken = apply(loop, registers, turns, fuel, poll)
         blocks.extend(taken[:1] if turns > IN_BLOCKS.fewest_counted_turns else ())
         return taken
 
@@ -164,7 +162,7 @@ def test_other_notations(text, inputs):
 def test_a_result_past_the_limit_is_refused_before_it_is_made(name):
     with spying() as advance, pytest.raises(rmc.TooLargeError):
         rmc.run(rmc.parse(hard_loops.GEOMETRIC[name][0]), 10**30)
-    assert all(call.args[3] < 100 for call in advance.call_args_list)
+    assert all(call.args[3] <= Tuning().table_size for call in advance.call_args_list)
 
 
 def test_a_step_limit_is_reached_where_the_whole_run_would_be_refused():

@@ -22,14 +22,11 @@ from pglb.tuning import Tuning
 from places import SAMPLES
 from rmc.running.launch import launch
 
-NO_DELAY = {"moves_per_node": 0, "moves_after_lesson": 0, "patience": 0}
-EAGER = Tuning(
-    window=4, profiling_moves=12, fewest_turns=2, moves_before_nesting=0, compile_share=inf, batch=1.0, **NO_DELAY
-)
+EAGER = Tuning(window=4, profiling_moves=12, moves_per_node=0, fewest_turns=2, moves_before_nesting=0, compile_price=0)
 TIERS = {
-    "summaries": EAGER._replace(python_after=inf, native_after=inf),
-    "python": EAGER._replace(python_after=0, native_after=inf),
-    "native": EAGER._replace(python_after=inf, native_after=0),
+    "summaries": EAGER._replace(compile_price=inf),
+    "python": EAGER._replace(native_after=inf),
+    "native": EAGER._replace(native_after=0),
 }
 NAMES = list("abcde")
 
@@ -46,6 +43,10 @@ def accelerated(program, inputs, limit, tuning):
     return machine, pause, Counter(dict(zip(ready.registers, machine.registers, strict=True)))
 
 
+def ticks(machine, tier):
+    return machine.tiers.native_ticks if tier == "native" else machine.tiers.ticks - machine.tiers.native_ticks
+
+
 def check(program, inputs, limit, tier, expected, prefix=""):
     reply, registers, steps = expected
     # Summaries take nearly every loop of a small program, so compiled code also gets a run with none.
@@ -54,7 +55,7 @@ def check(program, inputs, limit, tier, expected, prefix=""):
             machine, pause, reached = accelerated(program, inputs, limit, TIERS[tier])
         assert (pause, machine.steps) == (Pause.ENDED if reply else Pause.LIMIT, steps)
         assert reached == Counter({f"{prefix}{name}": value for name, value in registers.items()})
-        saw("on_the_tier", machine.moves < steps if tier == "summaries" else getattr(machine.tiers, tier).steps)
+        saw("on_the_tier", machine.moves < steps if tier == "summaries" else ticks(machine, tier))
     if reply:  # so it must never be called divergent
         machine, pause, _ = accelerated(program, inputs, None, TIERS[tier])
         assert (pause, machine.steps) == (Pause.ENDED, steps)
@@ -81,7 +82,7 @@ def test_the_paths_that_only_large_programs_take(tier, block, inputs, limit):
     expected = interpreters.structured_rml(block, dict(zip(NAMES, inputs, strict=True)), limit)
     with (
         patch("pglb.accelerator.jit.tiers.HotNodes", lambda arcs, most, small_graph: HotNodes(arcs, 0, 4)),
-        patch.dict(TIERS, {tier: TIERS[tier]._replace(most_machine_variables=1)}),
+        patch.dict(TIERS, {tier: TIERS[tier]._replace(machine_registers=1)}),
     ):
         check(structured(block), inputs, limit, tier, expected)
 
@@ -133,7 +134,7 @@ def test_tiers_agree_where_values_and_steps_outgrow_64_bits(block, inputs, limit
 def test_the_lowered_thresholds_do_reach_the_tier(tier):
     machine, _, registers = accelerated(rmc.load(SAMPLES / "primegame.frac"), [], 213_945_763, TIERS[tier])
     assert +registers == {"2": 541}
-    assert getattr(machine.tiers, tier).steps > 0
+    assert ticks(machine, tier) > 0
 
 
 @pytest.mark.parametrize("start", [2**20, 2**61 - 1, 2**62 + 1, 2**64 + 1])
@@ -143,7 +144,7 @@ def test_native_code_hands_back_on_overflow(start):
         accelerated(program, [start * 2**7 - 1], None, TIERS[tier]) for tier in ("native", "summaries")
     )
     assert (native.steps, registers) == (plain.steps, expected)
-    assert native.tiers.native.steps > 0
+    assert ticks(native, "native") > 0
 
 
 @pytest.mark.parametrize(
@@ -158,7 +159,7 @@ def test_native_code_hands_back_on_overflow(start):
     ids=["multiplication", "division", "unpairing", "flags", "no closed form"],
 )
 def test_work_does_not_grow_with_the_steps(source, inputs, most_moves):
-    machine, pause, _ = accelerated(rmc.parse(source), inputs, None, Tuning(python_after=inf, native_after=inf))
+    machine, pause, _ = accelerated(rmc.parse(source), inputs, None, Tuning(compile_price=inf))
     assert pause is Pause.ENDED
     assert machine.moves < most_moves
     assert machine.steps > 10**60
@@ -187,18 +188,18 @@ def test_a_loop_over_hundreds_of_registers_does_not_break_the_compiler():
     names = [f"x{i}" for i in range(220)]
     drain = "; ".join(f"-{x}.decr; goto out" for x in names)
     program = rmc.parse(f"input {', '.join(names)}; again: {drain}; goto again; out: r2.incr^9000")
-    tuning = Tuning(python_after=0, native_after=inf, compile_share=inf, profiling_moves=2000)._replace(**NO_DELAY)
+    tuning = Tuning(compile_price=0, native_after=inf, profiling_moves=2000, moves_per_node=0)
     machine, pause, _ = accelerated(program, [10**6] * 220, None, tuning)
     assert (pause, machine.steps) == (Pause.ENDED, 220 * 10**6 + 9001)
-    assert machine.tiers.python.code
+    assert machine.tiers.python
 
 
 def test_the_hot_part_of_a_large_program_gets_native_code():
     wheels = "; ".join(f"if -b{i}.decr {{ b{i}.incr; goto count }}" for i in range(16))
     program = rmc.parse(f"r2.incr^5000; count: {wheels}")
-    machine, pause, _ = accelerated(program, [], None, Tuning(python_after=inf, native_after=0, compile_share=inf))
+    machine, pause, _ = accelerated(program, [], None, Tuning(compile_price=0, native_after=0))
     assert (pause, machine.steps) == (Pause.ENDED, rmc.run(program, engine="literal").steps)
-    assert machine.tiers.native.steps > 0
+    assert ticks(machine, "native") > 0
 
 
 def test_a_step_limit_inside_a_summary_of_huge_numbers():
@@ -208,10 +209,9 @@ def test_a_step_limit_inside_a_summary_of_huge_numbers():
 
 
 def assert_python_code_carries_on():
-    tuning = EAGER._replace(python_after=0, native_after=0)
-    machine, _, registers = accelerated(rmc.load(SAMPLES / "primegame.frac"), [], 213_945_763, tuning)
-    assert (+registers, machine.tiers.native.steps, machine.tiers.native.after) == ({"2": 541}, 0, inf)
-    assert machine.tiers.python.steps > 0
+    machine, _, registers = accelerated(rmc.load(SAMPLES / "primegame.frac"), [], 213_945_763, TIERS["native"])
+    assert (+registers, ticks(machine, "native")) == ({"2": 541}, 0)
+    assert ticks(machine, "python") > 0
 
 
 @pytest.mark.filterwarnings("error")

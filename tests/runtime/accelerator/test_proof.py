@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from floors import at_least, saw
 from pglb.accelerator.proof.conditions import TURNS, simplified, split_guards, split_wholes, strongest
 from pglb.accelerator.proof.induction import summarise
+from pglb.accelerator.proof.paths import Taken
 from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
-from pglb.accelerator.proof.stretch import Stretch
 from pglb.accelerator.proof.stride import Stride
-from pglb.accelerator.proof.summary import Summary, as_summary
+from pglb.accelerator.proof.summary import Summary
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.machine.graph import Edge, open_edge
@@ -90,10 +90,7 @@ def check_claims(loop, one_turn, random):
 
 
 def stride_along(steps, sample):
-    stretch = Stretch()
-    for edges, index in steps:
-        stretch.take(edges[index], edges[:index])
-    return Stride(stretch, sample, [0] * WIDTH)
+    return Stride([Taken(tuple(edges[: index + 1])) for edges, index in steps], sample, [0] * WIDTH)
 
 
 def test_strides():
@@ -101,7 +98,7 @@ def test_strides():
     for random in map(Random, range(60)):
         sample = [random.randrange(8) for _ in range(WIDTH)]
         steps = random_steps(random, sample.copy(), random.randint(1, 3), plain=True)
-        for loop in (stride := stride_along(steps, sample), as_summary(stride)):
+        for loop in (stride := stride_along(steps, sample), stride.summary()):
             claimed += check_claims(loop, partial(stepped, steps), random)
     assert claimed > 1000
 
@@ -125,7 +122,7 @@ def test_a_loop_inside_a_loop_with_any_guess_at_its_count():
         registers = sample.copy()
         before = random_steps(random, registers, 1)
         inner = random_steps(random, registers.copy(), random.randint(1, 2), plain=True)
-        stride = as_summary(stride_along(inner, registers))
+        stride = stride_along(inner, registers).summary()
         taken(turn := Turn(sample, [0] * WIDTH, keeps_squares=random.random() < 0.5), before)
         count = random.choice([*X, X[0] / 2, X[1] - 2, X[0] - X[1], X[2] * X[2], constant(2)])
         turn.repeat(stride, {TURNS: count})
@@ -150,7 +147,7 @@ def test_split_guards_keep_a_guard_in_every_turn_that_they_allow(random):
     entry, bounds = split_guards(
         [guard / random.randint(1, 3)], Values({0: random.randrange(9), 1: random.randrange(9)})
     )
-    summary = Summary((), tuple(entry), (), tuple(bounds), {}, K)
+    summary = Summary((), tuple(entry), (), tuple(bounds), {}, K, ())
     for start in product(range(14), repeat=2):
         turns = summary.plan(start)
         saw("endless" if turns is None else "bounded", turns != 0)
@@ -216,7 +213,7 @@ def counting_up(count_of):
     """A turn that adds 1 to x1, as many times as a further variable says. That variable starts as x0."""
     turn = Turn([3, 0, 0], [0] * WIDTH)
     count = turn.introduce((X[0] - 1, constant(-1)))
-    turn.repeat(as_summary(stride_along([((Edge(0, shifts=((1, 1),)),), 0)], [0, 0, 0])), {TURNS: count})
+    turn.repeat(stride_along([((Edge(0, shifts=((1, 1),)),), 0)], [0, 0, 0]).summary(), {TURNS: count})
     following = count_of(turn, *count.variables()) | {1: turn.value(1)}
     return summarise(turn, following, closed_forms(following, turn.sample))
 
@@ -230,11 +227,11 @@ def test_a_further_variable_is_kept_from_going_negative():
 def test_a_guard_that_falls_and_rises_again_is_followed_only_while_it_falls():
     dips = (K - 5) * (K - 7) * (K + 1) + X[0]
     entry, bounds = split_guards([dips * (K + 2) - K * 90], Values({0: 0}))
-    assert 0 < Summary((), tuple(entry), (), tuple(bounds), {}, K).plan([0]) <= 5
-    assert Summary((), tuple(entry), (), tuple(bounds), {}, K).plan([10**6]) == 0
+    assert 0 < Summary((), tuple(entry), (), tuple(bounds), {}, K, ()).plan([0]) <= 5
+    assert Summary((), tuple(entry), (), tuple(bounds), {}, K, ()).plan([10**6]) == 0
 
 
 def test_a_turn_must_take_a_step():
     turn = Turn([0, 0, 0], [0] * WIDTH)
-    turn.repeat(as_summary(stride_along([((Edge(0, 1, ((0, 1),), ((0, -1),)),), 0)], [1, 0, 0])), {TURNS: X[0]})
+    turn.repeat(stride_along([((Edge(0, 1, ((0, 1),), ((0, -1),)),), 0)], [1, 0, 0]).summary(), {TURNS: X[0]})
     assert summarise(turn, {0: constant(0)}, {0: constant(0)}).plan([0, 0, 0]) == 0

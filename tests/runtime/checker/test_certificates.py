@@ -18,7 +18,6 @@ from pglb.checker.walks import Walk
 from pglb.endless.prover import prove
 from pglb.endless.recording import MachineRecording
 from pglb.runs import deciding
-from pglb.tuning import TUNING
 from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 
@@ -32,7 +31,7 @@ def pair(name):
 def searched(program, *inputs, looks=1500):
     """The search alone, for a fixed amount of work."""
     ready = launch(program, inputs, None, None)
-    prover = prove(MachineRecording(ready.program.machine, ready.registers), lambda: False, False)
+    prover = prove(MachineRecording(ready.program.machine, ready.registers), is_deadlock=False)
     try:
         for _ in range(looks):
             next(prover)
@@ -149,8 +148,7 @@ def test_a_deadlock_after_a_geometric_loop_has_a_short_certificate():
 
 def test_a_loop_with_no_end_in_sight_is_searched_before_it_is_refused():
     doubling = rmc.load(SAMPLES / "endless/doubling.rm")
-    tuning = TUNING._replace(search_share=0, last_search=0, unbounded_search=60)
-    with patch.object(deciding, "TUNING", tuning):
+    with patch.object(deciding.Budget, "search_share", 0):
         assert rmc.run(doubling).reply == "D"
         with pytest.raises(rmc.TooLargeError) as refused:
             rmc.run(rmc.parse("input n; output x; x := 2^n"), 10**30)
@@ -308,9 +306,11 @@ def test_a_certificate_for_a_compiled_source_carries_its_sequence(cli, saved):
     assert check(source).code == 0
     other = check(saved("q.rm", "input x; output x; y := 3 * x; while y % 2 == 1 { y += 2 }; x := y + 1"))
     assert (other.code, "not this source's" in other.out) == (1, True)
-    with patch("rmc.verification.verifier.compare", return_value=(False, [])), patch("rmc.tuning.SMALL_INPUTS", 4):
+    with patch("rmc.verification.verifier.compare", lambda *_: iter(())), patch("rmc.tuning.SMALL_INPUTS", 4):
         assert "not proved to be this source's" in check(source).out
     old = check(source, sequence=None)
     assert (old.code, "needs the .pglb file" in old.out) == (3, True)
     assert check(saved("p.pglb", optimised.text), sequence=None).code == 0
     assert check(source, sequence=[]).code == 2
+    unserved = check(source, sequence=certificate["sequence"].replace("f.", "g."), moves=[])
+    assert (unserved.code, "another focus" in unserved.out) == (1, True)

@@ -1,7 +1,6 @@
 """The fast engine against the literal one, on any sequence and from any state."""
 
 from functools import partial
-from math import inf
 from unittest.mock import ANY, patch
 
 import pytest
@@ -24,16 +23,7 @@ from pglb.units.univ import METHODS
 from rmc.backend.translation import derivations
 
 UNITS = {"univ": UNIV, "univ3": UNIV3, "univ2": UNIV2}
-EAGER = Tuning(
-    window=4,
-    profiling_moves=12,
-    fewest_turns=2,
-    moves_before_nesting=0,
-    python_after=0,
-    compile_share=inf,
-    moves_per_node=0,
-    moves_after_lesson=0,
-)
+EAGER = Tuning(window=4, profiling_moves=12, moves_per_node=0, fewest_turns=2, moves_before_nesting=0, compile_price=0)
 
 odd_states = st.sampled_from([0, 1, 17 * 45, 3**19, 3**20, 2**5 * 3**19, 5**3 * 2**7, 2**20 - 1, 2**43 - 1])
 ones = st.builds(lambda high, count: (high + 1 << count) - 1, st.integers(0, 99), st.integers(0, 45))
@@ -90,7 +80,7 @@ def test_native_code_on_lifted_groups(name, block, state, limit):
     sequence = rmc.compile(rmc.parse(programs.structured_text(programs.kept_hot(block, "wxyz"))), name).sequence
     family = Family(f=UNITS[name](state))
     with patch.object(NativeCode, "run", autospec=True, side_effect=NativeCode.run) as ran:
-        native = tuned(sequence, family, limit, EAGER._replace(python_after=inf, native_after=0))
+        native = tuned(sequence, family, limit, EAGER._replace(native_after=0))
     saw("native", ran.called)
     assert native == pglb.execute(sequence, family, engine="literal", max_steps=limit)
 

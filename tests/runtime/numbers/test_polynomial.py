@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from pglb.accelerator.proof.conditions import strongest
 from pglb.accelerator.proof.roots import value_at
-from pglb.numbers.effort import TooComplexError, metered
+from pglb.numbers.effort import Meter, TooComplexError
 from pglb.numbers.polynomial import Substitution, Values, constant, total, triangle, variable
 from pglb.numbers.summation import as_powers, newton_series, newton_sum
 
@@ -57,7 +57,7 @@ def test_nested_sums(random, depth, is_box):
             return term.at(Values({name: leaf.at(at) for name, leaf in leaves.items()}))
         return sum(summed([*point, k]) for k in range(counts[len(point)].at(at)))
 
-    series = newton_series(term, leaves, counts, lambda: None)
+    series = newton_series(term, leaves, counts)
     powers, denominator = as_powers(series)
     assert newton_sum(series, counts[0].at({})) == summed([])
     assert value_at(powers, counts[0].at({})) == summed([]) * denominator
@@ -72,7 +72,7 @@ def test_the_square_of_a_sum_is_kept_whole(a, b, x):
 
 def test_work_on_long_numbers_is_counted_by_their_length():
     long = variable(0) * 3**2_000_000 + 1
-    with metered(allowance=10_000), pytest.raises(TooComplexError):
+    with Meter(allowance=10_000), pytest.raises(TooComplexError):
         for _ in range(100):
             long + long
 

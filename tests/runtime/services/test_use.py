@@ -59,4 +59,4 @@ def test_leaving_out_a_long_run_agrees_with_the_literal_engine():
         )
 
     check()
-    assert max(lengths) > 2 * TUNING.served_in_a_row
+    assert max(lengths) > 2 * TUNING.long_path

@@ -54,6 +54,9 @@ class Flow:
         updates = [new for leaving in operation.exits for new in leaving.updates.values()]
         if operation.kind is Kind.UPDATE and any(min(new.terms.values(), default=0) < 0 for new in updates):
             return False
+        # A factor is written as a row of increments, which must not be much longer than the loop was.
+        if any(f > tuning.SHORT_CONSTANT + len(operation.nodes) for new in updates for f in new.terms.values()):
+            return False
         inside = operation.nodes - {head}
         if any(source not in operation.nodes for node in inside for source, _ in self.facts.arrivals[node]):
             return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pglb.accelerator.search.moves import Arcs, Move
+from pglb.accelerator.moves import Arcs, Move
 
 
 class HotNodes:
@@ -28,7 +28,7 @@ class HotNodes:
 
     def size(self, nodes: Iterable[int]) -> int:
         arcs = (arc for node in nodes for arc in self._arcs[node])
-        return sum(1 + sum(site.polynomial.size for site in arc.sites if site.is_polynomial) // 2 for arc in arcs)
+        return sum(1 + sum(2 + site.loop.price for site in arc.sites) for arc in arcs)
 
     def _around(self, nodes: set[int]) -> frozenset[int]:
         """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""

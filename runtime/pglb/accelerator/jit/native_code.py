@@ -11,7 +11,6 @@ from pglb.accelerator.jit.assembler import assembled
 from pglb.accelerator.jit.routine import (
     CEILING,
     FUEL,
-    MOST_TICKS,
     TICKS,
     Assign,
     Block,
@@ -37,11 +36,8 @@ declare double @llvm.sqrt.f64(double)
 
 
 class NativeCode:
-    most_fuel: int | None = CEILING
-    most_ticks = MOST_TICKS
-
     def __init__(self, routine: Routine, most_variables: int) -> None:
-        self.routine = routine
+        self.routine, self.entries = routine, frozenset(block.node for block in routine.blocks)
         self._engine = assembled(_Writer(routine, most_variables).text)
         signature = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
         self._function = signature(self._engine.get_function_address("routine"))
@@ -49,15 +45,15 @@ class NativeCode:
 
     def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]:
         if not self.routine.fits_words(registers):
-            return node, fuel, ticks
+            return node, fuel, ticks - 1
         # Any register that is still too large is only shifted, and no batch can tell it from the ceiling.
         before = [int(min(registers[register], CEILING)) for register in self.routine.registers]
-        self._cells[:] = [*before, int(fuel), ticks]
+        self._cells[:] = [*before, given := int(min(fuel, CEILING)), ticks]
         node = self._function(node, self._cells)
-        *after, fuel, ticks = self._cells[:]
+        *after, left, ticks = self._cells[:]
         for register, old, new in zip(self.routine.registers, before, after, strict=True):
             registers[register] += new - old
-        return node, fuel, ticks
+        return node, fuel - given + left, ticks
 
 
 class _Writer:

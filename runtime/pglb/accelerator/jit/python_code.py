@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from pglb.accelerator.jit.routine import (
     FUEL,
-    MOST_TICKS,
     TICKS,
     Assign,
     Block,
@@ -21,11 +20,8 @@ from pglb.numbers.integers import isqrt
 
 
 class PythonCode:
-    most_fuel: int | None = None
-    most_ticks = MOST_TICKS
-
     def __init__(self, routine: Routine) -> None:
-        self.routine = routine
+        self.routine, self.entries = routine, frozenset(block.node for block in routine.blocks)
         scope = {"isqrt": isqrt}
         exec("\n".join(_function(routine)), scope)
         self._function = scope["routine"]

@@ -16,8 +16,7 @@ from pglb.accelerator.jit.routine import (
     register_name,
 )
 from pglb.accelerator.jit.summary_code import is_compilable, operate, summary_code
-from pglb.accelerator.proof.summary import as_summary
-from pglb.accelerator.search.moves import Arc, Arcs
+from pglb.accelerator.moves import Arc, Arcs
 from pglb.tuning import TUNING
 
 
@@ -43,7 +42,7 @@ def describe(arcs: Arcs, nodes: frozenset[int], start: int) -> Routine:
 
     def taking(arc: Arc, depth: int) -> list[Statement]:
         edge = arc.edge
-        summaries = [s for site in arc.sites if site.is_polynomial and is_compilable(s := as_summary(site.polynomial))]
+        summaries = [s for site in arc.sites if site.loop.is_polynomial and is_compilable(s := site.loop.summary())]
         operands.update(r for summary in summaries for r in (*summary.inputs, *summary.updates))
         operands.update(edge.equal or (), (r for copy in edge.copies for r in copy if r is not None))
         shifted.update(dict(edge.needs), dict(edge.shifts))
@@ -66,4 +65,6 @@ def describe(arcs: Arcs, nodes: frozenset[int], start: int) -> Routine:
         reserve=(TUNING.deepest_inlining + 1) * max((edge.cost for edge in edges), default=0),
         largest_shift=max((abs(amount) for edge in edges for _, amount in edge.shifts), default=0),
         operands=sorted(operands),
+        tick_price=1
+        + sum(site.loop.price for node in nodes for arc in arcs[node] for site in arc.sites) // 8 // len(blocks),
     )

@@ -10,8 +10,7 @@ from typing import NamedTuple
 FUEL = "fuel"  # the steps that may still be taken
 TICKS = "ticks"  # the blocks that may still be entered
 CEILING = 2**62  # of a register in a machine word
-MOST_TICKS = 2**28  # in one batch
-_LARGEST_SHIFT = 2**24  # with these two, no batch can shift a word from below the ceiling to overflow
+_LARGEST_SHIFT = 2**24  # with which no batch is long enough to shift a word from below the ceiling to overflow
 
 
 class Operator(Enum):
@@ -89,6 +88,7 @@ class Routine(NamedTuple):
     reserve: int  # the most steps that edges take between two looks at the fuel
     largest_shift: int
     operands: list[int]  # the registers that are more than shifted and compared with constants
+    tick_price: int  # the work of one block, in Python
 
     def fits_words(self, registers: Sequence[int]) -> bool:
         is_small = max(self.largest_shift, self.reserve) < _LARGEST_SHIFT

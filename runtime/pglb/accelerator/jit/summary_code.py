@@ -34,11 +34,7 @@ def is_compilable(summary: Summary) -> bool:
     sizes = [len(part.terms) + 2 * part.degree() for part in parts]
     parabolas = [bound for bound in (*summary.bounds, *dict(summary.counts).values()) if len(bound) == 3]
     sizes += [len(b.terms) ** 2 + len(a.terms) * len(c.terms) for a, b, c in parabolas]  # their discriminants
-    return (
-        len(summary.counts) <= TUNING.most_compiled_counts
-        and max(sizes) <= TUNING.most_compiled_terms
-        and len(summary.inputs) <= TUNING.most_compiled_inputs
-    )
+    return max(*sizes, 16 * len(summary.counts), 2 * len(summary.inputs)) <= TUNING.most_compiled_terms
 
 
 def summary_code(summary: Summary, node: int) -> Statement:
@@ -56,13 +52,13 @@ def summary_code(summary: Summary, node: int) -> Statement:
         inner.body.append(Leave(node))  # rare, and the interpreter has what it takes
         return outermost
     for name, bound in summary.counts:
+        _leave_if_upwards(bound, inner, node)
         require(_tests([bound[0].numerator(), -bound[-1].numerator() - 1]))
         inner.body.append(Assign(_name(name), _turns(bound)))
     wholes = [operate(Operator.DIVISIBLE, _sum(whole.terms), whole.denominator) for whole in summary.wholes]
     require([*_tests(late), *wholes])
     for bound in summary.bounds:
-        if len(bound) == 3 and max(bound[2].terms.values()) > 0:
-            inner.body.append(When(_tests([bound[2]]), [Leave(node)]))  # so is a parabola that opens upwards
+        _leave_if_upwards(bound, inner, node)
     first, *others = map(_turns, summary.bounds)
     inner.body.append(Assign(_name(TURNS), first))
     inner.body.extend(Assign(_name(TURNS), operate(Operator.MINIMUM, _name(TURNS), other)) for other in others)
@@ -73,6 +69,12 @@ def summary_code(summary: Summary, node: int) -> Statement:
     commit += [Assign(FUEL, operate(Operator.SUBTRACT, FUEL, "cost")), Goto(node)]
     inner.body.extend([When([operate(Operator.AT_LEAST, FUEL, "cost")], commit), Leave(node)])
     return outermost
+
+
+def _leave_if_upwards(bound: Bound, code: When, node: int) -> None:
+    """A parabola that opens upwards is rare too."""
+    if len(bound) == 3 and max(bound[2].terms.values()) > 0:
+        code.body.append(When(_tests([bound[2]]), [Leave(node)]))
 
 
 def _name(variable: Factor) -> str:

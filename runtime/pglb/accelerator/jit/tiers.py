@@ -1,43 +1,34 @@
-"""Deciding when hot code is compiled, to Python and then to machine code, and running it in batches."""
+"""Deciding when hot code is compiled, and running it in batches.
+
+Hot code is compiled once interpreting it has cost as much as compiling would, which wastes at most half the work. There
+is one routine at a time. Python and machine code are two translations of it that count the same ticks, and Python takes
+over wherever machine code overflows. So whether llvmlite is there changes the time that a run takes, and nothing else.
+"""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Sequence
 from importlib.util import find_spec
-from math import inf
-from time import perf_counter
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from pglb.accelerator.jit.hot_nodes import HotNodes
-from pglb.accelerator.search.learner import Learner
-from pglb.accelerator.search.moves import Arcs
-from pglb.machine.stepper import Stepper
+from pglb.accelerator.moves import Arcs, Move
+from pglb.machine.stepper import Stepper, Watch
+from pglb.numbers.effort import count, spare, weighted
 from pglb.tuning import Tuning
 
 if TYPE_CHECKING:
+    from pglb.accelerator.jit.native_code import NativeCode
+    from pglb.accelerator.jit.python_code import PythonCode
     from pglb.accelerator.jit.routine import Routine
-
-
-class Code(Protocol):
-    routine: Routine
-    most_fuel: int | None
-    most_ticks: int
-
-    def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]: ...
 
 
 def has_native_tier() -> bool:
     return find_spec("llvmlite") is not None
 
 
-def _python(routine: Routine, tuning: Tuning) -> Code | None:
-    from pglb.accelerator.jit.python_code import PythonCode
-
-    return PythonCode(routine)
-
-
-def _native(routine: Routine, tuning: Tuning) -> Code | None:
+def _native(routine: Routine, tuning: Tuning) -> NativeCode | None:
     """None if there is no machine code to be had. The run is still exact, so a fault of ours is only a warning.
 
     The tests make that warning an error.
@@ -45,7 +36,7 @@ def _native(routine: Routine, tuning: Tuning) -> Code | None:
     try:
         from pglb.accelerator.jit.native_code import NativeCode
 
-        return NativeCode(routine, tuning.most_machine_variables)
+        return NativeCode(routine, tuning.machine_registers)
     except Exception as error:
         if _llvmlite_works():
             message = f"a bug in rmc's native tier slows this run, but does not change its result: {error!r}"
@@ -64,106 +55,99 @@ def _llvmlite_works() -> bool:
     return True
 
 
-class Tier:
-    def __init__(
-        self,
-        arcs: Arcs,
-        tuning: Tuning,
-        translate: Callable[[Routine, Tuning], Code | None],
-        after: float,
-        price: float,
-    ) -> None:
-        self.steps = 0
-        self.code: Code | None = None
-        self.translate = translate
-        self.after = after  # seconds into the run
-        self.price = price  # seconds to compile one unit of size
-        self.entries: set[int] = set()
-        self.version: tuple[int, frozenset[int]] = (-1, frozenset())  # loops learnt, and nodes
-        self.hot = HotNodes(arcs, tuning.longest_compile / price, tuning.small_graph)
-        self.ticks = tuning.first_ticks
-        self.setbacks = self.rest = 0
-
-
 class Tiers:
     def __init__(self, arcs: Arcs, tuning: Tuning) -> None:
-        self.python = Tier(arcs, tuning, _python, tuning.python_after, tuning.python_price)
-        self.native = Tier(arcs, tuning, _native, tuning.native_after, tuning.native_price)
-        self._arcs = arcs
-        self._tuning = tuning
-        self._began = perf_counter()
+        self._arcs, self._tuning = arcs, tuning
+        self._hot = HotNodes(arcs, tuning.largest_routine, tuning.small_graph)
+        self.python: PythonCode | None = None
+        self.native: NativeCode | None = None
+        self.ticks = self.native_ticks = 0  # in all, and those of them in machine code
+        self._version: tuple[int, frozenset[int]] = (-1, frozenset())  # loops attached, and nodes
+        self._earned = 0  # work of the interpreter since the last compilation
+        self._on_words: float = 0  # work in Python that machine code could have done, and has not been spent on it
+        self._is_long = False  # whether the routine is one for machine code, if there is any
+        self._may_be_native = True
 
-    def knows(self, learnt: int) -> bool:
-        return learnt in (self.native.version[0], self.python.version[0])
+    def is_current(self) -> bool:
+        return self._version[0] == self._arcs.attached
 
-    def refresh(self, machine: Stepper, learner: Learner) -> None:
-        self._refresh(self.native, machine, learner)
-        if self.native.code is None or self.native.setbacks:
-            self._refresh(self.python, machine, learner)
+    def speed_up(self, registers: Sequence[int]) -> int:
+        """How much less a tick costs than it does in Python, if machine code takes it."""
+        fits = self._is_long and self.python and self.python.routine.fits_words(registers)
+        return self._tuning.native_speed_up if fits else 1
 
-    def run(self, machine: Stepper, limit: int | None) -> bool:
-        """Run a batch on the best tier that can take one. Says whether it was worth calling."""
-        for tier in (self.native, self.python):
-            if tier.rest:
-                tier.rest -= 1
-                continue
-            if tier.code is None:
-                continue
-            if self._batch(tier, tier.code, machine, limit):
-                tier.setbacks = 0
-                return True
-            tier.setbacks += 1
-            tier.rest = min(2**tier.setbacks // 4, self._tuning.longest_rest) if tier is self.native else 0
-        return False
+    def refresh(self, machine: Stepper, history: Sequence[Move], work: int) -> None:
+        """Compile anew if something was learnt or reached since, and the run has earned that with this further work."""
+        tuning = self._tuning
+        self._earned += work
+        nodes = self._hot.choose(history[-tuning.profiling_moves :])
+        size, is_stale = self._hot.size(nodes), (self._arcs.attached, nodes) != self._version
+        price = size * tuning.compile_price
+        native_price = price * tuning.native_speed_up / 4  # LLVM's time goes with the speed of its code
+        if is_stale and self._earned >= (native_price / 2 if self._is_long else price):
+            from pglb.accelerator.jit.python_code import PythonCode
+            from pglb.accelerator.jit.region import describe
 
-    def _refresh(self, tier: Tier, machine: Stepper, learner: Learner) -> None:
-        """Compile anew if something was learnt or reached since, and the run has earned the time."""
-        arcs, now = self._arcs, perf_counter()
-        if (elapsed := now - self._began) < tier.after:
-            return
-        if tier is self.native and not has_native_tier():
-            tier.after = inf
-            return
-        nodes = tier.hot.choose(learner.history[-self._tuning.profiling_moves :])
-        if (version := (learner.learnt, nodes)) == tier.version:
-            tier.after = elapsed + self._tuning.patience * (perf_counter() - now)
-            return
-        if tier.hot.size(nodes) * tier.price > min(elapsed * self._tuning.compile_share, self._tuning.longest_compile):
-            tier.after = 1.1 * elapsed
-            return
-        from pglb.accelerator.jit.region import describe
+            self.python = PythonCode(describe(self._arcs, nodes | {machine.node}, machine.node))
+            self.native, self._is_long, self._version, self._earned = None, False, (self._arcs.attached, nodes), 0
+        if self.python and not self._is_long and self._on_words >= native_price + tuning.native_after:
+            self._is_long, self._on_words = True, tuning.native_after
+            if self._may_be_native and has_native_tier():
+                self.native = _native(self.python.routine, tuning)
+                self._may_be_native = self.native is not None
 
-        routine = describe(arcs, nodes | {machine.node}, machine.node)
-        if tier is self.native and not routine.fits_words(machine.registers):
-            tier.after = elapsed + self._tuning.patience * (perf_counter() - now)
-            return
-        tier.code, tier.version = tier.translate(routine, self._tuning), version
-        tier.entries = {block.node for block in routine.blocks}
-        tier.after = elapsed + (perf_counter() - now) / self._tuning.compile_share if tier.code else inf
-
-    def _batch(self, tier: Tier, code: Code, machine: Stepper, limit: int | None) -> bool:
-        """Whether the code ran for long enough to be worth calling."""
-        reserve = code.routine.reserve
+    def run(self, machine: Stepper, limit: int | None, work: int, watch: Watch) -> bool:
+        """Run a batch of at most so much work. Says whether the code ran for long enough to be worth calling."""
+        if (code := self.python) is None:
+            return False
+        reserve, bits = code.routine.reserve, machine.steps.bit_length()
         # Steps bound the growth of registers, so this has sizes checked each time that they double.
-        fuel = code.most_fuel or 1 << machine.steps.bit_length() * 3 // 2 + 256
+        fuel = 1 << bits * 3 // 2 + 256
         if limit is not None:
             fuel = min(fuel, limit - machine.steps - 2 * reserve)
-        if fuel < 0 or not _walk_to(tier.entries, machine, reserve):
+        if fuel < 0 or not _walk_to(code.entries, machine, reserve):
             return False
-        began = perf_counter()
-        ticks = tier.ticks if machine.steps.bit_length() < self._tuning.slow_bits // 4 else self._tuning.fewest_ticks
-        machine.node, fuel_left, ticks_left = code.run(machine.node, machine.registers, fuel, ticks)
-        machine.steps += fuel - fuel_left
-        tier.steps += fuel - fuel_left
-        seconds = perf_counter() - began
-        if seconds > self._tuning.batch:
-            tier.ticks = max(tier.ticks // 2, self._tuning.fewest_ticks)
-        elif ticks_left < 0 and 2 * seconds < min(self._tuning.batch, (began - self._began) / 4):
-            tier.ticks = min(2 * tier.ticks, code.most_ticks)
-        return ticks_left < 0 or ticks - ticks_left >= self._tuning.worthwhile_ticks
+        price = weighted(code.routine.tick_price, bits)
+        ticks = min(work, self._tuning.poll_work * self.speed_up(machine.registers)) // price + 1
+        used, in_native = self._take(code, machine, fuel, ticks, self._tuning.poll_work // price + 1, watch)
+        self.ticks, self.native_ticks = self.ticks + used, self.native_ticks + in_native
+        if not self._is_long and code.routine.fits_words(machine.registers):
+            self._on_words += used * price
+        spare(in_native * price * (self._tuning.native_speed_up - 1) // self._tuning.native_speed_up)
+        count(used * price)
+        return used >= min(ticks, self._tuning.long_path)
+
+    def _take(
+        self, python: PythonCode, machine: Stepper, fuel: int, ticks: int, slice_: int, watch: Watch
+    ) -> tuple[int, int]:
+        """The ticks that were used before the routine left, and how many of them in machine code.
+
+        Machine code leaves before a block that it cannot finish. Python then takes some ticks, more each time.
+        """
+        used, in_native, detour = 0, 0, self._tuning.window
+        while used < ticks:
+            if self.native:
+                fuel, taken, _ = _call(self.native, machine, fuel, ticks - used)
+                used, in_native = used + taken, in_native + taken
+                if used == ticks or machine.node not in python.entries:
+                    break
+            most = min(ticks - used, slice_, detour if self.native else slice_)
+            fuel, taken, has_left = _call(python, machine, fuel, most)
+            used, detour = used + taken, 2 * detour
+            if has_left or (most == slice_ and watch(machine.steps)):
+                break
+        return used, in_native
 
 
-def _walk_to(entries: set[int], machine: Stepper, most_steps: int) -> bool:
+def _call(code: PythonCode | NativeCode, machine: Stepper, fuel: int, ticks: int) -> tuple[int, int, bool]:
+    """The fuel that is left, the blocks that were run, and whether the code left with ticks to spare."""
+    machine.node, fuel_left, ticks_left = code.run(machine.node, machine.registers, fuel, ticks)
+    machine.steps += fuel - fuel_left
+    # A block that is left at its own start has taken a tick, but done nothing.
+    return fuel_left, ticks - ticks_left - (machine.node in code.entries), ticks_left >= 0
+
+
+def _walk_to(entries: frozenset[int], machine: Stepper, most_steps: int) -> bool:
     """Step to a node at which compiled code can be entered."""
     limit = machine.steps + most_steps
     while machine.node not in entries:

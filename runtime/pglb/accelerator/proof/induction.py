@@ -1,4 +1,9 @@
-"""From one turn to any number of turns."""
+"""From one turn to any number of turns, by induction.
+
+Say that a turn takes (s, i) to (s + i, i - 1) where i >= 1. The search guesses the closed forms s + k·i - k(k - 1)/2
+and i - k. They are right if they are s and i at k = 0, and one turn takes them at k to themselves at k + 1. Whatever of
+that is not an identity becomes a guard, so a wrong guess gives a summary that applies nowhere.
+"""
 
 from collections.abc import Mapping
 
@@ -47,4 +52,6 @@ def summarise(turn: Turn, following: Mapping[int, Polynomial], forms: Mapping[in
         bounds=tuple(bounds),
         updates={register: after for register, start in starts.items() if (after := at_k(start)) != start},
         cost=at_k(per_turn).summed(TURNS) if is_plain else Series(forms, per_turn, turn.series),
+        path=tuple(turn.path),
+        forms=dict(forms),
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pglb import limits
@@ -18,27 +18,25 @@ class Series(NamedTuple):
     per_turn: Polynomial
     inner: Sequence[tuple[Series, Mapping[int, Polynomial]]]  # each with the values of its variables and of TURNS
 
-    def differences(self, values: Mapping[int, int], turns: int | None, breathe: Callable[[], None]) -> list[int]:
+    def differences(self, values: Mapping[int, int], turns: int | None) -> list[int]:
         """The differences of a turn's cost at turn 0, as far as so many turns need them."""
         entry = {name: constant(value) for name, value in values.items()}
-        return added(self._sums(entry, [constant(limits.NUMBER_BITS if turns is None else turns)], breathe))
+        return added(self._sums(entry, [constant(limits.NUMBER_BITS if turns is None else turns)]))
 
-    def _sums(
-        self, entry: Mapping[int, Polynomial], counts: list[Polynomial], breathe: Callable[[], None]
-    ) -> Iterator[list[int]]:
+    def _sums(self, entry: Mapping[int, Polynomial], counts: list[Polynomial]) -> Iterator[list[int]]:
         at_entry = Substitution({**entry, TURNS: variable(len(counts) - 1)})
         leaves = {**entry, **{name: at_entry(form) for name, form in self.forms.items()}}
-        yield newton_series(self.per_turn, leaves, counts, breathe)
+        yield newton_series(self.per_turn, leaves, counts)
         in_turn = Substitution(leaves)
         for series, symbols in self.inner:
             inner = {name: in_turn(symbol) for name, symbol in symbols.items()}
-            yield from series._sums(inner, [*counts, inner[TURNS]], breathe)
+            yield from series._sums(inner, [*counts, inner[TURNS]])
 
     def closed(self, entry: Mapping[int, Polynomial], depth: int = 1) -> Polynomial:
         """The whole sum as one polynomial, given each variable and TURNS."""
         if all(value.is_constant() for value in entry.values()):
             values = {name: value.at({}) for name, value in entry.items()}
-            return constant(newton_sum(self.differences(values, values[TURNS], lambda: None), values[TURNS]))
+            return constant(newton_sum(self.differences(values, values[TURNS]), values[TURNS]))
         at_entry = Substitution({**entry, TURNS: variable(-depth)})
         in_turn = Substitution({**entry, **{name: at_entry(form) for name, form in self.forms.items()}})
         inner = [s.closed({name: in_turn(x) for name, x in symbols.items()}, depth + 1) for s, symbols in self.inner]

@@ -13,7 +13,7 @@ class Stretch:
     def __init__(self) -> None:
         self.lows: dict[int, int] = {}
         self.shifts: dict[int, int] = {}
-        self.cost = self.edges = 0
+        self.cost = 0
         self._closed: dict[tuple[Ceiling, ...], None] = {}  # for each edge passed over, the ways to close it
 
     def take(self, edge: Edge, passed_over: Iterable[Edge]) -> None:
@@ -25,7 +25,6 @@ class Stretch:
         for register, amount in edge.shifts:
             shifts[register] = shifts.get(register, 0) + amount
         self.cost += edge.cost
-        self.edges += 1
 
     def highs(self, sample: Callable[[int], int], peaks: Sequence[int]) -> dict[int, int]:
         """Any one unmet need closes an edge. The sample and the peaks only say which is likeliest to stay unmet."""

@@ -1,30 +1,42 @@
 """The commonest loop, in which every turn shifts the registers by the same amounts.
 
-It is found and applied with integers alone, at a small part of the price of a general summary.
+In `while +x.decr { y.incr; y.incr }` a turn needs x >= 1, and shifts x by -1 and y by 2. Each need is linear in the
+turn's number, so one division tells how long it lasts. That takes integers alone, at a small part of the price of a
+general summary.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
+from pglb.accelerator.proof.paths import Path, Taken
 from pglb.accelerator.proof.stretch import Stretch
 from pglb.numbers.integers import check_total_bits
+
+if TYPE_CHECKING:
+    from pglb.accelerator.proof.summary import Summary
 
 _WORD = 2**64
 
 
 class Stride:
-    """A stretch of edges with no `equal` and no `copies`, repeated."""
+    """A path of edges with no `equal` and no `copies`, repeated."""
 
-    def __init__(self, stretch: Stretch, sample: Sequence[int], peaks: Sequence[int]) -> None:
+    price, is_polynomial = 1, True
+
+    def __init__(self, path: Sequence[Taken], sample: Sequence[int], peaks: Sequence[int]) -> None:
+        assert path and all(map(only_shifts, path))
+        stretch = Stretch()
+        for (edges,) in path:
+            stretch.take(edges[-1], edges[:-1])
         lows, highs, shifts = stretch.lows, stretch.highs(sample.__getitem__, peaks), stretch.shifts
         self.lows = [(register, low, shifts.get(register, 0)) for register, low in lows.items() if low > 0]
         self.highs = [(register, high, shifts.get(register, 0)) for register, high in highs.items()]
         self.shifts = [(register, shift) for register, shift in shifts.items() if shift]
-        self.cost, self.edges = stretch.cost, stretch.edges
-        self.summary: Any = None  # the same loop in polynomials, once that has been needed
-        self.size = len(self.lows) + len(self.highs) + len(self.shifts)
+        self.cost = stretch.cost
+        self.paths: Sequence[Path] = [tuple(path)]
+        self._summary: Summary | None = None
 
     def plan(self, registers: Sequence[int]) -> int | None:
         turns = None
@@ -42,15 +54,12 @@ class Stride:
                 turns = room // shift
         return None if turns is None else turns + 1
 
-    def rehearse(self, registers: list[int]) -> bool:
-        """Take all the turns, which may be none."""
+    def skip(self, registers: list[int]) -> bool:
         if (turns := self.plan(registers)) is not None:
             self.apply(registers, turns, None)
         return turns is not None
 
-    def apply(
-        self, registers: list[int], turns: int | None, fuel: int | None, breathe: object = None
-    ) -> tuple[int, int]:
+    def apply(self, registers: list[int], turns: int | None, fuel: int | None, poll: object = None) -> tuple[int, int]:
         if fuel is not None and (turns is None or turns * self.cost > fuel):
             turns = fuel // self.cost
         assert turns is not None
@@ -59,3 +68,14 @@ class Stride:
         for register, shift in self.shifts:
             registers[register] += turns * shift
         return turns, turns * self.cost
+
+    def summary(self) -> Summary:
+        """The same loop in polynomials, which a short run has no need to import."""
+        from pglb.accelerator.proof.summary import linear_summary
+
+        self._summary = self._summary or linear_summary(self.lows, self.highs, self.shifts, self.cost, self.paths[0])
+        return self._summary
+
+
+def only_shifts(step: Taken) -> bool:
+    return not step.edges[-1].copies and not any(edge.equal for edge in step.edges)

@@ -1,29 +1,30 @@
-"""A loop summary: when a path repeats, how often, and what all its turns do together."""
+"""A loop summary: when a path repeats, how often, and what all its turns do together.
+
+For `while +c.decr { add(f, t) }`, where `add` moves f to a spare s and back, and k is the number of turns:
+
+    guards   -s >= 0             on entry, the spare is empty
+    bounds   c - 1 - k >= 0      turn k may run, so there are c of them
+    updates  c: c - k, t: t + k·f
+    cost     k·(5f + 3)
+
+The literature calls this loop acceleration, or a loop summary. induction.py derives one.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple, cast
 
 from pglb import limits
 from pglb.accelerator.proof.conditions import TURNS, Bound
+from pglb.accelerator.proof.paths import Path
 from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
 from pglb.accelerator.proof.series import Series
-from pglb.accelerator.proof.stride import Stride
 from pglb.numbers.integers import check_bits, check_total_bits
-from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
+from pglb.numbers.polynomial import Polynomial, Values, constant, total, variable
 from pglb.numbers.summation import as_powers
-
-
-class Derivation(NamedTuple):
-    """What a summary was made from, so that a certificate can retell it. The claim does not rest on it."""
-
-    # So many edges; an inner loop with its variables' values; or values that were put for variables in all before it.
-    path: Sequence[int | tuple[Summary, Mapping[int, Polynomial]] | Substitution] = ()
-    forms: Mapping[int, Polynomial] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,21 @@ class Summary:
     bounds: tuple[Bound, ...]  # by rising degree
     updates: dict[int, Polynomial]
     cost: Polynomial | Series
-    derivation: Derivation = field(default_factory=Derivation)
+    path: Path
+    forms: Mapping[int, Polynomial] = field(default_factory=dict)  # of the turn's variables, for a certificate
+
+    is_polynomial = True
+
+    @property
+    def paths(self) -> Sequence[Path]:
+        return [self.path]
+
+    @cached_property
+    def price(self) -> int:
+        return 1 + self.size // 2
+
+    def summary(self) -> Summary:
+        return self
 
     @cached_property
     def polynomials(self) -> list[Polynomial]:
@@ -99,22 +114,18 @@ class Summary:
         values = self.enter(registers)
         return 0 if values is None else self.tightest(values)[0]
 
-    def rehearse(self, registers: list[int]) -> bool:
-        """Take all the turns, which may be none, without working out their cost."""
+    def skip(self, registers: list[int]) -> bool:
         if (values := self.enter(registers)) is None or (turns := self.tightest(values)[0]) is None:
             return False
         self._update(registers, values, turns)
         return True
 
-    def apply(
-        self, registers: list[int], turns: int | None, fuel: int | None, breathe: Callable[[], None]
-    ) -> tuple[int, int]:
-        """Run as many of the planned turns as the fuel pays for. Gives the turns and their steps."""
+    def apply(self, registers: list[int], turns: int | None, fuel: int | None, poll: object = None) -> tuple[int, int]:
         values = self.enter(registers)
         assert values is not None
         if isinstance(self.cost, Series):
             variables = {name: values[name] for name in self.variables - {TURNS}}
-            powers, denominator = as_powers(self.cost.differences(variables, turns, breathe))
+            powers, denominator = as_powers(self.cost.differences(variables, turns))
         else:
             self._check_size(values, (turns or 0) * (fuel is None), [self.cost])
             powers, denominator = [part.at(values) for part in self._cost_powers], self.cost.denominator
@@ -161,20 +172,23 @@ def staged(guards: Sequence[Polynomial]) -> tuple[list[Polynomial], list[Polynom
     return sorted(early, key=lambda guard: len(guard.terms)), [guard for guard in guards if guard not in early]
 
 
-def as_summary(loop: Stride | Summary) -> Summary:
-    if isinstance(loop, Summary):
-        return loop
-    if loop.summary is None:
-        rooms = [(variable(register) - low, shift) for register, low, shift in loop.lows]
-        rooms += [(-variable(register) + high, -shift) for register, high, shift in loop.highs]
-        turns = variable(TURNS)
-        loop.summary = Summary(
-            guards=tuple(room for room, slope in rooms if slope >= 0),
-            wholes=(),
-            counts=(),
-            bounds=tuple((room, constant(slope)) for room, slope in rooms if slope < 0),
-            updates={register: variable(register) + turns * shift for register, shift in loop.shifts},
-            cost=turns * loop.cost,
-            derivation=Derivation([loop.edges]),
-        )
-    return cast(Summary, loop.summary)
+def linear_summary(
+    lows: Iterable[tuple[int, int, int]],
+    highs: Iterable[tuple[int, int, int]],
+    shifts: Iterable[tuple[int, int]],
+    cost: int,
+    path: Path,
+) -> Summary:
+    """Each low or high is a register, its limit at the start of a turn, and its shift."""
+    rooms = [(variable(register) - low, shift) for register, low, shift in lows]
+    rooms += [(-variable(register) + high, -shift) for register, high, shift in highs]
+    turns = variable(TURNS)
+    return Summary(
+        guards=tuple(room for room, slope in rooms if slope >= 0),
+        wholes=(),
+        counts=(),
+        bounds=tuple((room, constant(slope)) for room, slope in rooms if slope < 0),
+        updates={register: variable(register) + turns * shift for register, shift in shifts},
+        cost=turns * cost,
+        path=path,
+    )

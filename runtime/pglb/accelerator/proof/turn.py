@@ -1,8 +1,13 @@
-"""A path, executed on symbols."""
+"""A path, executed on symbols.
+
+After the edge `x >= 1: x += -1` the guards are [x - 1] and the state is {x: x - 1}. Taking x turns of a loop that adds
+2 to y then makes that {x: 0, y: y + 2(x - 1)}. This is symbolic execution, with loops taken by their summaries.
+"""
 
 from collections.abc import Mapping, Sequence
 
 from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
+from pglb.accelerator.proof.paths import Narrowed, Repeated, Taken
 from pglb.accelerator.proof.roots import allowed_turns
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.stretch import Stretch
@@ -28,6 +33,7 @@ class Turn:
         self.costs: list[Polynomial] = []
         self.series: list[tuple[Series, dict[int, Polynomial]]] = []  # further costs, each with its variables
         self.counts: list[tuple[int, Bound]] = []  # how a run may find each further variable
+        self.path: list[Taken | Repeated | Narrowed] = []
         self.sample = Values(enumerate(registers))
         self.keeps_squares = keeps_squares
         self._peaks = peaks
@@ -51,6 +57,7 @@ class Turn:
         self.moves = constant(1)
 
     def take(self, edge: Edge, passed_over: Sequence[Edge]) -> None:
+        self.path.append(Taken((*passed_over, edge)))
         for left, right in (other.equal for other in passed_over if other.equal):
             gap = self.value(left) - self.value(right)
             self.guards.append((gap if gap.at(self.sample) > 0 else -gap) - 1)
@@ -65,6 +72,8 @@ class Turn:
         """Take counts[TURNS] turns of a loop. The counts may be any guesses at all, since the guards vet them."""
         self.flush()
         symbols = {name: self.value(name) if name >= 0 else counts[name] for name in loop.variables}
+        # A certificate also needs the values of those that only serve to find the counts.
+        self.path.append(Repeated(loop, {name: self.value(name) for name in loop.inputs} | {**counts, **symbols}))
         in_registers = [symbol for name, symbol in symbols.items() if name >= 0]
         for name, symbol in symbols.items():
             if name < 0 and symbol not in in_registers:
@@ -92,6 +101,7 @@ class Turn:
     def specialise(self, values: Mapping[int, Polynomial]) -> None:
         """Narrow the claim to where these variables have these values."""
         self.flush()
+        self.path.append(Narrowed(values))
         put, own = Substitution(values), {name: variable(name) for name in values if name >= 0}
         self.start, self.state = ({r: put(old) for r, old in (own | part).items()} for part in (self.start, self.state))
         self.guards = list(map(put, strongest(self.guards)))

@@ -1,17 +1,21 @@
-"""The attempts at a summary of one path, the cheapest first."""
+"""The attempts at a summary of one path, the cheapest first.
+
+The first takes the path as it is. If that holds for only a few turns, later ones name the halves of the pairs that the
+path opens, fix its divisors to their present values, or take several turns as one. So `if i % 7 == 0` is no obstacle:
+seven turns together always take the same path.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
+from pglb.accelerator.moves import Arcs, Move, Site, first_arc
 from pglb.accelerator.proof.conditions import TURNS
 from pglb.accelerator.proof.induction import summarise
-from pglb.accelerator.proof.summary import Derivation, Summary, as_summary, find_counts
+from pglb.accelerator.proof.summary import Summary, find_counts
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.closed_forms import closed_forms
-from pglb.accelerator.search.moves import Arcs, Move, Site
-from pglb.accelerator.search.rehearsal import rehearse
+from pglb.accelerator.search.dry_run import DryRun
 from pglb.accelerator.search.replay import Replay
-from pglb.numbers.effort import TooComplexError
+from pglb.numbers.effort import TooComplexError, weighted
 from pglb.numbers.polynomial import Values
 from pglb.numbers.summation import differences
 from pglb.tuning import Tuning
@@ -19,12 +23,13 @@ from pglb.tuning import Tuning
 
 class Attempts:
     def __init__(
-        self, path: tuple[Move, ...], at_head: list[int], peaks: Sequence[int], arcs: Arcs, tuning: Tuning
+        self, path: tuple[Move, ...], at_head: Sequence[int], peaks: Sequence[int], arcs: Arcs, tuning: Tuning
     ) -> None:
-        self.spent = 0  # in moves
         self._path, self._peaks, self._arcs, self._tuning = path, peaks, arcs, tuning
-        self._states = [at_head]
-        loops = [as_summary(move.polynomial) for move in path if isinstance(move, Site)]
+        self._ahead: DryRun | None = DryRun(arcs, first_arc(path[0]).node, at_head)
+        self._states = [list(at_head)]  # at the start of each turn so far
+        self._most_bits = 4 * self._ahead.longest() + tuning.first_block
+        loops = [move.loop.summary() for move in path if isinstance(move, Site)]
         bounds = [bound for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values())]
         self._takes_roots = any(isinstance(move, Site) and move.takes_roots() for move in path)
         self._divides = any(len(bound) == 2 and not bound[1].is_constant() for bound in bounds)
@@ -32,32 +37,33 @@ class Attempts:
 
     def goes_on_for(self, turns: int) -> bool:
         """Whether the path runs so often, with no register growing as no polynomial does."""
-        states = self._states
-        most_bits = 4 * max(states[0]).bit_length() + self._tuning.growth_bits
-        while len(states) <= turns and max(states[-1]).bit_length() <= most_bits:
-            self.spent += len(self._path) * (1 + most_bits // self._tuning.bits_per_move)
-            if not rehearse(self._path, after := states[-1].copy()):
-                break
-            states.append(after)
-        return len(states) > turns
+        while self._ahead and len(self._states) <= turns:
+            if self._ahead.longest() <= self._most_bits and self._ahead.follow(self._path):
+                self._states.append(self._ahead.registers.copy())
+            else:
+                self._ahead = None
+        return len(self._states) > turns
 
-    def summary(self, is_first_sight: bool, period_search: int) -> Summary | None:
-        """`period_search` is how many turns may be rehearsed to find a period."""
-        if self._divides and not self.goes_on_for(self._tuning.rehearsed_turns):
+    def summary(self, sightings: int, budget: int) -> Summary | None:
+        """A path that has been seen more often gets a longer search for a period, as far as the budget goes."""
+        tuning = self._tuning
+        if self._divides and not self.goes_on_for(tuning.most_candidates + 1):
             return None
-        fewest, best = self._tuning.fewest_counted_turns, None
+        affordable = budget // weighted(len(self._path), self._most_bits)
+        period_search = min(tuning.window * (sightings + 1), affordable)
+        fewest, best = tuning.fewest_counted_turns, None
         try:
             for summary, period in self._summaries(period_search):
                 turns = summary.plan(self._states[0])
                 best = best or (summary if turns is None or turns > 1 else None)
                 if turns is None or turns * period >= fewest:
                     return summary if turns != 1 else best
-                if best and is_first_sight and not self._takes_roots:  # it may do better in other states
+                if best and sightings == 1 and not self._takes_roots:  # it may do better in other states
                     break
                 if not self.goes_on_for(fewest + 1):  # so it is the path that is short, and not the summary
                     break
         except TooComplexError:
-            self.spent += self._tuning.first_budget
+            pass
         return best
 
     def _summaries(self, period_search: int) -> Iterator[tuple[Summary, int]]:
@@ -82,9 +88,7 @@ class Attempts:
         replay.follow(self._path * period, self._arcs)
         following = replay.following()
         forms = closed_forms(following, replay.turn.sample)
-        summary = replace(summarise(replay.turn, following, forms), derivation=Derivation(replay.trail, forms))
-        self.spent += self._tuning.moves_per_term * (len(self._path) * period + summary.size)
-        return replay.turn, summary
+        return replay.turn, summarise(replay.turn, following, forms)
 
 
 def _steady_period(turn: Turn, variables: set[int], states: list[list[int]]) -> int | None:

@@ -1,4 +1,7 @@
-"""Guessing what a turn's variables are after any number of turns."""
+"""Guessing what a turn's variables are after any number of turns, by solving their recurrences in order.
+
+From i' = i + 1 comes i + k. Then s' = s + i is s' = s + (i + k), whose sum is s + k·i + k(k - 1)/2.
+"""
 
 from collections.abc import Mapping
 

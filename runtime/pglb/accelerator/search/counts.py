@@ -1,4 +1,8 @@
-"""Guessing how often an inner loop turns, as a polynomial."""
+"""Guessing how often an inner loop turns, as a polynomial.
+
+A loop that takes 2 from x while it can turns (x - r)/2 times, where r is the remainder that x has at the sample. One
+that takes d from q·d + r turns about q times, and one that walks the diagonals of T(s) + r about s times.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -23,7 +27,7 @@ def guess_count(bound: Bound, sample: Values) -> Polynomial | None:
     for near in _candidates(bound, sample):
         if (
             near.numerator().at(sample) % near.denominator == 0
-            and abs(gap := count - near.at(sample)) <= TUNING.count_slack
+            and abs(gap := count - near.at(sample)) <= TUNING.fewest_counted_turns
         ):
             return near + int(gap)
     return None

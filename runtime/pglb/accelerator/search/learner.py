@@ -1,33 +1,54 @@
-"""Finding loops in the path that a run has just taken, within a budget."""
+"""Finding loops in the path that a run has just taken.
+
+The run's moves are kept as a string, and a stretch that has just come twice is a candidate: in ...abcbc it is bc. Paths
+come from the run and not from the flow graph, since a FRACTRAN program keeps its control in registers. Applying a loop
+is a move like any other, so loops of loops are found in the same way. Tracing JITs find their loops like this, and so
+do the simulators of busy beaver hunters.
+
+A proof that saves less work than it took is paid for from a budget, which grows with the run.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import TYPE_CHECKING
 
-from pglb.accelerator.search.moves import Arc, Arcs, Loop, Move, Site, first_arc, nodes_of
-from pglb.accelerator.search.rehearsal import rehearse, stride_of
-from pglb.numbers.effort import metered
+from pglb.accelerator.moves import Arc, Arcs, Move, Site, first_arc, nodes_of
+from pglb.accelerator.proof.loop import Loop, is_at
+from pglb.accelerator.proof.stride import Stride, only_shifts
+from pglb.accelerator.search.dry_run import DryRun
+from pglb.numbers.effort import Meter, TooComplexError
 from pglb.tuning import Tuning
 
 if TYPE_CHECKING:
-    from pglb.accelerator.proof.geometric.recurrence import Recurrence
     from pglb.accelerator.proof.turn import Turn
+
+Path = tuple[Move, ...]
+
+
+class _Patience:
+    """How often a path or a node has been seen, and at which sighting it is next worth an attempt."""
+
+    sightings = next_attempt = 0
+
+    def is_due(self) -> bool:
+        self.sightings += 1
+        return self.sightings > self.next_attempt
 
 
 class Learner:
     def __init__(self, arcs: Arcs, registers: Sequence[int], tuning: Tuning) -> None:
-        self._arcs = arcs
+        self._arcs, self._tuning = arcs, tuning
         self.history: list[Move] = []
-        self.learnt = 0
-        self._tuning = tuning
+        self._text = ""  # a symbol for each move of the history
         self._peaks = list(registers)
-        self._text = ""
-        self._loops: dict[tuple[object, ...], list[Loop]] = {}
-        self._waits: dict[object, tuple[int, int]] = {}  # for a path or a node: sightings, and the next try
+        self._loops: dict[tuple[object, ...], list[Loop]] = {}  # by the shape of their paths
+        self._patience: dict[Path | int, _Patience] = {}
         self._affine_turns: dict[Move, list[Turn]] = {}
-        self._spent = 0  # in moves, on summaries that came to nothing
-        self._next_long_look = 0
+        self._recurrences: list[Site] = []
+        self._wasted = 0  # work on proofs that did not pay
 
     def forget(self, keep: int = 0) -> None:
         """Drop all but the newest moves of the history."""
@@ -35,47 +56,33 @@ class Learner:
         del self.history[:dropped]
         self._text = self._text[dropped:]
 
-    def earn(self, seconds: float) -> None:
-        """Time in compiled code adds to the budget, as interpreted moves do."""
-        self._spent = max(self._spent - int(seconds * self._tuning.budget_per_second), 0)
-
-    def study(self, registers: list[int], moves: int) -> bool:
+    def study(self, registers: Sequence[int], moves: int) -> bool:
         """Try to learn the loop that the run is in, after `moves` moves in all."""
         self._peaks = list(map(max, self._peaks, registers))
         self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
         for node in self._arcs.newly_reached():
-            if (cycle := self._plain_cycle(node)) and (stride := stride_of(cycle, registers, self._peaks)):
-                self._install(self._loops.setdefault(_shape(cycle), [stride])[0], cycle)
-        next_long_look = self._next_long_look
-        for _, period in zip(range(self._tuning.most_periods), self._periods(), strict=False):
-            if period > self._tuning.longest_path:
-                break
-            if period > self._tuning.long_path:
-                # A look costs as much as a turn, so a long path is not looked at again for a turn or two.
-                if moves < next_long_look:
-                    break
-                self._next_long_look = moves + 2 * period
-            if self._consider(self.history[-period:], registers, moves):
-                return True
-        if len(self._waits) > self._tuning.most_paths:
-            self._waits.clear()
-        return False
+            if (cycle := self._plain_cycle(node)) and (stride := self._stride(cycle, registers)):
+                self._arcs.attach(self._loops.setdefault(_shape(cycle), [stride])[0], cycle, self._tuning)
+        if len(self._patience) > self._tuning.table_size:
+            self._patience.clear()
+        periods = islice(self._periods(), self._tuning.most_candidates)
+        return any(self._consider(self.history[-period:], registers, moves) for period in periods)
 
-    def study_growth(self, head: int, node: int, registers: list[int]) -> bool:
+    def study_growth(self, head: int, node: int, registers: Sequence[int]) -> bool:
         """Try to learn the loop at `head` as a recurrence, once the numbers are long and it has no summary."""
-        sightings, next_try = self._waits.get(head, (0, 0))
-        self._waits[head] = sightings + 1, next_try
-        if sightings < next_try:
+        if not (patience := self._patience.setdefault(head, _Patience())).is_due():
             return False
         from pglb.accelerator.search.recurrences import find_recurrence
 
-        with metered(allowance=self._tuning.proof_terms):
+        found = None
+        with suppress(TooComplexError), Meter(allowance=self._tuning.proof_work):
             found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_turns, self._tuning)
-        self._waits[head] = sightings + 1, sightings + 1 if found else 4 * sightings + 4
-        if found:
-            arc = first_arc(found[1][0])
-            arc.sites = [site for site in arc.sites if site.is_polynomial]  # the new one has the turns of the old
-        return found is not None and self._install(*found)
+        # Runs of a few thousand turns are quicker in compiled code, which shows only when a recurrence is dropped.
+        dropped = sum(site.credit < 0 for site in self._recurrences)
+        patience.next_attempt = patience.sightings + 8**dropped - 1 if found else 4 * patience.sightings
+        if site := found and self._arcs.attach(*found, self._tuning):
+            self._recurrences.append(site)
+        return bool(site)
 
     def _periods(self) -> Iterator[int]:
         """Lengths of paths that have just run twice, shortest first."""
@@ -83,63 +90,34 @@ class Learner:
         # A longer period repeats a longer ending, which lets the search skip ahead.
         while (found := text.rfind(text[-period - 1 :], 0, size - period - 1)) >= 0:
             period = size - found - period - 1
-            if not 0 < 2 * period <= size:
+            if not 0 < 2 * period <= size or period > self._tuning.longest_path:
                 return
             if last and period % last == 0 and text[-period:-last] == text[last - period :]:
                 continue  # the same path, several times
             if self.history[-period:] == self.history[-2 * period : -period]:
                 yield (last := period)
 
-    def _consider(self, turn: Sequence[Move], registers: list[int], moves: int) -> bool:
+    def _consider(self, turn: Sequence[Move], registers: Sequence[int], moves: int) -> bool:
         """Learn the loop of which these moves, from these registers, are a turn."""
-        # From its exit test on, a loop's first turn is like the others. One rotation also keeps paths comparable.
-        orders, nodes = [move.order for move in turn], nodes_of(turn)
-        tests = [arc.node for arc in turn if isinstance(arc, Arc) for edge in arc.edges if edge.target not in nodes]
-        first_test = min(tests or nodes)
-        first = min(order for order in orders if order[0] == first_test or not tests)
-        heads = [at for at, order in enumerate(orders) if order == first][: self._tuning.most_rotations]
-        head = min(heads, key=lambda at: orders[at:] + orders[:at])
+        sites = [move for move in turn if isinstance(move, Site)]
+        # A loop that only repeats another is that loop again. It would hide it, and be nested in its turn, for ever.
+        if len(sites) == len(turn) == 1 or not all(site.loop.is_polynomial for site in sites):
+            return False
+        head = _best_start(turn, self._tuning.window)
         path = (*turn[head:], *turn[:head])
-        sightings, next_try = self._waits.get(path, (0, 0))
-        self._waits[path] = sightings + 1, next_try
-        at_head = registers.copy()
-        if any(isinstance(move, Site) and not move.is_polynomial for move in path):
+        patience = self._patience.setdefault(path, _Patience())
+        ahead = DryRun(self._arcs, first_arc(turn[0]).node, registers)
+        if not patience.is_due() or not ahead.follow(turn[:head]):
             return False
-        if sightings < next_try or not rehearse(turn[:head], at_head):
+        known = self._loops.setdefault(_shape(path), [])
+        # Equal moves are not enough, since a proof may take in inner loops that made no turn.
+        going = (old for old in known if old.plan(ahead.registers) not in (0, 1))
+        loop = next((old for old in going if is_at(old, self._arcs.graph, ahead.node)), None)
+        if loop is None and (loop := self._new_loop(path, ahead.registers, moves, patience)):
+            known[:] = [loop, *known[: self._tuning.most_sites]]
+        if loop is None or not self._arcs.attach(loop, path, self._tuning):
             return False
-        return self._consider_inner_loops(path, at_head, moves) or self._learn(path, at_head, moves)
-
-    def _consider_inner_loops(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> bool:
-        """A loop of a few turns is over before the next look at the history, but shows in the path around it."""
-        if len(path) <= self._tuning.long_path or first_arc(path[0]).chooses_by_flags:
-            return False
-        registers, rehearsed, is_learnt = at_head.copy(), 0, False
-        seen: dict[Move, int] = {}
-        for at, move in enumerate(path):
-            before, seen[move] = seen.get(move, -1), at
-            if (
-                before >= rehearsed
-                and at - before <= self._tuning.long_path
-                and path[before:at] == path[at : 2 * at - before]
-            ):
-                if not rehearse(path[rehearsed:before], registers):
-                    break
-                rehearsed = before
-                is_learnt |= self._consider(path[before:at], registers, moves)
-        return is_learnt
-
-    def _learn(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> bool:
-        shape = _shape(path)
-        loop = next((old for old in self._loops.get(shape, ()) if old.plan(at_head) not in (0, 1)), None)
-        if loop is None:
-            loop = self._new_loop(path, at_head, moves)
-            if loop is None:
-                return False
-            self._loops[shape] = [loop, *self._loops.get(shape, ())[: self._tuning.most_sites]]
-        if not self._install(loop, path):
-            return False
-        sightings, next_try = self._waits[path]
-        self._waits[path] = sightings, next_try + 1 + next_try // 2  # in case it is dropped as useless
+        patience.next_attempt += 1 + patience.next_attempt // 2  # in case it is dropped as useless
         return True
 
     def _plain_cycle(self, head: int) -> tuple[Arc, ...]:
@@ -152,43 +130,45 @@ class Learner:
             nodes.append(target)
         return ()
 
-    def _install(self, loop: Loop | Recurrence, path: Sequence[Move]) -> bool:
-        site = Site(loop, path, self._tuning)
-        sites = site.arc.sites
-        if any(other.loop is loop for other in sites):
-            return False
-        if len(sites) >= self._tuning.most_sites:
-            sites.remove(min(sites, key=lambda other: other.credit))
-        sites.append(site)
-        sites.sort(key=lambda other: (-other.depth, -other.length))
-        self.learnt += 1
-        return True
+    def _stride(self, path: Sequence[Move], registers: Sequence[int]) -> Stride | None:
+        steps = [move.step for move in path if isinstance(move, Arc) and only_shifts(move.step)]
+        return Stride(steps, registers, self._peaks) if len(steps) == len(path) else None
 
-    def _new_loop(self, path: tuple[Move, ...], at_head: list[int], moves: int) -> Loop | None:
+    def _new_loop(self, path: Path, at_head: Sequence[int], moves: int, patience: _Patience) -> Loop | None:
         tuning = self._tuning
-        if (stride := stride_of(path, at_head, self._peaks)) is not None:
+        if stride := self._stride(path, at_head):
             turns = stride.plan(at_head)
             return stride if turns is None or turns >= tuning.fewest_turns else None
-        budget = tuning.first_budget + moves // tuning.moves_per_budget - self._spent
+        budget = tuning.first_budget + moves - self._wasted
         if moves < tuning.moves_before_nesting or budget < 0:
             return None
         from pglb.accelerator.search.attempts import Attempts  # a short run would notice the import
 
-        attempts = Attempts(path, at_head, self._peaks, self._arcs, tuning)
+        attempts, summary = Attempts(path, at_head, self._peaks, self._arcs, tuning), None
         # Early in a run, only a loop with some way to go is worth a proof.
         is_early = moves < tuning.moves_before_short_loops and first_arc(path[0]).chooses_by_flags
-        if not attempts.goes_on_for(tuning.rehearsed_turns if is_early else 2):
-            self._spent += attempts.spent
-            return None
-        sightings = self._waits[path][0]
-        price = len(path) * (1 + max(at_head).bit_length() * 4 // tuning.bits_per_move)  # of a turn, in moves
-        search = min(tuning.first_period_search * (sightings + 1), budget // price)
-        with metered(allowance=tuning.proof_terms * sightings):
-            if summary := attempts.summary(sightings == 1, search):
-                return summary
-        self._spent += attempts.spent
-        self._waits[path] = sightings, 2 * sightings + 2
-        return None
+        with suppress(TooComplexError), Meter(allowance=tuning.proof_work * patience.sightings) as meter:
+            if attempts.goes_on_for(tuning.most_candidates + 1 if is_early else 2):
+                patience.next_attempt, earlier = 2 * patience.sightings + 2, patience.next_attempt
+                if summary := attempts.summary(patience.sightings, budget):
+                    patience.next_attempt = earlier
+        turns = summary.plan(at_head) if summary else 0
+        if turns is not None and turns * len(path) < meter.spent:
+            self._wasted += meter.spent
+        return summary
+
+
+def _best_start(turn: Sequence[Move], most_compared: int) -> int:
+    """Where a turn is best begun: at its first exit test, since from there on its first turn is like the others.
+
+    That move may come more than once. Then the least rotation is taken, so that each loop has one path.
+    """
+    orders, nodes = [move.order for move in turn], nodes_of(turn)
+    exits = [arc.node for arc in turn if isinstance(arc, Arc) for edge in arc.edges if edge.target not in nodes]
+    first_exit = min(exits, default=None)
+    first = min(order for order in orders if first_exit in (order[0], None))
+    starts = [at for at, order in enumerate(orders) if order == first][:most_compared]
+    return min(starts, key=lambda at: orders[at:] + orders[:at])
 
 
 def _shape(path: Sequence[Move]) -> tuple[object, ...]:

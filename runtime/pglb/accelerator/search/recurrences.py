@@ -1,4 +1,8 @@
-"""Finding the turns of a loop whose numbers grow or shrink geometrically."""
+"""Finding the turns of a loop whose numbers grow or shrink geometrically.
+
+It runs ahead, and cuts the moves at one that comes again and again. Each different piece is one kind of turn: for
+Collatz's loop, one that halves and one that triples. The proof makes a recurrence of them if all are affine.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,12 +10,11 @@ from contextlib import suppress
 from itertools import pairwise
 
 from pglb import limits
-from pglb.accelerator.proof.conditions import strongest
+from pglb.accelerator.moves import Arcs, Move, Site
 from pglb.accelerator.proof.geometric.recurrence import NotAffineError, Recurrence
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.closed_forms import closed_forms
-from pglb.accelerator.search.moves import Arcs, Move, Site
-from pglb.accelerator.search.rehearsal import next_move
+from pglb.accelerator.search.dry_run import DryRun
 from pglb.accelerator.search.replay import Replay
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, Values, variable
@@ -19,17 +22,17 @@ from pglb.tuning import Tuning
 
 
 def find_recurrence(
-    arcs: Arcs, node: int, registers: list[int], peaks: Sequence[int], known: dict[Move, list[Turn]], tuning: Tuning
+    arcs: Arcs, node: int, registers: Sequence[int], peaks: Sequence[int], known: dict[Move, list[Turn]], tuning: Tuning
 ) -> tuple[Recurrence, Sequence[Move]] | None:
     """The loop that the run is in, and one of its paths. `known` keeps the turns found so far, by their first move."""
-    moves, states = _scout(arcs, node, registers, tuning.scouted_moves)
+    moves, states = _moves_ahead(DryRun(arcs, node, registers), tuning.longest_window)
     starts = defaultdict(list)
     for at, move in enumerate(moves):
         starts[move].append(at)
     paths = {move: [tuple(moves[a:b]) for a, b in pairwise(ats)] for move, ats in starts.items() if len(ats) > 4}
     # A turn is best begun at a move that every turn makes once, which leaves the fewest different paths.
     heads = sorted(paths, key=lambda move: (len(set(paths[move])) / len(paths[move]) ** 0.5, move.order))
-    for head in heads[: tuning.most_heads]:
+    for head in heads[: tuning.most_candidates]:
         turns = known.get(head, []).copy()
         with suppress(NotAffineError, TooComplexError):
             for path, start in zip(paths[head], starts[head], strict=False):
@@ -42,19 +45,16 @@ def find_recurrence(
     return None
 
 
-def _scout(arcs: Arcs, node: int, registers: list[int], most: int) -> tuple[list[Move], list[list[int]]]:
-    """The moves that lie ahead, each with the registers before it."""
+def _moves_ahead(ahead: DryRun, most: int) -> tuple[list[Move], list[list[int]]]:
+    """Each with the registers before it."""
     moves: list[Move] = []
-    states = [registers]
-    most = min(most, limits.TOTAL_BITS // 4 // max(registers).bit_length())
-    while len(moves) < most and (found := next_move(arcs, node, after := states[-1].copy())):
-        if max(after).bit_length() > 2 * max(registers).bit_length() + 64 * len(moves):
+    states, first_bits = [ahead.registers.copy()], ahead.longest()
+    while len(moves) < min(most, limits.TOTAL_BITS // 4 // first_bits) and (move := ahead.step()):
+        # No affine turn squares a number, or takes a root.
+        if ahead.longest() > 2 * first_bits + 64 * len(moves) or (isinstance(move, Site) and move.takes_roots()):
             break
-        if isinstance(found[0], Site) and found[0].takes_roots():  # which no affine turn does
-            break
-        moves.append(found[0])
-        states.append(after)
-        node = found[1]
+        moves.append(move)
+        states.append(ahead.registers.copy())
     return moves, states
 
 
@@ -70,7 +70,6 @@ def _turn(path: Sequence[Move], registers: list[int], peaks: Sequence[int], arcs
     replay.follow(path, arcs)
     turn = replay.turn
     turn.flush()
-    turn.guards, turn.wholes = strongest(turn.guards), list(dict.fromkeys(map(Polynomial.fraction, turn.wholes)))
     # Only remainders may choose between turns.
     if turn.counts or any(all(w.numerator().at(turn.sample) % w.denominator == 0 for w in o.wholes) for o in others):
         raise NotAffineError

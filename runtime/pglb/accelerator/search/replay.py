@@ -1,13 +1,17 @@
-"""Leading the proof along a path that a run has taken, with a guess for each count."""
+"""Leading the proof along a path that a run has taken, with a guess for each count.
 
-from collections.abc import Iterable, Mapping, Sequence
+The path says which inner loops ran, and the real registers say how often. In `t := x; while +t.decr { ... }` the inner
+loop's bound is x - 1 - k, so its count is guessed to be x. The proof vets each guess.
+"""
+
+from collections.abc import Iterable, Sequence
 from math import inf
 
+from pglb.accelerator.moves import Arc, Arcs, Move, Site, first_arc
 from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
-from pglb.accelerator.proof.summary import Summary, as_summary, find_counts
+from pglb.accelerator.proof.summary import Summary, find_counts
 from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
-from pglb.accelerator.search.moves import Arc, Arcs, Move, Site, first_arc
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
 from pglb.tuning import TUNING
@@ -26,7 +30,6 @@ class Replay:
         self._fixes_divisors = fixes_divisors
         self.turn = Turn(registers, peaks, keeps_squares=unpairs)
         self.registers = list(registers)
-        self.trail: list[int | tuple[Summary, Mapping[int, Polynomial]] | Substitution] = []  # a derivation's path
         self._roots: set[int] = set()
         self._replaced: dict[int, Polynomial] = {}  # variables that others have taken the place of
 
@@ -36,33 +39,32 @@ class Replay:
         for move in path:
             arc = first_arc(move)
             least = move.depth if isinstance(move, Site) else 0
-            for site in arcs.loops_at(arc.node):
+            for site in () if arc.chooses_by_flags else arcs.sites_at(arc.node):
                 if least < site.depth < (depth if node == arc.node else inf) and self._is_idle(site):
-                    self.repeat(as_summary(site.polynomial))
+                    self.repeat(site.loop.summary())
                     node, depth = arc.node, site.depth
             if isinstance(move, Arc):
                 self._take(move)
                 node = -1
             else:
-                self.repeat(as_summary(move.polynomial))
+                self.repeat(move.loop.summary())
                 node, depth = arc.node, move.depth
 
     def _take(self, arc: Arc) -> None:
-        turn = self.turn
-        emptied = [r for edge in arc.passed_over for r, _ in edge.needs if turn.keeps_squares and not self.registers[r]]
+        turn, passed_over = self.turn, arc.edges[: arc.index]
+        emptied = [r for edge in passed_over for r, _ in edge.needs if turn.keeps_squares and not self.registers[r]]
         for register in emptied:
             # A small number that was counted down step by step. Left as a variable, it would hide the pairs after it.
             names = turn.value(register).variables()
             if names and all(turn.sample[name] <= TUNING.small_number for name in names):
                 self.fix(names)
-        turn.take(arc.edge, arc.passed_over)
+        turn.take(arc.edge, passed_over)
         arc.edge.take(self.registers)
-        self.trail.append(1)
 
     def _is_idle(self, site: Site) -> bool:
         if site.depth > 1 and not self.turn.keeps_squares:  # its count would be one more variable
             return False
-        loop = as_summary(site.polynomial)
+        loop = site.loop.summary()
         if (values := loop.enter(self.registers)) is None or loop.tightest(values)[0] != 0:
             return False
         values[TURNS] = -1
@@ -82,9 +84,8 @@ class Replay:
             counts[name] = guess_count(parts, turn.sample) or self._root(parts)
             if named := self._name_remainder(counts[name]):
                 counts = {other: named(count) for other, count in counts.items()}
-        self.trail.append((loop, {register: turn.value(register) for register in loop.inputs} | counts))
         turn.repeat(loop, counts)
-        loop.rehearse(self.registers)
+        loop.skip(self.registers)
         for register in loop.updates:
             self._name_remainder(turn.value(register))
 
@@ -113,7 +114,7 @@ class Replay:
 
     def _replace(self, values: dict[int, Polynomial]) -> Substitution:
         self.turn.specialise(values)
-        self.trail.append(put := Substitution(values))
+        put = Substitution(values)
         self._replaced = {name: put(old) for name, old in self._replaced.items()} | values
         self._roots -= values.keys()
         return put

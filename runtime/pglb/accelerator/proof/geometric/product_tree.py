@@ -1,13 +1,14 @@
 """The product of the maps of many turns, by halves."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import chain, product
 from math import inf, prod
 from typing import Any
 
 from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS
+from pglb.numbers.effort import count
 from pglb.numbers.integers import big, divexact, lcm
 from pglb.numbers.polynomial import Factor, Monomial, Polynomial
 from pglb.tuning import TUNING
@@ -50,15 +51,13 @@ class ProductTree:
         self._table: dict[tuple[int, tuple[int, ...]], tuple[Matrix, int]] = {}
         self._power = cache(lambda turns: big(self.modulus) ** turns)
 
-    def advance(
-        self, values: Mapping[int, int], first: int, turns: int, breathe: Callable[[], None]
-    ) -> tuple[dict[int, int], int]:
+    def advance(self, values: Mapping[int, int], first: int, turns: int) -> tuple[dict[int, int], int]:
         """The values after so many turns from turn `first`, or fewer if no step fits; and how many that was."""
         known: dict[Factor, int] = {TURNS: first}
         known.update(values.items())
         vector = [big(prod([known[name] for name in at])) for at in self._coordinates]
         digits = tuple([vector[i] % self._power(turns) for i in self._deciding])
-        matrix, taken = self._product(digits, first, turns, breathe)
+        matrix, taken = self._product(digits, first, turns)
         after = self._apply(matrix, vector) if taken else vector
         return dict(zip(values, after[len(after) - len(values) :], strict=True)), taken
 
@@ -67,24 +66,23 @@ class ProductTree:
             return False
         return all(self._one_turn(digits, 0)[1] for digits in product(range(self.modulus), repeat=len(self._deciding)))
 
-    def _product(self, digits: tuple[int, ...], k: int, turns: int, breathe: Callable[[], None]) -> tuple[Matrix, int]:
-        if is_kept := turns <= self._table_turns:
-            if known := self._table.get((turns, digits)):
-                return known
-        elif turns > TUNING.turns_between_looks:
-            breathe()
+    def _product(self, digits: tuple[int, ...], k: int, turns: int) -> tuple[Matrix, int]:
+        is_kept = turns <= self._table_turns
+        if is_kept and (known := self._table.get((turns, digits))):
+            return known
+        count(len(self._coordinates), turns)
         if turns == 1:
             found = self._one_turn(digits, k)
-        elif self._varies and self.modulus == 1 and turns <= TUNING.turns_in_a_row:
+        elif self._varies and self.modulus == 1 and turns <= TUNING.window:
             found = reduce(self._multiply, map(self._cases[0], map(big, range(k + turns - 1, k - 1, -1)))), turns
         else:
             unit = self._unit
             half = unit << ((turns - 1) // unit).bit_length() - 1 if turns > unit else turns // 2
             low = self._power(half)
-            found = early, taken = self._product(tuple([x % low for x in digits]), k, half, breathe)
+            found = early, taken = self._product(tuple([x % low for x in digits]), k, half)
             if taken == half:
                 rest = self._next_digits(early, digits, self._power(turns - half))
-                late, more = self._product(rest, k + half, turns - half, breathe)
+                late, more = self._product(rest, k + half, turns - half)
                 found = self._multiply(late, early) if more else early, half + more
         if is_kept:
             self._table[turns, digits] = found

@@ -1,0 +1,138 @@
+"""The moves that a run is made of: an edge taken, or a proved loop applied.
+
+The search proposes loops, and only this file attaches them. A `Site` cannot be made unless its loop's path is real.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+from pglb.accelerator.proof.loop import Loop, is_at
+from pglb.accelerator.proof.paths import Taken, shape_of
+from pglb.machine.graph import Graph
+from pglb.tuning import Tuning
+
+_CODE_POINTS = 0x110000
+
+
+class Arc:
+    """An edge at its place in the graph, with the loops that start by taking it."""
+
+    __slots__ = ("edge", "edges", "index", "node", "order", "sites", "step", "symbol")
+
+    def __init__(self, arcs: Arcs, node: int, index: int) -> None:
+        self.node, self.index = node, index
+        self.edges = arcs.graph[node]
+        self.edge = self.edges[index]
+        self.step = Taken(self.edges[: index + 1])
+        self.sites: tuple[Site, ...] = ()
+        self.order = (node, index, 0)
+        self.symbol = arcs.new_symbol()
+
+    @property
+    def chooses_by_flags(self) -> bool:
+        """Where control lies in the registers, as FRACTRAN's does, a path may repeat once or twice by chance."""
+        return all(edge.target == self.node for edge in self.edges[: max(len(self.edges) - 1, 2)])
+
+    def drop(self, site: Site) -> None:
+        self.sites = tuple(other for other in self.sites if other is not site)
+
+    def shape(self) -> object:
+        """All that matters to a summary, so that equal code in two places is learnt once."""
+        return shape_of(self.step.edges)
+
+
+class Site:
+    """A loop at the arc that it starts with. `credit` is the work that it has saved, less that of trying it."""
+
+    __slots__ = (
+        "arc",
+        "credit",
+        "depth",
+        "fewest_turns",
+        "length",
+        "loop",
+        "nodes",
+        "order",
+        "symbol",
+        "turns",
+        "uses",
+    )
+
+    def __init__(self, arcs: Arcs, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> None:
+        self.arc, self.loop = first_arc(moves[0]), loop
+        if not is_at(loop, arcs.graph, self.arc.node):
+            raise AssertionError("the search has proposed a loop that is not there")
+        self.nodes = nodes_of(moves)
+        self.depth: int = 1 + max((move.depth for move in moves if isinstance(move, Site)), default=0)
+        self.length: int = sum(move.loop.price if isinstance(move, Site) else 1 for move in moves)  # a turn's work
+        self.credit = tuning.first_credit * loop.price
+        self.uses = self.turns = 0  # by the interpreter
+        fewest_turns = tuning.fewest_turns if self.depth == 1 else 2
+        self.fewest_turns = fewest_turns if self.arc.chooses_by_flags else tuning.fewest_written_turns
+        self.order: tuple[int, int, int] = (self.arc.node, self.arc.index, -self.depth)
+        self.symbol = arcs.new_symbol()
+
+    def takes_roots(self) -> bool:
+        """Whether a count of its turns is the root of a polynomial, as in the loop that opens a pair."""
+        if self.depth == 1 or not self.loop.is_polynomial:
+            return False
+        summary = self.loop.summary()
+        return any(len(bound) > 2 for bound in (*summary.bounds, *dict(summary.counts).values()))
+
+    def shape(self) -> object:
+        return self.loop
+
+
+Move = Arc | Site
+
+
+def nodes_of(path: Sequence[Move]) -> frozenset[int]:
+    return frozenset().union(*[move.nodes if isinstance(move, Site) else (move.node,) for move in path])
+
+
+def first_arc(move: Move) -> Arc:
+    return move.arc if isinstance(move, Site) else move
+
+
+class Arcs(dict[int, tuple[Arc, ...]]):
+    """The arcs of each node that the run has reached."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.attached = 0  # loops so far
+        self._new: list[int] = []
+        self._symbols = count()
+
+    def new_symbol(self) -> str:
+        """Histories are searched as strings. A match is checked on the moves, so symbols may collide."""
+        return chr(next(self._symbols) % _CODE_POINTS)
+
+    def attach(self, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> Site | None:
+        """Put the loop where these moves, which are a turn of it, begin. None if it is there already."""
+        arc = first_arc(moves[0])
+        if any(other.loop is loop for other in arc.sites):
+            return None
+        # A new recurrence has all the turns of the one before.
+        kept = [site for site in arc.sites if site.loop.is_polynomial or loop.is_polynomial]
+        if len(kept) >= tuning.most_sites:
+            kept.remove(min(kept, key=lambda site: site.credit))
+        kept.append(new := Site(self, loop, moves, tuning))
+        arc.sites = tuple(sorted(kept, key=lambda site: (-site.depth, -site.length)))
+        self.attached += 1
+        return new
+
+    def newly_reached(self) -> list[int]:
+        new, self._new = self._new, []
+        return new
+
+    def sites_at(self, node: int) -> list[Site]:
+        """Those that have a summary, the outermost first."""
+        sites = [site for arc in self[node] for site in arc.sites if site.loop.is_polynomial]
+        return sorted(sites, key=lambda site: -site.depth)
+
+    def __missing__(self, node: int) -> tuple[Arc, ...]:
+        self._new.append(node)
+        self[node] = tuple(Arc(self, node, index) for index in range(len(self.graph[node])))
+        return self[node]

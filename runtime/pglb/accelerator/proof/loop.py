@@ -1,0 +1,48 @@
+"""What the engine needs of a proved loop, whatever its kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+from pglb.accelerator.proof.paths import Path, closes
+from pglb.machine.graph import Graph
+
+if TYPE_CHECKING:
+    from pglb.accelerator.proof.summary import Summary
+
+
+class Loop(Protocol):
+    """A stride, a summary or a recurrence."""
+
+    @property
+    def paths(self) -> Sequence[Path]:
+        """That a turn may take."""
+
+    @property
+    def price(self) -> int:
+        """The work of trying it once."""
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Only such a loop has a `summary`, and so can be part of another, or be compiled."""
+
+    def summary(self) -> Summary: ...
+
+    def plan(self, registers: Sequence[int]) -> int | None:
+        """How many turns it can take from here, or None if it never ends."""
+
+    def apply(
+        self, registers: list[int], turns: int | None, fuel: int | None, poll: Callable[[int], None]
+    ) -> tuple[int, int]:
+        """Take as many of the planned turns as the fuel pays for. Gives the turns and their steps.
+
+        A loop that takes long calls `poll` with its steps so far, and stops early if that raises InterruptedError.
+        """
+
+    def skip(self, registers: list[int]) -> bool:
+        """For a dry run: take all the turns, which may be none, without working out their cost. False if it cannot."""
+
+
+def is_at(loop: Loop, graph: Graph, head: int) -> bool:
+    return all(closes(path, graph, head) for path in loop.paths)
