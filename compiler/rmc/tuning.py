@@ -82,3 +82,8 @@ COMPILE_SECONDS = 2.0  # before a compile shows its progress
 HINT_SECONDS = 3.0  # before a run says that the extra `native` would help
 LONGEST_SHOWN = 300  # digits of a stopped run's register, past which only its ends are shown
 UNREAD_SECONDS = 1.0  # that a trace whose reader has gone may run on, to find its exit code
+
+# Saying why a run is slow
+SHOWN_LOOPS = 10
+SHOWN_CASES = 4  # of one iteration
+LOOPS_WORK = 1_500_000  # on counting the loops of a run that did not end

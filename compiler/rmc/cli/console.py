@@ -147,8 +147,8 @@ def conclude(result: Result, as_json: bool, is_quiet: bool = False) -> NoReturn:
     (complain if is_quiet else say)(
         result.to_json() if as_json else shortened(str(result), tuning.LONGEST_SHOWN) if is_cut else str(result)
     )
-    if result.profile and not as_json:
-        say(f"\n{result.profile}")
+    for table in () if as_json else filter(None, (result.profile, result._loops)):
+        say(f"\n{table}")
     for note in () if as_json else result.notes():
         complain(shortened(note.render("note"), tuning.LONGEST_SHOWN))
     finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])

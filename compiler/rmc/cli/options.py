@@ -153,14 +153,15 @@ def launched(
     args: str | None,
     result: str | None,
     first_line: int | None,
+    optimise: bool,
 ) -> tuple[Launch, Sequence[str]]:
     """The run that a command's options describe, and the files that it was read from."""
+    if optimise and not unit:
+        raise InputError("-O says how to compile a source for --unit, so it needs --unit with it")
     if not services:
         program = load(path, notation, args, result, first_line, inputs=inputs)
-        return launch(program, numbers(inputs), chosen_unit(unit), state(start)), [
-            unit or path,
-            *getattr(program, "files", [path]),
-        ]
+        ready = launch(program, numbers(inputs), chosen_unit(unit), state(start), optimise)
+        return ready, [unit or path, *getattr(program, "files", [path])]
     if inputs or unit or start or args or result or notation not in (None, "pglb"):
         raise InputError("--service gives the whole start state, so it takes no inputs, --unit or --state")
     return FamilyLaunch(family=family(services), sequence=load_sequence(path)), [path]

@@ -12,14 +12,15 @@ from pglb.errors import InputError, Notice
 from pglb.numbers.polynomial import constant
 from pglb.sequences.sequence import InstructionSequence
 from pglb.services.encoding import Encoding
-from pglb.symbolic.cases import Formulas, find_cases
+from pglb.symbolic.cases import NO_CLOSED_FORM, Formulas, find_cases
 from pglb.symbolic.merging import merge
 from pglb.symbolic.region import Quotients
 from pglb.text.display import as_html
 from rmc import tuning
 from rmc.backend.pipeline import Compiled
 from rmc.explaining.formulas import Writer
-from rmc.program import DEFAULT_TARGET, Program
+from rmc.explaining.loops import Written
+from rmc.program import DEFAULT_TARGET, REGISTERS, Program
 from rmc.running.launch import as_read, compiled_for
 from rmc.running.subjects import arity, caveats, input_names, subject_of
 
@@ -41,6 +42,7 @@ class Explanation:
     _quotients: Quotients
     trusted: tuple[str, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    _cause: str = ""  # of that reason, after a colon
 
     @property
     def complete(self) -> bool:
@@ -81,13 +83,16 @@ class Explanation:
         return f"<Explanation: {len(self._merged)} case(s), {'complete' if self.complete else 'incomplete'}>"
 
     def _repr_html_(self) -> str:
-        notes = [note.located() for note in (*self.warnings, self.reason) if note]
+        notes = [note.located() for note in (*self.warnings, self._why()) if note]
         return as_html("\n".join([str(self), *notes, *(f"this rests on {ground}" for ground in self.trusted)]))
 
     def to_json(self) -> str:
         report = {"inputs": self.inputs, "complete": self.complete, "cases": [case._asdict() for case in self.cases]}
         report |= {"trusted": self.trusted} if self.trusted else {}
-        return json.dumps(report | ({"reason": self.reason.located()} if self.reason else {}))
+        return json.dumps(report | ({"reason": self.reason.located() + self._cause} if self.reason else {}))
+
+    def _why(self) -> Notice | None:
+        return self.reason and self.reason._replace(message=self.reason.message + self._cause)
 
 
 def explain(
@@ -109,6 +114,7 @@ def explain_within(
     names, warnings = input_names(read, count), caveats(read, count)
     if isinstance(read, Program) and stated is None and not warnings:
         warnings = [Notice(f"taken to have one input, {names[0]}; --args names more")]
+    source = read
     if isinstance(read, Program) and (unit or optimise):
         read = compiled_for(read, unit or DEFAULT_TARGET, count, optimise).sequence
     elif optimise:
@@ -118,6 +124,15 @@ def explain_within(
     if not count:  # a compiled program takes a number all the same
         subject = subject._replace(registers=tuple(x.substitute({0: constant(0)}) for x in subject.registers))
     cases, reason = find_cases(subject, count, budget)
-    merged = merge(cases, Budget(timeout=budget.seconds_left() + tuning.MERGING_SECONDS, work=budget.most_work))
+    seconds, cause = budget.seconds_left() + tuning.MERGING_SECONDS, ""
+    merged = merge(cases, Budget(timeout=seconds, work=budget.most_work))
+    if reason:
+        # The simplest first, since the others are often just the first iterations of the open loop.
+        merged.sort(key=lambda case: sum(len(part.terms) for clause in case.clauses for part in clause))
+    if reason and reason.message == NO_CLOSED_FORM:
+        plain = subject_of(source, count) if isinstance(source, Program) else subject
+        registers = source.taking(count).registers if isinstance(source, Program) else [*REGISTERS, ".other"]
+        if found := Written(plain, registers, seconds).first_open():
+            reason, cause = Notice(NO_CLOSED_FORM, found.span), f": {found.message}"
     trusted = unit.trusted() if isinstance(unit, Encoding) else ()
-    return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted, tuple(warnings))
+    return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted, tuple(warnings), cause)

@@ -79,6 +79,7 @@ def launch(
     inputs: Sequence[Natural | str],
     unit: str | Encoding | None,
     state: Natural | str | None,
+    optimise: bool = False,
 ) -> Launch:
     numbers = within_total(map(natural, inputs))
     if state is not None and numbers:
@@ -94,10 +95,12 @@ def launch(
             if program.turing:
                 _check_count(len(numbers), 0)
             return TuringLaunch(program) if program.turing else _on_registers(program, numbers)
-        compiled = compiled_for(program, unit, None if state is not None else len(numbers))
+        compiled = compiled_for(program, unit, None if state is not None else len(numbers), optimise)
         source = _on_registers(program, numbers) if state is None and all(map(fits, numbers)) else None
         origin = program.taking(compiled.sequence.inputs)
         program = compiled.sequence
+    elif optimise:
+        raise InputError("-O is for a source, and this is PGLB_bt already")
     start = _paired(numbers, program.inputs) if state is None else state
     focus, server, encoding = served(program, unit or (compiled._encoding if compiled else None), start)
     return UnitLaunch(program, focus, server, encoding, compiled, source, origin)

@@ -64,3 +64,33 @@ class Profile:
 
     def _repr_html_(self) -> str:
         return "".join(as_html_table(*table) for table in self._tables())
+
+
+class LoopRow(NamedTuple):
+    """`text` is the loop's summary, or the reason that it has none."""
+
+    file: str
+    line: int | None
+    iterations: int
+    has_summary: bool
+    text: str
+
+    def __str__(self) -> str:
+        count = f"{shortened(show(self.iterations))} iteration{'s' * (self.iterations != 1)}"
+        lead = "" if self.has_summary else "no summary: "
+        return f"{printable(os.path.basename(self.file))}:{self.line}: {count}; {lead}{self.text}"
+
+
+class Loops(NamedTuple):
+    rows: Sequence[LoopRow]
+    note: str | None
+
+    def report(self) -> dict[str, object]:
+        rows = [
+            {"file": file, "line": line, "iterations": show(iterations), "summary" if has_summary else "reason": text}
+            for file, line, iterations, has_summary, text in self.rows
+        ]
+        return {"loops": rows} | ({"loops_note": self.note} if self.note else {})
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self.rows), *filter(None, [self.note])]) or "no loop went round"

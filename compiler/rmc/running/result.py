@@ -15,7 +15,7 @@ from pglb.units.definition import show_state
 from pglb.units.tape import Tape
 
 if TYPE_CHECKING:
-    from rmc.running.profile import Profile
+    from rmc.running.profile import Loops, Profile
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,6 +38,7 @@ class Result:
     trusted: tuple[str, ...] = ()  # what the result rests on, besides rmc itself
     _proof: dict[str, Any] | None = field(default=None, compare=False)
     _locals: dict[str, int] = field(default_factory=dict, compare=False)  # those in use, on reply D
+    _loops: Loops | None = field(default=None, compare=False)
 
     @cached_property
     def value(self) -> Natural | None:
@@ -103,7 +104,7 @@ class Result:
             report["slow_loop"] = str(self._slow_loop.span)
         if self.trusted:
             report["trusted"] = self.trusted
-        return report | (self.profile.report() if self.profile else {})
+        return report | (self.profile.report() if self.profile else {}) | (self._loops.report() if self._loops else {})
 
 
 def refusal(error: Exception) -> dict[str, object]:

@@ -101,7 +101,7 @@ class Arcs(dict[int, tuple[Arc, ...]]):
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.attached = 0  # loops so far
+        self.attached: list[Site] = []  # so far, including any that were dropped again
         self._new: list[int] = []
         self._symbols = count()
 
@@ -109,19 +109,19 @@ class Arcs(dict[int, tuple[Arc, ...]]):
         """Histories are searched as strings. A match is checked on the moves, so symbols may collide."""
         return chr(next(self._symbols) % _CODE_POINTS)
 
-    def attach(self, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> Site | None:
-        """Put the loop where these moves, which are a turn of it, begin. None if it is there already."""
+    def attach(self, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> bool:
+        """Put the loop where these moves, which are a turn of it, begin. False if it is there already."""
         arc = first_arc(moves[0])
         if any(other.loop is loop for other in arc.sites):
-            return None
+            return False
         # A new recurrence has all the turns of the one before.
         kept = [site for site in arc.sites if site.loop.is_polynomial or loop.is_polynomial]
         if len(kept) >= tuning.most_sites:
             kept.remove(min(kept, key=lambda site: site.credit))
         kept.append(new := Site(self, loop, moves, tuning))
         arc.sites = tuple(sorted(kept, key=lambda site: (-site.depth, -site.length)))
-        self.attached += 1
-        return new
+        self.attached.append(new)
+        return True
 
     def newly_reached(self) -> list[int]:
         new, self._new = self._new, []

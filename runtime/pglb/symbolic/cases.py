@@ -15,6 +15,8 @@ from pglb.symbolic.subject import End, Subject
 from pglb.symbolic.walker import ENDLESS, Question, Walk, Walker
 from pglb.tuning import TUNING
 
+NO_CLOSED_FORM = "no closed form was found for this loop"
+
 
 class Formulas(NamedTuple):
     """In quantities. They hold where all the conditions of one of the `clauses` are at least 0."""
@@ -33,6 +35,7 @@ class Case(NamedTuple):
     value: Polynomial | None = None
     steps: Polynomial | None = None
     depth: int = 0  # the most questions that were asked at one node
+    registers: tuple[Polynomial, ...] = ()  # at the end
 
 
 def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
@@ -57,7 +60,7 @@ def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Cas
         head = min(
             node for node, times in (asked + Counter([node])).items() if 2 * times >= max(asked.values(), default=0)
         )
-        return Notice("no closed form was found for this loop", subject.place(head))
+        return Notice(NO_CLOSED_FORM, subject.place(head))
 
     while pending:
         region, walk, asked = pending.popleft()
@@ -67,7 +70,7 @@ def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Cas
             if isinstance(stop, End) and stop.reply and walk.steps:
                 value = None if stop.register is None else walk.registers[stop.register].multiplied_out()
                 steps = None if stop is ENDLESS else walk.steps.multiplied_out() + stop.steps
-                cases.append(_closed_case(region, stop.reply, value, steps, depth))
+                cases.append(_closed_case(region, stop.reply, value, steps, depth)._replace(registers=walk.registers))
                 continue
             returns += asked[walk.node] >= TUNING.shown_questions
             if isinstance(stop, End):

@@ -39,11 +39,11 @@ class Scout:
         if kind in self._explored:
             return False
         self._explored.add(kind)
-        attached = self._arcs.attached
+        attached = len(self._arcs.attached)
         for sample in samples:
             with suppress(TooLargeError):
                 self._watch(DryRun(self._arcs, node, [fitted(value.at(sample)) for value in registers]))
-        return self._arcs.attached > attached
+        return len(self._arcs.attached) > attached
 
     def _watch(self, ahead: DryRun) -> None:
         learner, quiet, window = self._learner, 0, 2

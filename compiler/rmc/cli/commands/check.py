@@ -21,6 +21,7 @@ def command(
     certificate: Annotated[str, typer.Option(metavar="IN", help="The certificate, as rmc run or batch wrote it.")],
     inputs: options.Inputs = None,
     unit: options.Unit = None,
+    optimise: options.Optimise = False,
     state: options.State = None,
     services: options.Services = None,
     timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give up after S seconds.")] = tuning.CHECK_SECONDS,
@@ -36,7 +37,7 @@ def command(
       rmc run doubling.rm 5 --certificate proof.json
       rmc check doubling.rm 5 --certificate proof.json
     """
-    ready, _ = options.launched(file, inputs, unit, state, services, notation, args, result, first_line)
+    ready, _ = options.launched(file, inputs, unit, state, services, notation, args, result, first_line, optimise)
     text = read_bytes(certificate, limits.CERTIFICATE_BYTES)
     try:
         checked = check_launched(ready, from_json(text), timeout)

@@ -30,10 +30,10 @@ def command(
     program = options.load(file, notation, args, result, first_line)
     found = explain(program, unit=options.chosen_unit(unit), optimise=optimise, timeout=timeout)
     warn(found.warnings)
+    if (why := found._why()) and not as_json:
+        complain(why.render("note"))
     if text := found.to_json() if as_json else str(found):
         say(text)
-    if found.reason and not as_json:
-        complain(found.reason.render("note"))
     for ground in () if as_json else found.trusted:
         complain(f"rmc: note: this rests on {ground}")
     finish(DONE if found.complete else NO_ANSWER)

@@ -1,6 +1,7 @@
 """rmc run."""
 
 import json
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -18,6 +19,7 @@ def command(
     file: options.File,
     inputs: options.Inputs = None,
     unit: options.Unit = None,
+    optimise: options.Optimise = False,
     state: options.State = None,
     services: options.Services = None,
     engine: Annotated[Engine, typer.Option(help="The literal engine takes each step on one integer.")] = "fast",
@@ -25,6 +27,7 @@ def command(
     timeout: options.Timeout = None,
     as_json: options.Json = False,
     profile: Annotated[bool, typer.Option("--profile", help="Count the steps of each line.")] = False,
+    loops: Annotated[bool, typer.Option("--loops", help="Give each loop's closed form, or why it has none.")] = False,
     certificate: Annotated[str | None, typer.Option(metavar="OUT", help="On reply D, write its proof here.")] = None,
     notation: options.From = None,
     args: options.Args = None,
@@ -43,9 +46,15 @@ def command(
     try:
         monitor = Monitor(hints=engine == "fast")
         budget = monitor.budget(options.optional_number(max_steps), timeout)
-        ready, files = options.launched(file, inputs, unit, state, services, notation, args, result, first_line)
+        ready, files = options.launched(
+            file, inputs, unit, state, services, notation, args, result, first_line, optimise
+        )
         with monitor:
             outcome = result_of(ready, budget, engine, profile)
+        if loops:
+            from rmc.explaining.loops import loops_of
+
+            outcome = replace(outcome, _loops=loops_of(ready, outcome, budget, timeout))
     except TooLargeError as error:
         if as_json:
             say(json.dumps(refusal(error)))

@@ -19,6 +19,7 @@ def command(
     file: options.File,
     inputs: options.Inputs = None,
     unit: options.Unit = None,
+    optimise: options.Optimise = False,
     state: options.State = None,
     fold: Annotated[bool, typer.Option("--fold", help="On Univ3 and Univ2, one line for each group.")] = False,
     unroll: Annotated[bool, typer.Option("--unroll", help="Show every turn of long loops too.")] = False,
@@ -39,7 +40,7 @@ def command(
       rmc trace mul.rm 10^20 7 --unit univ3 --html mul.html
       rmc trace add.pglb 10^6 5 --fold | head -40
     """
-    ready, files = options.launched(file, inputs, unit, state, None, notation, args, result, first_line)
+    ready, files = options.launched(file, inputs, unit, state, None, notation, args, result, first_line, optimise)
     limit, last_read = options.optional_number(max_steps), monotonic()
     if html is not None:
         from rmc.tracing.trace import traced

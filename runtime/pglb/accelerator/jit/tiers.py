@@ -69,7 +69,7 @@ class Tiers:
         self._may_be_native = True
 
     def is_current(self) -> bool:
-        return self._version[0] == self._arcs.attached
+        return self._version[0] == len(self._arcs.attached)
 
     def speed_up(self, registers: Sequence[int]) -> int:
         """How much less a tick costs than it does in Python, if machine code takes it."""
@@ -81,7 +81,7 @@ class Tiers:
         tuning = self._tuning
         self._earned += work
         nodes = self._hot.choose(history[-tuning.profiling_moves :])
-        size, is_stale = self._hot.size(nodes), (self._arcs.attached, nodes) != self._version
+        size, is_stale = self._hot.size(nodes), (len(self._arcs.attached), nodes) != self._version
         price = size * tuning.compile_price
         native_price = price * tuning.native_speed_up / 4  # LLVM's time goes with the speed of its code
         if is_stale and self._earned >= (native_price / 2 if self._is_long else price):
@@ -89,7 +89,7 @@ class Tiers:
             from pglb.accelerator.jit.region import describe
 
             self.python = PythonCode(describe(self._arcs, nodes | {machine.node}, machine.node))
-            self.native, self._is_long, self._version, self._earned = None, False, (self._arcs.attached, nodes), 0
+            self.native, self._is_long, self._version, self._earned = None, False, (len(self._arcs.attached), nodes), 0
         if self.python and not self._is_long and self._on_words >= native_price + tuning.native_after:
             self._is_long, self._on_words = True, tuning.native_after
             if self._may_be_native and has_native_tier():

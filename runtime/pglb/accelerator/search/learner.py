@@ -47,7 +47,6 @@ class Learner:
         self._loops: dict[tuple[object, ...], list[Loop]] = {}  # by the shape of their paths
         self._patience: dict[Path | int, _Patience] = {}
         self._affine_turns: dict[Move, list[Turn]] = {}
-        self._recurrences: list[Site] = []
         self._wasted = 0  # work on proofs that did not pay
 
     def forget(self, keep: int = 0) -> None:
@@ -78,11 +77,9 @@ class Learner:
         with suppress(TooComplexError), Meter(allowance=self._tuning.proof_work):
             found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_turns, self._tuning)
         # Runs of a few thousand turns are quicker in compiled code, which shows only when a recurrence is dropped.
-        dropped = sum(site.credit < 0 for site in self._recurrences)
+        dropped = sum(site.credit < 0 for site in self._arcs.attached if not site.loop.is_polynomial)
         patience.next_attempt = patience.sightings + 8**dropped - 1 if found else 4 * patience.sightings
-        if site := found and self._arcs.attach(*found, self._tuning):
-            self._recurrences.append(site)
-        return bool(site)
+        return found is not None and self._arcs.attach(*found, self._tuning)
 
     def _periods(self) -> Iterator[int]:
         """Lengths of paths that have just run twice, shortest first."""

@@ -1,0 +1,206 @@
+"""`rmc run --loops`: how often each loop went round, and whether the engine could take it at one stroke.
+
+The run is made again with a tally on each loop's back edges, so the counts are exact, also inside a summary.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import inf
+
+from pglb.accelerator.interpreter import Accelerator
+from pglb.accelerator.moves import Site
+from pglb.arithmetic.raising import Raiser
+from pglb.engines.budget import Budget
+from pglb.engines.tally import Tally, Tallying
+from pglb.errors import Notice, TooLargeError
+from pglb.machine.graph import Graph
+from pglb.machine.loops import WrittenLoop, written_loops
+from pglb.machine.stepper import Pause, Stepper
+from pglb.numbers.factored import multiply_out, show
+from pglb.numbers.integers import fitted
+from pglb.numbers.polynomial import Values, constant, variable
+from pglb.symbolic.iteration import Opened
+from pglb.symbolic.subject import Subject, of_machine, of_sequence
+from pglb.text.source import Span
+from pglb.tuning import TUNING
+from rmc import tuning
+from rmc.explaining.diagnosis import BY_CASES, CLOSED, GEOMETRIC, OPEN, Diagnosis, after_k, diagnose
+from rmc.notations.rml.statements import STANDARD
+from rmc.program import REGISTERS
+from rmc.running.launch import Launch, SourceLaunch, UnitLaunch
+from rmc.running.profile import LoopRow, Loops
+from rmc.running.result import Result
+
+
+class Written:
+    """The loops of a program. One that lies within a single statement, as a product's do, is *minor*."""
+
+    def __init__(self, subject: Subject, names: Sequence[str], seconds: float | None = None) -> None:
+        self.subject, self._names, self._seconds = subject, names, seconds
+        self._raiser = Raiser(subject.graph)
+        self.place, self.diagnosis = cache(self._place), cache(self._diagnosis)
+        self.loops = written_loops(subject.graph, subject.start, self._is_inner)
+
+    def _place(self, node: int) -> Span | None:
+        """The innermost that the user wrote."""
+        if not isinstance(span := self.subject.place(node), Span):
+            return None
+        return next((at for at in (span, *reversed(span.calls)) if at.source.name != STANDARD), span)._replace(calls=())
+
+    def is_minor(self, nodes: frozenset[int]) -> bool:
+        return len(set(map(self.place, nodes))) == 1
+
+    def _is_inner(self, head: int, nodes: frozenset[int]) -> bool:
+        return self.is_minor(nodes) or any(nodes <= found.nodes for found in self._raiser.operations_at(head))
+
+    def _diagnosis(self, loop: WrittenLoop) -> Diagnosis:
+        for inner in (other for other in self.loops if other.nodes < loop.nodes and not self._is_raised(other)):
+            if self.diagnosis(inner).kind in (OPEN, GEOMETRIC):
+                where = f" at line {place.line}" if (place := self.place(inner.head)) else ""
+                return Diagnosis(OPEN, f"the loop{where} inside it has no polynomial closed form")
+        budget = Budget(timeout=self._seconds, work=TUNING.long_run)
+        return diagnose(Opened(self.subject, loop), self._names, budget)
+
+    def _is_raised(self, loop: WrittenLoop) -> bool:
+        return any(loop.nodes <= found.nodes for found in self._raiser.operations_at(loop.head))
+
+    def first_open(self) -> Notice | None:
+        """Why the program has no formula: the innermost loop that has no closed form."""
+        for loop in self.loops:
+            if not self._is_raised(loop) and (found := self.diagnosis(loop)).kind in (OPEN, GEOMETRIC):
+                return Notice(found.text, self.place(loop.head))
+        return None
+
+
+def loops_of(ready: Launch, result: Result, asked: Budget, timeout: float | None) -> Loops:
+    """`asked` is the budget that the run had."""
+    source = ready.source if isinstance(ready, UnitLaunch) and ready.source else ready
+    is_same = source is ready and isinstance(ready, SourceLaunch)
+    is_whole = result.status == "halted" or (is_same and result.steps == asked.max_steps)
+    work = inf if is_whole else tuning.LOOPS_WORK
+    budget = Budget(result.steps if is_same else None, timeout, work=work)
+    try:
+        if isinstance(source, SourceLaunch):
+            rows, steps = _of_source(source, budget)
+        elif isinstance(source, UnitLaunch) and source.server.definition and source.server.definition.universal:
+            rows, steps = _of_sequence(source, budget)
+        else:
+            return Loops([], "--loops is for a register program, or a sequence for a universal unit")
+    except TooLargeError as error:
+        return Loops([], f"the loops could not be counted: {error}")
+    if source is not ready and isinstance(slow := result._slow_loop and result._slow_loop.span, Span):
+        rows = [_as_compiled(row, slow) for row in rows]
+    rows = sorted(rows, key=lambda row: (row.has_summary, -row.iterations))[: tuning.SHOWN_LOOPS]
+    whose = "" if is_same else " of the source" if source is not ready else " of the register code"
+    is_cut = steps is not None and not (is_same and steps == result.steps)
+    return Loops(rows, f"the loops are those of the first {show(steps or 0)} steps{whose}" if is_cut else None)
+
+
+def _as_compiled(row: LoopRow, slow: Span) -> LoopRow:
+    if not row.has_summary or (row.file, row.line) != (slow.outermost.source.name, slow.outermost.line):
+        return row
+    return row._replace(has_summary=False, text="the source's loop has a summary, but its compiled code got none")
+
+
+def _of_source(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], int | None]:
+    program, values = ready.program, list(ready.registers.values())
+    if len(program.machine.graph) == 1 < len(program.machine.graph[0]):
+        return _of_fractions(ready, budget)
+    start = {name: constant(1) if value else constant(0) for name, value in ready.registers.items()}
+    subject = of_machine(program.machine, start, next(iter(start), "")) if start else None
+    if subject is None:
+        return [], None
+    return _counted(Written(subject, list(start)), program.machine.graph, values, budget)
+
+
+def _of_sequence(ready: UnitLaunch, budget: Budget) -> tuple[list[LoopRow], int | None]:
+    subject = of_sequence(ready.sequence, ready.focus, ready.server.known(), variable(0))
+    state = Values({0: multiply_out(ready.server.state, "the state")})
+    names = [*REGISTERS, *[".other"] * len(subject.registers)]
+    return _counted(Written(subject, names), subject.graph, [fitted(r.at(state)) for r in subject.registers], budget)
+
+
+def _finished(machine: Stepper, budget: Budget) -> int | None:
+    """The steps at which it was cut short, if it was."""
+    with budget.meter:
+        return None if machine.run(budget.max_steps, budget.is_spent) is Pause.ENDED else int(machine.steps)
+
+
+def _counted(written: Written, graph: Graph, registers: list[int], budget: Budget) -> tuple[list[LoopRow], int | None]:
+    engines: list[Accelerator] = []
+    loop_of = {edge: loop for loop in written.loops for edge in loop.back_edges}
+
+    def engine(graph: Graph, node: int, registers: list[int]) -> Accelerator:
+        engines.append(Accelerator(graph, node, registers))
+        return engines[-1]
+
+    start, counts = Stepper(graph, written.subject.start, registers), Tally(lambda *edge: loop_of.get(edge))
+    steps = _finished(Tallying(engine, start, lambda *edge: [loop_of.get(edge)], counts), budget)
+    sites: dict[WrittenLoop | None, list[Site]] = {}
+    for site in (site for engine in engines for site in engine.arcs.attached):
+        sites.setdefault(next((loop for loop in written.loops if site.nodes <= loop.nodes), None), []).append(site)
+    turned = [loop for loop in written.loops if counts[loop]]
+    shown = [
+        loop
+        for loop in turned
+        if not written.is_minor(loop.nodes) or (counts[loop] > TUNING.small_number and not _lasts(sites.get(loop, [])))
+        if not _is_part_of_arithmetic(written, loop)
+    ]
+    shown = shown or [loop for loop in turned if not any(loop.nodes < other.nodes for other in turned)]
+    shown.sort(key=lambda loop: (_lasts(sites.get(loop, [])), -counts[loop]))
+    rows = (_row(written, loop, int(counts[loop]), sites.get(loop, [])) for loop in shown[: 2 * tuning.SHOWN_LOOPS])
+    return list(rows), steps
+
+
+def _is_part_of_arithmetic(written: Written, loop: WrittenLoop) -> bool:
+    return written.is_minor(loop.nodes) and written.diagnosis(loop).kind in (CLOSED, BY_CASES)
+
+
+def _lasts(sites: list[Site]) -> bool:
+    """Whether a polynomial summary has taken many iterations at a time."""
+    uses, turns = (sum(getattr(s, count) for s in sites if s.loop.is_polynomial) for count in ("uses", "turns"))
+    return turns > TUNING.fewest_counted_turns * uses
+
+
+def _row(written: Written, loop: WrittenLoop, iterations: int, sites: list[Site]) -> LoopRow:
+    """The diagnosis says what could be done, and the sites what the engine did."""
+    kind, text = written.diagnosis(loop)
+    uses, turns = sum(site.uses for site in sites), sum(site.turns for site in sites)
+    if kind in (CLOSED, BY_CASES):
+        has_summary = turns > uses or iterations < TUNING.longest_window  # a short loop is not worth a search
+        lead = "the search missed its closed form," if kind == CLOSED else "the search found no period in its cases;"
+        text = text if has_summary else f"{lead} {text}"
+    elif has_summary := any(site.turns and not site.loop.is_polynomial for site in sites):
+        text += ", so blocks of iterations are taken as powers of a matrix"
+    elif has_summary := _lasts(sites) and uses < TUNING.patience and 2 * turns > iterations:
+        text = "a few long stretches, each with a closed form of its own"
+    elif kind == GEOMETRIC:
+        text += ", so no polynomial gives its values"
+    return _row_at(written.place(loop.head), iterations, has_summary, text)
+
+
+def _row_at(place: Span | None, iterations: int, has_summary: bool, text: str) -> LoopRow:
+    return LoopRow(place.source.name if place else "", place.line if place else None, iterations, has_summary, text)
+
+
+def _of_fractions(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], int | None]:
+    """FRACTRAN has no written loops, so these are the paths that the search found. Compiled code would hide counts."""
+    machine = ready.program.machine
+    run = Accelerator(machine.graph, machine.start, [*ready.registers.values()], TUNING._replace(compile_price=inf))
+    steps, names = _finished(run, budget), [f"r{prime}" for prime in ready.registers]
+
+    def rows() -> Iterator[LoopRow]:
+        if single := run.moves - sum(site.uses for site in run.arcs.attached):
+            yield _row_at(machine.spans[0][0], single, False, "so many fractions were taken singly, outside any loop")
+        for site in (site for site in run.arcs.attached if site.turns):
+            summary = site.loop.summary() if site.loop.is_polynomial else None
+            text = "the exponents change geometrically, and were taken in blocks, as matrix powers"
+            if summary and summary.counts:
+                text = f"a nest of {site.depth} loops, with a closed form in quotients of the exponents"
+            elif summary:
+                text = after_k({r: new.multiplied_out() for r, new in summary.updates.items()}, names, {})
+            yield _row_at(machine.spans[0][site.arc.index], int(site.turns), True, text)
+
+    return list(rows()), steps

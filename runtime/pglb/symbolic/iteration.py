@@ -1,0 +1,151 @@
+"""What one iteration of a loop does, in each of its cases.
+
+The loop is cut open at its head, which makes a program that ends after one iteration, and that is run on symbols. For
+`while n > 1 { if n % 2 == 0 { n /= 2 } else { n := 3*n + 1 } }` it gives n: n/2 and n: 3n + 1, each with its condition.
+"""
+
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, Updates, leaving_by
+from pglb.arithmetic.raising import Raiser
+from pglb.engines.budget import Budget
+from pglb.errors import Notice
+from pglb.machine.graph import Edge, open_edge
+from pglb.machine.loops import WrittenLoop, empty_registers
+from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
+from pglb.symbolic.cases import find_cases
+from pglb.symbolic.region import Quotients, Region
+from pglb.symbolic.subject import End, Subject
+from pglb.tuning import TUNING
+
+
+class Effect(NamedTuple):
+    """In quantities: the loop's registers on entry, and then quotients."""
+
+    updates: dict[int, Polynomial]  # of those that change
+    conditions: Sequence[Polynomial]  # each at least 0
+    entry: list[int]  # a state in which they hold
+    is_special: bool = False  # whether it is for one value of some register, as for a divisor of 0
+
+
+class Iteration(NamedTuple):
+    registers: list[int]  # that the first quantities stand for
+    effects: list[Effect]
+    quotients: Quotients
+    trouble: Notice | None = None  # why some cases are missing
+
+    def quantities(self, state: Sequence[int]) -> Values:
+        values = Values(enumerate(state))
+        for (dividend, divisor), name in self.quotients.items():
+            values[name] = dividend.at(values) // (divisor.at(values) or 1)
+        return values
+
+    def after(self, effect: Effect, state: Sequence[int]) -> list[int]:
+        values = self.quantities(state)
+        return [int(effect.updates.get(name, variable(name)).at(values)) for name in range(len(state))]
+
+
+class Opened:
+    def __init__(self, subject: Subject, loop: WrittenLoop) -> None:
+        self._again, out = len(subject.graph), len(subject.graph) + 1
+
+        def cut(node: int, index: int, edge: Edge) -> Edge:
+            target = edge.target if edge.target in loop.nodes else out
+            return edge._replace(target=self._again if (node, index) in loop.back_edges else target)
+
+        graph: list[tuple[Edge, ...]] = [()] * (out + 1)
+        for node in loop.nodes:
+            graph[node] = tuple(cut(node, index, edge) for index, edge in enumerate(subject.graph[node]))
+        used = {register for edges in graph for edge in edges for register in edge.uses()}
+        self._used = sorted(used - _empty_on_entry(subject, loop))
+        start = (variable(self._used.index(r)) if r in self._used else ZERO for r in range(len(subject.registers)))
+        self._subject = Subject(graph, loop.head, tuple(start), {self._again: End("T"), out: End("F")}, subject.place)
+        self._raiser = Raiser(graph)
+
+    def every_case(self, budget: Budget) -> Iteration:
+        cases, trouble = find_cases(self._subject, len(self._used), budget)
+        effects = []
+        for case in (case for case in cases if case.formulas and case.formulas.reply == "T" and case.region.samples):
+            region = case.region
+            before = [region.quantities[name] for name in range(region.inputs)]
+            after = [case.registers[register] for register in self._used]
+            updates = {name: _in_quantities(new, region) for name, new in enumerate(after) if new != before[name]}
+            entry = [int(value.at(region.samples[0])) for value in before]
+            effects.append(Effect(updates, region.conditions, entry, any(value.is_constant() for value in before)))
+        effects.sort(key=lambda effect: effect.is_special)
+        return Iteration(self._used, effects, cases[0].region.quotients, trouble)
+
+    def usual_cases(self) -> Iteration:
+        """Those that some random states take. It is quick whatever the arithmetic, but passes only raised loops.
+
+        Their conditions say what is tested, but not with which outcome.
+        """
+        found, random = Iteration(self._used, [], {}), Random(0)
+        for _ in range(TUNING.patience):
+            entry = [random.randrange(2, 10 ** random.randint(1, 6)) for _ in self._used]
+            if (effect := self._along(entry, found)) and all(effect[:2] != old[:2] for old in found.effects):
+                found.effects.append(effect)
+        return found
+
+    def _along(self, entry: list[int], found: Iteration) -> Effect | None:
+        node, state, seen = self._subject.start, dict(enumerate(self._subject.registers)), set()
+        conditions: list[Polynomial] = []
+        while (edges := self._subject.graph[node]) and node not in seen:
+            seen.add(node)
+            values, put = found.quantities(entry), Substitution(state)
+            numbers = [value.at(values) for value in state.values()]
+            operation = next((o for o in self._raiser.operations_at(node) if _applies(o, numbers)), None)
+            if operation is None:
+                node, updates = leaving_by(edges[open_edge(edges, numbers) or 0], {})
+                conditions += [state[register] for edge in edges for register, _ in edge.needs]
+            else:
+                conditions.append(guard := put(operation.guard or ZERO))
+                node, updates = operation.exits[guard.at(values) < 0]
+                put = Substitution({**state, **_results(operation, [*map(put, operation.operands)], found, values)})
+            state = state | {register: put(new) for register, new in updates.items()}
+            if max(len(value.terms) + value.degree() for value in [ZERO, *state.values()]) > TUNING.long_path:
+                return None
+        changed = {name: state[r] for name, r in enumerate(self._used) if state[r] != variable(name)}
+        return Effect(changed, conditions, entry) if node == self._again else None
+
+
+def _applies(operation: Operation, numbers: list[int]) -> bool:
+    is_plain = operation.kind not in (Kind.PAIR, Kind.UNPAIR) and bool(operation.guard or len(operation.exits) == 1)
+    return is_plain and not any(numbers[r] for r in operation.zeros) and all(numbers[r] for r in operation.positives)
+
+
+def _results(operation: Operation, operands: list[Polynomial], found: Iteration, at: Values) -> Updates:
+    if operation.kind not in (Kind.MONUS, Kind.DIVIDE):
+        return {}
+    left, right = operands
+    if operation.kind is Kind.MONUS:
+        return {FIRST: left - right if left.at(at) >= right.at(at) else ZERO}
+    quotient = variable(found.quotients.setdefault((left, right), len(found.registers) + len(found.quotients)))
+    return {FIRST: quotient, SECOND: left - quotient * right}
+
+
+def _empty_on_entry(subject: Subject, loop: WrittenLoop) -> frozenset[int]:
+    """An inner loop may share the head, so the other ways there are led through a node of their own."""
+    entry = len(subject.graph)
+
+    def led(node: int, index: int, edge: Edge) -> Edge:
+        is_entry = edge.target == loop.head and (node not in loop.nodes or (node, index) in loop.back_edges)
+        return edge._replace(target=entry) if is_entry else edge
+
+    graph = [tuple(led(node, *edge) for edge in enumerate(edges)) for node, edges in enumerate(subject.graph)]
+    start = entry if subject.start == loop.head else subject.start
+    at_start = (register for register, value in enumerate(subject.registers) if not value.terms)
+    return empty_registers([*graph, (Edge(loop.head),)], start, at_start).get(entry, frozenset())
+
+
+def _in_quantities(value: Polynomial, region: Region) -> Polynomial:
+    """Where n is odd, 2·(n // 2) is written n - 1."""
+    formula = region.meaning(value).multiplied_out()
+    for (dividend, divisor), name in reversed(region.quotients.items()):
+        if divisor.is_constant() and name in region.quantities and name in formula.variables():
+            remainder = (dividend - variable(name) * divisor).substitute(region.quantities)
+            if region.has_equal(remainder, left := constant(remainder.at(region.samples[0]))):
+                formula = formula.substitute({name: (dividend - left) / divisor.offset()})
+    return formula
