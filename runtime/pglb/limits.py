@@ -9,6 +9,7 @@ NUMBER_BITS = 2**26
 TOTAL_BITS = 2**30
 CONSTANT_BITS = 2**16
 DECIMAL_BITS = 2**24
+ROW_DECIMAL_BITS = 14_284  # the same for the value in a row of a batch: the 4,300 digits that Python will read
 LITERAL_STATE_BITS = 2**28
 TOWER_HEIGHT = 100
 PROJECTION_STATES = 500_000

@@ -27,8 +27,7 @@ class Tuning(NamedTuple):
     fewest_written_turns: int = 1  # but a loop of the flow graph is always taken, so that paths round it repeat
     fewest_counted_turns: int = 12  # that a path must go on for, to be worth more than one attempt at a proof
     small_number: int = 100  # up to here, a variable of a pair that is counted down step by step is fixed
-    moves_before_nesting: int = 150  # until then, only strides are learnt
-    moves_before_short_loops: int = 3000  # until then, in FRACTRAN, only a loop with some way to go is worth a proof
+    moves_before_nesting: int = 150  # until then, only strides are learnt, which spares a short run some imports
     most_candidates: int = 4  # that one study follows up: periods, or places for a turn to begin
     long_path: int = 64  # moves in the longest path that is followed on the off chance
     longest_path: float = inf  # and in one that is studied at all
@@ -92,4 +91,4 @@ OBSERVING = Tuning(window=4, longest_window=4, fewest_turns=8, fewest_written_tu
 # A certificate has no move for a block of geometric turns.
 RECORDING = Tuning(geometric_bits=inf)
 # A proof for all inputs needs every loop, however few turns it has on a sample.
-SCOUTING = Tuning(moves_before_nesting=0, moves_before_short_loops=0, first_budget=10 * TUNING.long_run)
+SCOUTING = Tuning(moves_before_nesting=0, first_budget=10 * TUNING.long_run)

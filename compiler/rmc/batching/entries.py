@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from io import BufferedReader, TextIOWrapper
 from itertools import count
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 from pglb import limits
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, TooLargeError
+from pglb.numbers.factored import show
 from pglb.numbers.integers import from_decimal
 from pglb.text.decoding import marked_encoding
 from pglb.text.source import Source
@@ -89,9 +91,12 @@ def _outcome(entry: Entry, allowed: Limits) -> Outcome:
             raise InputError("a list takes FRACTRAN, beaver and Turing machines, and this is none of them")
         program = read(source, notation, None, None)
         budget = Budget(allowed.max_steps, allowed.timeout)
-        budget.search_share = tuning.BATCH_SEARCH_SHARE
+        budget.head_start = tuning.BATCH_HEAD_START
         result = run_launched(launch(program, (), None, None), budget)
-        row, certificate = entry.row(result.report()), result.certificate if allowed.keeps_certificates else None
+        # Writing out FRACTRAN's last number would take far longer than most runs do.
+        value = None if result._value is None else show(result._value, limits.ROW_DECIMAL_BITS)
+        row = entry.row(replace(result, _value=None).report() | {"value": value})
+        certificate = result.certificate if allowed.keeps_certificates else None
         if warnings := [warning.message for warning in getattr(program, "warnings", ())]:
             row["warnings"] = warnings
         if entry.expected_steps:

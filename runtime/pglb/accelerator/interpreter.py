@@ -76,12 +76,12 @@ class Accelerator(Stepper):
         while True:
             self._phases += 1
             # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
-            times, began = self._phases & -self._phases, self.meter.spent
-            if pause := self._profile(times, limit):
+            extra, began = 2 * tuning.profiling_moves * ((self._phases & -self._phases) - 1), self.meter.spent
+            if pause := self._profile(extra, limit):
                 return pause
             if self._has_learnt_growth():
                 continue
-            self.learner.forget(keep=tuning.quiet_moves(len(self.arcs)) * times + tuning.longest_window)
+            self.learner.forget(keep=tuning.quiet_moves(len(self.arcs)) + extra + tuning.longest_window)
             if not self._tracing:
                 self._run_compiled(limit, self.meter.spent - began)
 
@@ -97,11 +97,11 @@ class Accelerator(Stepper):
         self._slow_loop = min((node for node, count in visits.items() if count > 1), default=self._slow_loop)
         return self._slow_loop
 
-    def _profile(self, times: int, limit: int | None) -> Pause | None:
-        """Interpret until nothing has been learnt for so many times the usual stretch."""
+    def _profile(self, extra: int, limit: int | None) -> Pause | None:
+        """Interpret until nothing has been learnt for the usual stretch, and so many moves more."""
         tuning = self._tuning
         window, last_lesson = tuning.window, self.moves
-        while self.moves - last_lesson < tuning.quiet_moves(len(self.arcs)) * times:
+        while self.moves - last_lesson < tuning.quiet_moves(len(self.arcs)) + extra:
             self._fit_numbers()
             if pause := self._interpret(safe_moves(self.registers, window), limit):
                 return pause
@@ -117,7 +117,7 @@ class Accelerator(Stepper):
         """Compiled code gets more of the work, the longer it has known every loop that the interpreter knows."""
         self.tiers.refresh(self, self.learner.history, phase_work)
         self._quiet_phases = self._quiet_phases + 1 if self.tiers.is_current() else 0
-        share = min(self._quiet_phases + 1, self._tuning.compiled_share) * self.tiers.speed_up(self.registers)
+        share = min(self._quiet_phases + 2, self._tuning.compiled_share) * self.tiers.speed_up(self.registers)
         goal, steps = self.meter.spent + share * min(phase_work, self._tuning.poll_work), self.steps
         try:
             while self.meter.spent < goal and safe_moves(self.registers, len(self.registers)) == len(self.registers):

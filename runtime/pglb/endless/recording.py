@@ -19,8 +19,9 @@ from pglb.engines.registers import MachineRun
 from pglb.errors import Notice
 from pglb.machine.machine import Machine
 from pglb.machine.stepper import Stepper
+from pglb.numbers.effort import count
 from pglb.threads.thread import Thread
-from pglb.tuning import RECORDING
+from pglb.tuning import RECORDING, TUNING
 
 
 class Log:
@@ -50,6 +51,7 @@ class Log:
 
     def observe(self, machine: Stepper, move: Observed) -> None:
         self.count += 1
+        count(TUNING.window if move.turns else 2)
         before, self.before = self.before, machine.registers.copy()
         if move.turns:
             self.loop(before, move.turns)

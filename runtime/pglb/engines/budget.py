@@ -26,7 +26,7 @@ class Budget:
     The clock is read only to stop at the timeout. `work` is a limit that is the same on every machine.
     """
 
-    search_share = TUNING.search_share  # work on a proof that the run never ends, for each unit on the run itself
+    head_start = 0  # work on a proof that the run never ends, that comes before most of the run itself
     aside: Callable[[], bool] | None = None  # other work, which gets a turn at each poll; True stops the run
 
     def __init__(

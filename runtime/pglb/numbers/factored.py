@@ -132,9 +132,9 @@ def _sum(left: Natural, right: Natural) -> Natural:
     return plus(left, multiply_out(right)) if fits(right) else plus(right, multiply_out(left))
 
 
-def show(number: Natural) -> str:
+def show(number: Natural, decimal_bits: int | None = None) -> str:
     """In decimal, or factored if that would be millions of digits: `2^(2^100) * 3`."""
-    if (length := bits(number)) > limits.DECIMAL_BITS:
+    if (length := bits(number)) > (decimal_bits or limits.DECIMAL_BITS):
         factored = show_factored(number)
         if length > limits.NUMBER_BITS or len(factored) < length / 10:
             return factored

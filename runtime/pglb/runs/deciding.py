@@ -55,7 +55,7 @@ class Search:
         meter = self._budget.meter
         # A limit on work must come at the same point with machine code as without.
         ran = meter.spent - meter.spared * (self._budget.most_work == inf)
-        due = self._budget.search_share * (ran - TUNING.poll_work)
+        due = _due(ran - TUNING.poll_work, self._budget)
         if due > self._price + self._meter.spent * 5 / 4:
             self._price = 0
             self.work_until(due)
@@ -96,6 +96,10 @@ class Search:
             self._budget.check()
 
 
+def _due(ran: int, budget: Budget) -> float:
+    return TUNING.search_share * ran + min(ran / TUNING.search_share, budget.head_start)
+
+
 def decide(
     run: Run, budget: Budget, search: Search | None, shares: bool, certify: Callable[[Conclusion], Any] | None = None
 ) -> Decision:
@@ -116,7 +120,7 @@ def decide(
         if beside:
             # This is at least what it has had so far, whether or not machine code ran.
             more = TUNING.long_run * (8 if isinstance(error, UnboundedError) else 1)
-            beside.work_until(budget.search_share * budget.meter.spent + more)
+            beside.work_until(_due(budget.meter.spent, budget) + budget.head_start + more)
         if beside and beside.decision:
             return beside.decision
         raise

@@ -24,7 +24,7 @@ from rmc.running.launch import launch
 from slips import lines_run, slips_in
 
 MODULES = [attempts, closed_forms, counts, dry_run, learner, recurrences, replay, scout]
-EAGER = Tuning(window=4, profiling_moves=60, moves_before_nesting=0, moves_before_short_loops=0, compile_price=inf)
+EAGER = Tuning(window=4, profiling_moves=60, moves_before_nesting=0, compile_price=inf)
 GROWING = EAGER._replace(geometric_bits=4, longest_window=100, first_block=2)
 WORK = 150_000
 

@@ -148,7 +148,7 @@ def test_a_deadlock_after_a_geometric_loop_has_a_short_certificate():
 
 def test_a_loop_with_no_end_in_sight_is_searched_before_it_is_refused():
     doubling = rmc.load(SAMPLES / "endless/doubling.rm")
-    with patch.object(deciding.Budget, "search_share", 0):
+    with patch.object(deciding.Search, "take_share", lambda search: False):
         assert rmc.run(doubling).reply == "D"
         with pytest.raises(rmc.TooLargeError) as refused:
             rmc.run(rmc.parse("input n; output x; x := 2^n"), 10**30)

@@ -142,10 +142,8 @@ class Learner:
         from pglb.accelerator.search.attempts import Attempts  # a short run would notice the import
 
         attempts, summary = Attempts(path, at_head, self._peaks, self._arcs, tuning), None
-        # Early in a run, only a loop with some way to go is worth a proof.
-        is_early = moves < tuning.moves_before_short_loops and first_arc(path[0]).chooses_by_flags
         with suppress(TooComplexError), Meter(allowance=tuning.proof_work * patience.sightings) as meter:
-            if attempts.goes_on_for(tuning.most_candidates + 1 if is_early else 2):
+            if attempts.goes_on_for(2):
                 patience.next_attempt, earlier = 2 * patience.sightings + 2, patience.next_attempt
                 if summary := attempts.summary(patience.sightings, budget):
                     patience.next_attempt = earlier
