@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from measuring import once
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from rmc.running.launch import SourceLaunch
 
 

@@ -1,7 +1,6 @@
 """How much of a list of FRACTRAN programs is decided, and what the search costs a run that halts."""
 
 import json
-import subprocess
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -10,7 +9,7 @@ from unittest.mock import patch
 
 import rmc
 from measuring import RMC, SAMPLES, check, once, rough, table
-from pglb.runs.deciding import Search
+from pglb.deciding.sharing import Search
 
 _SAMPLE, _SECONDS = 1000, 2
 
@@ -30,7 +29,7 @@ def _run(text: str) -> rmc.Result | None:
         return None
 
 
-def report(lists: Path, folder: Path, released: Path | None) -> None:
+def report(lists: Path, folder: Path) -> None:
     halting, undecided = _lines(lists / "size22_halting.list"), _lines(lists / "open.list")
     others = {line.partition("]")[0] + "]" for line in halting + undecided}
     samples = {
@@ -40,11 +39,6 @@ def report(lists: Path, folder: Path, released: Path | None) -> None:
     headings = ["list", "programs", "D", "halted", "stopped", "mean seconds", "D by `run`", "its mean seconds"]
     everything = samples | {"size22_halting": halting, "open": undecided}
     table(headings, (_row(name, lines, folder, name in samples) for name, lines in everything.items()))
-    if released:
-        for name, lines in samples.items():
-            ask = [str(released), "run", "-", "--timeout", str(_SECONDS)]
-            codes = [subprocess.run(ask, input=line.encode(), capture_output=True).returncode for line in lines[:100]]
-            print(f"{name}: the first release replies D to {codes.count(1)} of the first 100")
 
 
 def _row(name: str, lines: list[str], folder: Path, is_endless: bool) -> list[object]:

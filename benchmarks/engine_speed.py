@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
+from time import perf_counter
 from typing import NamedTuple
 
 import generated
 import rmc
 from c_stepper import step_in_c
 from measuring import RMC, SAMPLES, check, median, once, rough, table
+from pglb.engines.budget import Budget
 from rmc.running.launch import SourceLaunch, launch
+from rmc.running.runner import run_launched
 
 _C_STEPS = 4 * 10**9
 _LITERAL_SECONDS = 1
@@ -68,6 +71,24 @@ def _row(work: Workload, folder: Path) -> list[str]:
         rough(in_c) + "*" * (stepped.steps < steps),
         *(rough(baseline / Fraction(fast.seconds)) for baseline in (in_c, literally)),
     ]
+
+
+def report_steadiness(folder: Path, universal: Path | None) -> None:
+    def row(work: Workload, unit: str | None = None) -> list[str]:
+        ready, seconds, counts = launch(rmc.load(work.file), work.inputs, unit, None), [], set()
+        for _ in range(10):
+            budget, began = Budget(work.limit), perf_counter()
+            run_launched(ready, budget)
+            seconds.append(perf_counter() - began)
+            counts.add(budget.meter.spent)
+        check(len(counts) == 1, work.name)
+        middle = sorted(seconds)[5]
+        return [work.name, f"{counts.pop():,}", f"{middle:.3f}", f"{max(seconds) / middle:.2f}"]
+
+    perfect = Workload("is 33550336 perfect, on Univ3", Path(__file__).parent / "loops/perfect.rm", [33550336])
+    row(perfect)  # so that no row pays for imports
+    rows = [row(perfect, "univ3"), *map(row, workloads(folder, universal))]
+    table(["work", "units of work, in each of ten runs", "median seconds", "slowest ÷ median"], rows)
 
 
 def report_memory() -> None:

@@ -8,7 +8,7 @@ MULTIPLIER = "455/33 11/13 1/11 3/7 11/2 1/3"  # Conway's: 2^a·3^b to 5^ab
 
 
 def odometer(wheels: int) -> str:
-    """A binary counter with a register for each digit. No loop in it turns twice in a row."""
+    """A binary counter with a register for each digit. No loop in it repeats twice in a row."""
     lines = [f"test{i}: R{i}- -> test{i + 1}, set{i}\nset{i}: R{i}+ -> test1" for i in range(1, wheels + 1)]
     return "\n".join([*lines, f"test{wheels + 1}: R0+ -> test1"])
 

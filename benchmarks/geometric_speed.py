@@ -21,15 +21,15 @@ class _Work(NamedTuple):
     by_hand: Callable[[], int]
 
 
-def _hydra(turns: int) -> int:
+def _hydra(iterations: int) -> int:
     height, odd = big(3), 0
-    for _ in range(turns):
+    for _ in range(iterations):
         odd += height & 1
         height += height >> 1
     return odd
 
 
-def _hydra_by_halves(turns: int) -> int:
+def _hydra_by_halves(iterations: int) -> int:
     def advance(low: int, count: int) -> tuple[int, int]:
         if count <= 64:
             odd, low = 0, int(low)
@@ -42,14 +42,14 @@ def _hydra_by_halves(turns: int) -> int:
             low, odd = (low >> part) * big(3) ** part + after, odd + more
         return low, odd
 
-    return advance(big(3), turns)[1]
+    return advance(big(3), iterations)[1]
 
 
 def _collatz(x: int) -> int:
-    turns = 0
+    iterations = 0
     while x > 1:
-        x, turns = 3 * x + 1 if x & 1 else x >> 1, turns + 1
-    return turns
+        x, iterations = 3 * x + 1 if x & 1 else x >> 1, iterations + 1
+    return iterations
 
 
 def _works() -> Iterator[_Work]:
@@ -60,8 +60,8 @@ def _works() -> Iterator[_Work]:
         yield _Work(f"Fibonacci, n = 10^{power}", SAMPLES / "fibonacci.rm", [n], partial(gmpy2.fib, n))
     for power in (5, 6):
         yield _Work(f"factorial of 10^{power}", SAMPLES / "factorial.rm", [10**power], partial(gmpy2.fac, 10**power))
-    yield _Work("Hydra, 10^6 turns; a plain loop", _LOOPS / "hydra.rm", [10**6], partial(_hydra, 10**6))
-    yield _Work("Hydra, 10^7 turns; by halves", _LOOPS / "hydra.rm", [10**7], partial(_hydra_by_halves, 10**7))
+    yield _Work("Hydra, 10^6 iterations; a plain loop", _LOOPS / "hydra.rm", [10**6], partial(_hydra, 10**6))
+    yield _Work("Hydra, 10^7 iterations; by halves", _LOOPS / "hydra.rm", [10**7], partial(_hydra_by_halves, 10**7))
     start = big(2) ** 100_000 - 1
     yield _Work(
         "Collatz from 2^100000 − 1; a plain loop", SAMPLES / "collatz.rm", ["2^100000-1"], partial(_collatz, start)

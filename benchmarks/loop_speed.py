@@ -21,21 +21,18 @@ _VALUES = {
 }
 
 
-def report(folder: Path, released: Path | None) -> None:
+def report(folder: Path) -> None:
     table(["n = 10^20", "as source, seconds", "on Univ3, seconds", "MB"], map(_named_row, _VALUES))
     headings = ["100 generated programs", "in 2 s", "in 5 s", "median seconds", "within 3 × the source", "most MB"]
     sources = [folder / f"{seed}.rm" for seed in range(_PROGRAMS)]
     for seed, source in enumerate(sources):
         source.write_text(nested_loops.generate(seed).text)
     direct = [_generated(seed, source) for seed, source in enumerate(sources)]
-    rows = [_generated_row("as sources", direct, direct)]
-    for name, compiler in (("on Univ3", RMC), ("as the first release compiled them", released)):
-        if compiler:
-            compiled = [source.with_suffix(".pglb") for source in sources]
-            for source, file in zip(sources, compiled, strict=True):
-                subprocess.run([compiler, "compile", source, "-o", file], check=True, capture_output=True)
-            rows.append(_generated_row(name, list(map(_generated, range(_PROGRAMS), compiled)), direct))
-    table(headings, rows)
+    compiled = [source.with_suffix(".pglb") for source in sources]
+    for source, file in zip(sources, compiled, strict=True):
+        subprocess.run([RMC, "compile", source, "-o", file], check=True, capture_output=True)
+    on_unit = list(map(_generated, range(_PROGRAMS), compiled))
+    table(headings, [_generated_row("as sources", direct, direct), _generated_row("on Univ3", on_unit, direct)])
 
 
 def _named_row(name: str) -> list[str]:

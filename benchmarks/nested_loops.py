@@ -19,7 +19,7 @@ class Add(NamedTuple):
 
 
 class Repeat(NamedTuple):
-    """n turns of the body."""
+    """n iterations of the body."""
 
     body: list[Add | Repeat]
 

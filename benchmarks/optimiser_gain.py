@@ -32,18 +32,14 @@ times: -r3.decr; !t; while +r0.decr { r1.incr; r2.incr }; -r3.decr; !t; while +r
 """
 
 
-def report(folder: Path, released: Path | None) -> None:
-    """With `released`, the samples are those beside it, and its -O is the baseline."""
-    samples = released.parents[2] / "samples" if released else SAMPLES
-    baseline = [released, "compile", "-O"] if released else [RMC, "compile"]
-
+def report(folder: Path) -> None:
     def gain(source: Path, *inputs: int) -> float:
-        old, new = (_run(folder, [*command, source], inputs) for command in (baseline, [RMC, "compile", "-O"]))
+        old, new = (_run(folder, [RMC, "compile", *flags, source], inputs) for flags in ([], ["-O"]))
         check(old["value"] == new["value"], source.name)
         return log10(int(old["steps"])) - log10(int(new["steps"]))
 
     gains = {}
-    for path in sorted(samples.glob("*.rm")):
+    for path in sorted(SAMPLES.glob("*.rm")):
         count = len(re.findall(r"\w+", "".join(re.findall("^input (.*)", path.read_text(), re.MULTILINE)))) or 1
         gains[path.stem] = gain(path, *([2, 3] if path.stem == "ackermann" else [_SIZE] * count))
     gains["samples, geometric mean"] = mean(gains.values())

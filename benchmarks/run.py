@@ -18,15 +18,16 @@ import optimiser_gain
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "engine": lambda: engine_speed.report(Path(folder), asked.universal),
+        "steadiness": lambda: engine_speed.report_steadiness(Path(folder), asked.universal),
         "memory": engine_speed.report_memory,
         "compiled": lambda: compiled_speed.report(Path(folder), asked.universal),
-        "loops": lambda: loop_speed.report(Path(folder), asked.released),
+        "loops": lambda: loop_speed.report(Path(folder)),
         "geometric": geometric_speed.report,
         "search": endless_lists.report_overhead,
-        "lists": lambda: endless_lists.report(asked.lists, Path(folder), asked.released) if asked.lists else None,
+        "lists": lambda: endless_lists.report(asked.lists, Path(folder)) if asked.lists else None,
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),
         "allocation": lambda: allocation.report(Path(folder)),
-        "optimiser": lambda: optimiser_gain.report(Path(folder), asked.released),
+        "optimiser": lambda: optimiser_gain.report(Path(folder)),
         "compiling": lambda: optimiser_gain.report_compile_times(Path(folder)),
         "degrees": degrees_by_trees.report,
     }
@@ -34,9 +35,6 @@ def main() -> None:
     parser.add_argument("--only", action="append", choices=parts, help="run this part, and not all")
     parser.add_argument("--universal", type=Path, help="the universal machine of Haskell-RM")
     parser.add_argument("--lists", type=Path, help="a folder with BBFractran's lists of size 22")
-    parser.add_argument(
-        "--released", type=Path, help="`.venv/bin/rmc` in a checkout of commit 61f6270, to compare with"
-    )
     asked = parser.parse_args()
     with TemporaryDirectory() as folder:
         for name in asked.only or parts:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pglb import limits
 from pglb.engines.turing import Table
 from pglb.errors import InputError, Notice
-from pglb.machine.machine import Machine
+from pglb.graphs.machine import Machine
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.display import as_html, brief
 from pglb.text.source import Span

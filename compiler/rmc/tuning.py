@@ -8,7 +8,7 @@ SHORT_CONSTANT = 16  # up to here, a constant in an expression is spelt out one 
 # Compiling
 MOST_ROUNDS = 40  # of the analysis of signs, before it settles for a rougher answer
 DEEPEST_LOOPS = 24  # levels of nesting that are told apart
-TURNS_PER_LOOP = 10  # a guess, which only has to rank inner loops above outer ones
+ITERATIONS_PER_LOOP = 10  # a guess, which only has to rank inner loops above outer ones
 ASSIGNMENT_ROUNDS = 4  # of swapping registers for cheaper ones
 WORKING_REGISTERS = 4  # that one loop may use, if others have to be packed to make room
 MOST_PENDING = 6  # sums that are left to be worked out later, and terms in each

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from itertools import islice
 
 from pglb.errors import Notice
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from pglb.text.source import Span
 from rmc.program import Program
 

@@ -20,15 +20,15 @@ class Tuning(NamedTuple):
     window: int = 16  # moves between studies of the history, at first
     longest_window: int = 2048  # the most that it grows to while nothing is learnt; also how far a dry run looks
     profiling_moves: int = 400  # moves with nothing learnt, after which compiled code gets a turn
-    moves_per_node: int = 4  # and these for each node that has been reached, so that a long turn is seen twice
+    moves_per_node: int = 4  # and these for each node that has been reached, so that a long iteration is seen twice
 
     # Finding loops
-    fewest_turns: int = 3  # a shorter run of a stride is left as steps, to keep outer loops simple
-    fewest_written_turns: int = 1  # but a loop of the flow graph is always taken, so that paths round it repeat
-    fewest_counted_turns: int = 12  # that a path must go on for, to be worth more than one attempt at a proof
+    fewest_iterations: int = 3  # a shorter run of a stride is left as steps, to keep outer loops simple
+    fewest_written_iterations: int = 1  # but a loop of the flow graph is always taken, so that paths round it repeat
+    fewest_counted_iterations: int = 12  # that a path must go on for, to be worth more than one attempt at a proof
     small_number: int = 100  # up to here, a variable of a pair that is counted down step by step is fixed
     moves_before_nesting: int = 150  # until then, only strides are learnt, which spares a short run some imports
-    most_candidates: int = 4  # that one study follows up: periods, or places for a turn to begin
+    most_candidates: int = 4  # that one study follows up: periods, or places for an iteration to begin
     long_path: int = 64  # moves in the longest path that is followed on the off chance
     longest_path: float = inf  # and in one that is studied at all
     most_sites: int = 12  # loops that are kept at one edge
@@ -38,7 +38,7 @@ class Tuning(NamedTuple):
 
     # Loops that grow geometrically
     geometric_bits: float = 2048  # length of a register, from which they are looked for and taken in blocks
-    first_block: int = 256  # turns; each later block is up to twice the last
+    first_block: int = 256  # iterations; each later block is up to twice the last
 
     # Compiling
     compile_price: float = 32  # work that compiles one edge to Python
@@ -65,7 +65,7 @@ class Tuning(NamedTuple):
 
     # Proving that a run never ends
     search_share: float = 0.1  # of a run's work
-    first_set_work: int = 150_000  # on one attempt at a closed set; later attempts get more
+    first_invariant_work: int = 150_000  # on one attempt at an inductive invariant; later attempts get more
 
     # Encodings of a user's own
     small_states: int = 300  # that a derivation is checked on, all of them
@@ -86,9 +86,9 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
-# A trace looks for loops often, and shows every step of one with fewer than eight turns.
-OBSERVING = Tuning(window=4, longest_window=4, fewest_turns=8, fewest_written_turns=8, moves_before_nesting=0)
-# A certificate has no move for a block of geometric turns.
+# A trace looks for loops often, and shows every step of one with fewer than eight iterations.
+OBSERVING = Tuning(window=4, longest_window=4, fewest_iterations=8, fewest_written_iterations=8, moves_before_nesting=0)
+# A certificate has no move for a block of geometric iterations.
 RECORDING = Tuning(geometric_bits=inf)
-# A proof for all inputs needs every loop, however few turns it has on a sample.
+# A proof for all inputs needs every loop, however few iterations it has on a sample.
 SCOUTING = Tuning(moves_before_nesting=0, first_budget=10 * TUNING.long_run)

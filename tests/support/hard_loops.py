@@ -90,10 +90,10 @@ def _iterated(step, start, n):
 
 
 def _collatz(x):
-    turns = 0
+    iterations = 0
     while x > 1:
-        x, turns = 3 * x + 1 if x % 2 else x // 2, turns + 1
-    return turns
+        x, iterations = 3 * x + 1 if x % 2 else x // 2, iterations + 1
+    return iterations
 
 
 HYDRA = """h.incr^3
@@ -107,7 +107,7 @@ GEOMETRIC = {
     "Fibonacci": ("b.incr; while +n.decr { move(s, a); add(b, s); move(a, b) }", lambda n: int(fib(n))),
     "factorial": ("s.incr; while -n.iszero { mul(s, n, s); n.decr }", factorial),
     "odd factorial": ("s.incr; k.incr; while +n.decr { mul(s, k, s); k.incr^2 }", lambda n: prod(range(1, 2 * n, 2))),
-    "doubling plus the turn": ("while +n.decr { k.incr; add(s, s); add(k, s) }", lambda n: 2 ** (n + 1) - n - 2),
+    "doubling plus the iteration": ("while +n.decr { k.incr; add(s, s); add(k, s) }", lambda n: 2 ** (n + 1) - n - 2),
     "Hydra": (HYDRA, lambda n: _iterated(lambda hs, _: (3 * hs[0] // 2, hs[1] + hs[0] % 2), (3, 0), n)[1]),
     "thirds of fives": (
         "s.incr^9; d.incr^3; while +n.decr { divmod(s, d, q, r); clear(s); while +q.decr { s.incr^5 }; move(r, s) }",

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from pglb import limits
-from pglb.machine.graph import Edge
-from pglb.machine.machine import Ending, ZeroTest
+from pglb.graphs.graph import Edge
+from pglb.graphs.machine import Ending, ZeroTest
 from pglb.text.source import Span
 from pglb.threads.specification import DEADLOCK, STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import Thread

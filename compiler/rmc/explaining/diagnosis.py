@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from pglb.accelerator.proof.conditions import NEXT_TURN, TURNS, strongest
+from pglb.accelerator.proof.conditions import ITERATIONS, NEXT_ITERATION, strongest
 from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.engines.budget import Budget
 from pglb.numbers.polynomial import Polynomial, Values, constant, variable
-from pglb.symbolic.iteration import Effect, Iteration, Opened
+from pglb.symbolic.effects import Effect, Effects, Opened
 from pglb.symbolic.region import Quotients
 from pglb.text.source import Span
 from pglb.tuning import TUNING
@@ -47,10 +47,10 @@ def diagnose(loop: Opened, names: Sequence[str], budget: Budget) -> Diagnosis:
 
 
 def after_k(updates: Mapping[int, Polynomial], names: Sequence[str], quotients: Quotients) -> str:
-    """Closed forms in TURNS, as text. A register that is not its own first term is named."""
+    """Closed forms in ITERATIONS, as text. A register that is not its own first term is named."""
     letter = next(name for name in ("k", "j", "k1", "k2", "K") if name not in names)
     writer = _writer(names, quotients, letter)
-    moved = {name: variable(name + 1) for name in quotients.values()} | {TURNS: variable(len(names))}
+    moved = {name: variable(name + 1) for name in quotients.values()} | {ITERATIONS: variable(len(names))}
     parts = []
     for name, form in updates.items():
         gain = (form - variable(name)).substitute(moved)
@@ -79,7 +79,7 @@ def _writer(names: Sequence[str], quotients: Quotients, letter: str) -> Writer:
 
 
 class _Updates:
-    def __init__(self, iteration: Iteration, all_names: Sequence[str]) -> None:
+    def __init__(self, iteration: Effects, all_names: Sequence[str]) -> None:
         names = [all_names[register] for register in iteration.registers]
         self._hidden = {index for index, name in enumerate(names) if name.startswith(".")}
         self._names = ["a temporary" if name.startswith(".") else name for name in names]
@@ -182,8 +182,8 @@ class _Updates:
             return None
         forms = closed_forms(updates, Values(dict.fromkeys(read | updates.keys(), 0)))
         for name, form in forms.items():
-            is_step = updates[name].substitute(forms) == form.substitute(NEXT_TURN)
-            if not is_step or form.substitute({TURNS: constant(1)}) != updates[name]:
+            is_step = updates[name].substitute(forms) == form.substitute(NEXT_ITERATION)
+            if not is_step or form.substitute({ITERATIONS: constant(1)}) != updates[name]:
                 return None
         return {name: forms[name] for name in updates if name not in self._hidden}
 

@@ -15,13 +15,13 @@ from pglb.arithmetic.raising import Raiser
 from pglb.engines.budget import Budget
 from pglb.engines.tally import Tally, Tallying
 from pglb.errors import Notice, TooLargeError
-from pglb.machine.graph import Graph
-from pglb.machine.loops import WrittenLoop, written_loops
-from pglb.machine.stepper import Pause, Stepper
+from pglb.graphs.graph import Graph
+from pglb.graphs.loops import WrittenLoop, written_loops
+from pglb.graphs.stepper import Pause, Stepper
 from pglb.numbers.factored import multiply_out, show
 from pglb.numbers.integers import fitted
 from pglb.numbers.polynomial import Values, constant, variable
-from pglb.symbolic.iteration import Opened
+from pglb.symbolic.effects import Opened
 from pglb.symbolic.subject import Subject, of_machine, of_sequence
 from pglb.text.source import Span
 from pglb.tuning import TUNING
@@ -160,21 +160,23 @@ def _is_part_of_arithmetic(written: Written, loop: WrittenLoop) -> bool:
 
 def _lasts(sites: list[Site]) -> bool:
     """Whether a polynomial summary has taken many iterations at a time."""
-    uses, turns = (sum(getattr(s, count) for s in sites if s.loop.is_polynomial) for count in ("uses", "turns"))
-    return turns > TUNING.fewest_counted_turns * uses
+    uses, iterations = (
+        sum(getattr(s, count) for s in sites if s.loop.is_polynomial) for count in ("uses", "iterations")
+    )
+    return iterations > TUNING.fewest_counted_iterations * uses
 
 
 def _row(written: Written, loop: WrittenLoop, iterations: int, sites: list[Site]) -> LoopRow:
     """The diagnosis says what could be done, and the sites what the engine did."""
     kind, text = written.diagnosis(loop)
-    uses, turns = sum(site.uses for site in sites), sum(site.turns for site in sites)
+    uses, leapt = sum(site.uses for site in sites), sum(site.iterations for site in sites)
     if kind in (CLOSED, BY_CASES):
-        has_summary = turns > uses or iterations < TUNING.longest_window  # a short loop is not worth a search
+        has_summary = leapt > uses or iterations < TUNING.longest_window  # a short loop is not worth a search
         lead = "the search missed its closed form," if kind == CLOSED else "the search found no period in its cases;"
         text = text if has_summary else f"{lead} {text}"
-    elif has_summary := any(site.turns and not site.loop.is_polynomial for site in sites):
+    elif has_summary := any(site.iterations and not site.loop.is_polynomial for site in sites):
         text += ", so blocks of iterations are taken as powers of a matrix"
-    elif has_summary := _lasts(sites) and uses < TUNING.patience and 2 * turns > iterations:
+    elif has_summary := _lasts(sites) and uses < TUNING.patience and 2 * leapt > iterations:
         text = "a few long stretches, each with a closed form of its own"
     elif kind == GEOMETRIC:
         text += ", so no polynomial gives its values"
@@ -194,13 +196,13 @@ def _of_fractions(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], i
     def rows() -> Iterator[LoopRow]:
         if single := run.moves - sum(site.uses for site in run.arcs.attached):
             yield _row_at(machine.spans[0][0], single, False, "so many fractions were taken singly, outside any loop")
-        for site in (site for site in run.arcs.attached if site.turns):
+        for site in (site for site in run.arcs.attached if site.iterations):
             summary = site.loop.summary() if site.loop.is_polynomial else None
             text = "the exponents change geometrically, and were taken in blocks, as matrix powers"
             if summary and summary.counts:
                 text = f"a nest of {site.depth} loops, with a closed form in quotients of the exponents"
             elif summary:
                 text = after_k({r: new.multiplied_out() for r, new in summary.updates.items()}, names, {})
-            yield _row_at(machine.spans[0][site.arc.index], int(site.turns), True, text)
+            yield _row_at(machine.spans[0][site.arc.index], int(site.iterations), True, text)
 
     return list(rows()), steps

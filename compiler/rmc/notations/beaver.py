@@ -1,8 +1,8 @@
 """The one-line notation of busy-beaver hunters: `0+B_0-B*`, or `+0B_-0B*`."""
 
 from pglb.errors import InputError
-from pglb.machine.graph import counter_edges
-from pglb.machine.machine import Machine
+from pglb.graphs.graph import counter_edges
+from pglb.graphs.machine import Machine
 from pglb.text.grammar import Grammar, span_of
 from pglb.text.source import Source
 from rmc.notations.common import Choice, in_order, numbered_register

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pglb import limits
 from pglb.errors import InputError, quoted
-from pglb.machine.graph import Graph, leading_to, targets_of
+from pglb.graphs.graph import Graph, leading_to, targets_of
 from pglb.numbers.integers import from_decimal
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span

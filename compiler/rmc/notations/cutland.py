@@ -8,8 +8,8 @@ from math import inf
 from typing import NamedTuple
 
 from pglb.errors import InputError, Notice
-from pglb.machine.graph import Edge, Graph
-from pglb.machine.machine import Machine
+from pglb.graphs.graph import Edge, Graph
+from pglb.graphs.machine import Machine
 from pglb.numbers.integers import from_decimal
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span

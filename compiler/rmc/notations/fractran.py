@@ -5,8 +5,8 @@ from collections import Counter
 
 from pglb import limits
 from pglb.errors import InputError, Notice, quoted
-from pglb.machine.graph import Edge
-from pglb.machine.machine import Machine
+from pglb.graphs.graph import Edge
+from pglb.graphs.machine import Machine
 from pglb.numbers.integers import from_decimal, to_decimal
 from pglb.numbers.primes import Factoriser, is_prime
 from pglb.text.grammar import Grammar, Node, span_of
@@ -42,7 +42,9 @@ def read(source: Source, choice: Choice) -> Program:
         changes.append({prime: amount for prime, amount in sorted(change.items()) if amount})
     is_bare = [fraction.children[1] is None for fraction in fractions]
     start, warnings = {}, []
-    if is_bare[0] and len(fractions) > 1 and not any(is_bare[1:-1]):  # as a fraction, it would leave the others no turn
+    if (
+        is_bare[0] and len(fractions) > 1 and not any(is_bare[1:-1])
+    ):  # as a fraction, it would leave the others no iteration
         start, fractions, is_bare = changes.pop(0) or {2: 0}, fractions[1:], [False]
     made = {prime for change in changes[:-1] for prime, amount in change.items() if amount > 0}
     # A last fraction n/1 sets flags that the others use too, as in PRIMEGAME.

@@ -8,8 +8,8 @@ from functools import partial
 from lark import Token, Tree
 
 from pglb.errors import InputError, Notice, quoted
-from pglb.machine.graph import Edge, Graph, counter_edges
-from pglb.machine.machine import Machine
+from pglb.graphs.graph import Edge, Graph, counter_edges
+from pglb.graphs.machine import Machine
 from pglb.numbers.integers import to_decimal
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span

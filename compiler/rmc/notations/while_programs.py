@@ -109,15 +109,17 @@ class _Reader:
             case "assignment", [name, _, value]:
                 self.assigned.add(target := self._variable(name))
                 return Group(span, code.assignment(target, ":=", self._trees.number(value), may_alias=False))
-            case "counted", [_, turns, body]:
+            case "counted", [_, iterations, body]:
                 counter = f".loop{depth}"
                 loop = While(span, Basic(Action(counter, "decr"), False), self.block(body, depth + 1))
                 reset = Primitive(span, Basic(Action(counter, RESET)))
-                return Group(span, [reset, *code.add(self._trees.number(turns), counter), loop])
+                return Group(span, [reset, *code.add(self._trees.number(iterations), counter), loop])
             case "loop", [_, test, body]:
                 again = self._new_label()
-                turn = code.conditional(self._condition(test), [*self.block(body, depth + 1), Goto(span, again)], [])
-                return Group(span, [Label(span, again), turn])
+                iteration = code.conditional(
+                    self._condition(test), [*self.block(body, depth + 1), Goto(span, again)], []
+                )
+                return Group(span, [Label(span, again), iteration])
             case "choice", [_, test, body, other]:
                 return code.conditional(
                     self._condition(test), self.block(body, depth + 1), self.block(other, depth + 1)

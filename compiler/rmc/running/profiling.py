@@ -35,10 +35,11 @@ def profiled(ready: Launch, budget: Budget, engine: Engine) -> Result:
     for first in () if isinstance(ready, TuringLaunch) else range(0, len(lines) or 1, tuning.PROFILED_LINES):
         some = set(lines[first : first + tuning.PROFILED_LINES])
         tally = Tally(lambda *place, some=some: line if (line := line_at(*place)) in some else None)
-        if first:
-            run_launched(ready, Budget(result.steps), engine, tally=tally)
-        else:
+        if not first:
             result = run_launched(ready, budget, engine, tally=tally)
+        if first or result.reply == "D":  # whose steps are those of the proof's own run
+            tally.clear()
+            run_launched(ready, Budget(result.steps), engine, tally=tally)
         counts.update({key: count for key, count in tally.items() if key in some or not first})
     main = next((line.source.name for line in lines if line.source), "")
     ordered = sorted(lines, key=lambda line: (not line.source, line.source and line.source.name != main, line.number))

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pglb.errors import Notice
-from pglb.machine.machine import Reply, Status, status_of
+from pglb.graphs.machine import Reply, Status, status_of
 from pglb.numbers.factored import Factored, Natural, bits, show, show_factored, written_out
 from pglb.text.display import as_html, brief
 from pglb.units.definition import show_state

@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pglb.accelerator.interpreter import Tracing
+from pglb.deciding.machines import run_machine, run_turing
+from pglb.deciding.threads import run_thread
 from pglb.engines.budget import Budget, Engine
 from pglb.engines.literal import Observer
 from pglb.engines.turing import TapeObserver
 from pglb.numbers.factored import Factored, Natural, split, written_out
 from pglb.numbers.integers import from_decimal
-from pglb.runs.machines import run_machine, run_turing
-from pglb.runs.threads import run_thread
 from pglb.units.univ import PRIMES
 from rmc.program import REGISTERS
 from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch

@@ -12,8 +12,8 @@ from pglb.engines.groups import Group
 from pglb.engines.lifting import Lifting
 from pglb.engines.literal import LiteralRun, Observer
 from pglb.engines.turing import TapeObserver
-from pglb.machine.graph import Edge
-from pglb.machine.stepper import Stepper
+from pglb.graphs.graph import Edge
+from pglb.graphs.stepper import Stepper
 from pglb.numbers.factored import Natural
 from pglb.sequences.instructions import Basic
 from pglb.text.source import Span
@@ -39,10 +39,10 @@ class Step(NamedTuple):
 
 
 class Fold(NamedTuple):
-    """Turns of a loop, taken at once. `number` is that of their last step."""
+    """Iterations of a loop, taken at once. `number` is that of their last step."""
 
     number: int
-    turns: int
+    iterations: int
     span: Span | None
     state: Shown
     spans: Sequence[Span | None]  # of all the loop
@@ -59,7 +59,7 @@ Event = Step | Fold
 
 
 class Events:
-    """Turns what an engine tells of its moves into steps and folds, and hands each to `show`."""
+    """Iterations what an engine tells of its moves into steps and folds, and hands each to `show`."""
 
     def __init__(self, show: Callable[[Event], None], folds: bool) -> None:
         self._show = show
@@ -73,9 +73,9 @@ class Events:
             registers = dict(zip(ready.registers, machine.registers, strict=True))
             state = ready.value(registers) if program.output is None else registers
             span = program.machine.spans[move.node][move.edge]
-            if move.turns:
+            if move.iterations:
                 spans = [program.machine.spans[node][0] for node in move.nodes]
-                self._show(Fold(machine.steps, move.turns, span, state, spans))
+                self._show(Fold(machine.steps, move.iterations, span, state, spans))
             else:
                 reply = _reply(machine.graph[move.node], move.edge) if program.has_replies else None
                 self._show(Step(machine.steps, str(basics[move.node]) if basics else span.text, span, reply, state))
@@ -127,11 +127,11 @@ class _UnitObserver:
         )
 
     def _moved(self, run: FastRun, lifting: Lifting, machine: Stepper, move: Observed) -> None:
-        if move.turns:
+        if move.iterations:
             run.catch_up(lifting, machine)
             self._group = None
             head, *positions = (run.thread.origins[lifting.states[node]] for node in (move.node, *move.nodes))
             span, spans = self._sequence.span_at(head), [*map(self._sequence.span_at, positions)]
-            self._show(Fold(run.steps, move.turns, span, run.states[self._focus], spans, head, positions))
+            self._show(Fold(run.steps, move.iterations, span, run.states[self._focus], spans, head, positions))
         while run.steps < machine.steps:  # the states inside an edge are not the graph's
             run.step()

@@ -58,7 +58,7 @@ class Lines:
 
 def describe(event: Event, whole_groups: bool) -> str:
     if isinstance(event, Fold):
-        return f"loop × {show(event.turns)}"
+        return f"loop × {show(event.iterations)}"
     if not event.group:
         return event.instruction
     method = f"M{METHODS.index(event.group.method)} {event.group.method}"

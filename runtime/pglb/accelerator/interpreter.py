@@ -12,19 +12,19 @@ from typing import NamedTuple
 from pglb.accelerator.jit.tiers import Tiers
 from pglb.accelerator.moves import Arc, Arcs, Site
 from pglb.accelerator.search.learner import Learner
-from pglb.machine.graph import Graph
-from pglb.machine.stepper import Pause, Stepper, Watch
+from pglb.graphs.graph import Graph
+from pglb.graphs.stepper import Pause, Stepper, Watch
 from pglb.numbers.effort import Meter, weighted
 from pglb.numbers.integers import check_bits, fitted, safe_moves
 from pglb.tuning import TUNING, Tuning
 
 
 class Observed(NamedTuple):
-    """A move from `node` that began with its edge number `edge`: that edge alone, or some turns of a loop."""
+    """A move from `node` that began with its edge number `edge`: that edge alone, or some iterations of a loop."""
 
     node: int
     edge: int
-    turns: int
+    iterations: int
     nodes: Collection[int] = ()  # of that loop
 
 
@@ -52,7 +52,7 @@ class Accelerator(Stepper):
         self._watch: Watch = lambda steps: False
         self._is_asked = False
         self._slow_loop: int | None = None
-        self._last_turns = self._phases = self._quiet_phases = 0
+        self._last_iterations = self._phases = self._quiet_phases = 0
         self._unmetered = 0  # work on loops in the present window of moves
         self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
         self._saved_since = self._renew_at = 0
@@ -92,7 +92,9 @@ class Accelerator(Stepper):
         return self.learner.study_growth(head, self.node, tuple(self.registers))
 
     def slow_loop(self) -> int | None:
-        """The head of the loop that the run goes round turn by turn: the first node that it has been at twice."""
+        """The head of the loop that the run goes round one iteration at a time: the first node that it has been at
+        twice.
+        """
         visits = Counter(move.order[0] for move in self.learner.history)
         self._slow_loop = min((node for node, count in visits.items() if count > 1), default=self._slow_loop)
         return self._slow_loop
@@ -213,7 +215,7 @@ class Accelerator(Stepper):
 
     def _observed_loop(self, arc: Arc) -> Observed:
         assert self.last_site
-        return Observed(arc.node, arc.index, self._last_turns, self.last_site.nodes)
+        return Observed(arc.node, arc.index, self._last_iterations, self.last_site.nodes)
 
     def _report(self, tracing: Tracing, move: Observed, node: int, steps: int) -> None:
         self.node, self.steps = node, steps
@@ -224,25 +226,25 @@ class Accelerator(Stepper):
         self.node, self.steps, fuel = arc.node, steps, None if limit is None else limit - steps
         for site in arc.sites:
             loop = site.loop
-            turns = loop.plan(self.registers)
+            iterations = loop.plan(self.registers)
             self._unmetered += loop.price
             site.credit -= loop.price
-            if turns is None and fuel is None:
+            if iterations is None and fuel is None:
                 self.last_site = site
                 return None
-            if turns is None or turns >= site.fewest_turns:
+            if iterations is None or iterations >= site.fewest_iterations:
                 spent = self.meter.spent
-                turns, steps = loop.apply(self.registers, turns, fuel, self._poll)
+                iterations, steps = loop.apply(self.registers, iterations, fuel, self._poll)
                 site.credit -= self.meter.spent - spent
-                if turns:
-                    # A nest that never gets past one turn saves little, and hides its loop from the search.
-                    saved = turns * site.length + loop.price if turns > 1 or site.depth < 3 else 0
+                if iterations:
+                    # A nest that never gets past one iteration saves little, and hides its loop from the search.
+                    saved = iterations * site.length + loop.price if iterations > 1 or site.depth < 3 else 0
                     site.credit = min(site.credit + saved, self._tuning.long_run)
-                    site.uses, site.turns = site.uses + 1, site.turns + turns
+                    site.uses, site.iterations = site.uses + 1, site.iterations + iterations
                     if site.credit < 0:
                         arc.drop(site)
                     self.learner.history.append(site)
-                    self.last_site, self._last_turns = site, turns
+                    self.last_site, self._last_iterations = site, iterations
                     return steps
             if site.credit < 0:
                 arc.drop(site)

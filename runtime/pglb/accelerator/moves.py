@@ -10,7 +10,7 @@ from itertools import count
 
 from pglb.accelerator.proof.loop import Loop, is_at
 from pglb.accelerator.proof.paths import Taken, shape_of
-from pglb.machine.graph import Graph
+from pglb.graphs.graph import Graph
 from pglb.tuning import Tuning
 
 _CODE_POINTS = 0x110000
@@ -50,13 +50,13 @@ class Site:
         "arc",
         "credit",
         "depth",
-        "fewest_turns",
+        "fewest_iterations",
+        "iterations",
         "length",
         "loop",
         "nodes",
         "order",
         "symbol",
-        "turns",
         "uses",
     )
 
@@ -66,16 +66,18 @@ class Site:
             raise AssertionError("the search has proposed a loop that is not there")
         self.nodes = nodes_of(moves)
         self.depth: int = 1 + max((move.depth for move in moves if isinstance(move, Site)), default=0)
-        self.length: int = sum(move.loop.price if isinstance(move, Site) else 1 for move in moves)  # a turn's work
+        self.length: int = sum(
+            move.loop.price if isinstance(move, Site) else 1 for move in moves
+        )  # an iteration's work
         self.credit = tuning.first_credit * loop.price
-        self.uses = self.turns = 0  # by the interpreter
-        fewest_turns = tuning.fewest_turns if self.depth == 1 else 2
-        self.fewest_turns = fewest_turns if self.arc.chooses_by_flags else tuning.fewest_written_turns
+        self.uses = self.iterations = 0  # by the interpreter
+        fewest_iterations = tuning.fewest_iterations if self.depth == 1 else 2
+        self.fewest_iterations = fewest_iterations if self.arc.chooses_by_flags else tuning.fewest_written_iterations
         self.order: tuple[int, int, int] = (self.arc.node, self.arc.index, -self.depth)
         self.symbol = arcs.new_symbol()
 
     def takes_roots(self) -> bool:
-        """Whether a count of its turns is the root of a polynomial, as in the loop that opens a pair."""
+        """Whether a count of its iterations is the root of a polynomial, as in the loop that opens a pair."""
         if self.depth == 1 or not self.loop.is_polynomial:
             return False
         summary = self.loop.summary()
@@ -110,11 +112,11 @@ class Arcs(dict[int, tuple[Arc, ...]]):
         return chr(next(self._symbols) % _CODE_POINTS)
 
     def attach(self, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> bool:
-        """Put the loop where these moves, which are a turn of it, begin. False if it is there already."""
+        """Put the loop where these moves, which are an iteration of it, begin. False if it is there already."""
         arc = first_arc(moves[0])
         if any(other.loop is loop for other in arc.sites):
             return False
-        # A new recurrence has all the turns of the one before.
+        # A new recurrence has all the iterations of the one before.
         kept = [site for site in arc.sites if site.loop.is_polynomial or loop.is_polynomial]
         if len(kept) >= tuning.most_sites:
             kept.remove(min(kept, key=lambda site: site.credit))

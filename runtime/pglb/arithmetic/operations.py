@@ -15,7 +15,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from pglb.numbers.polynomial import Polynomial, constant, variable
 
 FIRST, SECOND = -1, -2

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, leaving_by
-from pglb.machine.graph import Edge, Graph, counter_edges
+from pglb.graphs.graph import Edge, Graph, counter_edges
 from pglb.numbers.polynomial import variable
 
 HEAD, END = "head", "end"

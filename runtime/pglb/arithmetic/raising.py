@@ -27,7 +27,7 @@ from pglb.arithmetic.operations import (
     value_of,
 )
 from pglb.arithmetic.pairing import pairing_at
-from pglb.machine.graph import Edge, Graph
+from pglb.graphs.graph import Edge, Graph
 from pglb.numbers.polynomial import Polynomial, Substitution, constant, variable
 from pglb.tuning import TUNING
 

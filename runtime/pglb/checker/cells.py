@@ -1,4 +1,8 @@
-"""Closed sets: a region in each of finitely many cells, such that every move leads from one into another."""
+"""Inductive invariants: a region in each of finitely many cells, such that every move leads from one into another.
+
+Take `while +x.decr { y.incr; y.incr }; while +y.decr { x.incr }` for ever. A cell fixes the node, and which of x and y
+are 0. The region x + y >= 1 is kept by every edge, and has no state that ends the run. That is an inductive invariant.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
@@ -9,13 +13,13 @@ from pglb import limits
 from pglb.checker.loops import Position
 from pglb.checker.reading import integer, listed, malformed, positive, require
 from pglb.checker.regions import Cone, Vector, axes, cone_of, cut, dot, mixed, negated, on_lattice, split_lattice
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from pglb.numbers.effort import spend
 
 Cell = tuple[int, Vector]  # a node, and the least value of each register of the grid
 
 
-class Case(NamedTuple):
+class Transition(NamedTuple):
     """Where the `zeros` are 0 and the `bounds` are not negative, the run takes the edge, and comes to the cell."""
 
     edge: Edge
@@ -55,7 +59,7 @@ class Grid(NamedTuple):
         point = [(value - limit) // self.modulus for value, limit in values if value >= limit]
         return (node, tuple(self.least(*pair) for pair in values)), (1, *point)
 
-    def cases(self, edges: Sequence[Edge], values: Vector) -> Iterator[Case | None]:
+    def cases(self, edges: Sequence[Edge], values: Vector) -> Iterator[Transition | None]:
         """They cover the cell. None stands for points at which the run may end."""
         held, size = {}, 1  # each register's least value and its coordinate, which is 0 if it has none
         for (register, limit), value in zip(self.limits.items(), values, strict=True):
@@ -80,7 +84,7 @@ class Grid(NamedTuple):
 
     def _after(
         self, edge: Edge, held: dict[int, tuple[int, int]], y: list[Vector], zeros: list[Vector], bounds: list[Vector]
-    ) -> Iterator[Case]:
+    ) -> Iterator[Transition]:
         for register, amount in edge.shifts:
             if register in held:
                 held[register] = held[register][0] + amount, held[register][1]
@@ -92,7 +96,7 @@ class Grid(NamedTuple):
         lows = [max(-((held[r][0] - limit) // self.modulus), 0) * bool(held[r][1]) for r, limit in self.limits.items()]
         spend(prod(low + 1 for low in lows) * len(lows))
         for choice in product(*[range(low + 1) for low in lows]):
-            case, cell = Case(edge, (0, ()), zeros.copy(), bounds.copy(), [(0, 0)]), []
+            case, cell = Transition(edge, (0, ()), zeros.copy(), bounds.copy(), [(0, 0)]), []
             for (register, limit), chosen, low in zip(self.limits.items(), choice, lows, strict=True):
                 value, i = held[register]
                 cell.append(least := self.least(value + self.modulus * chosen, limit))

@@ -1,4 +1,8 @@
-"""Moves on a counter graph: edges, and loops proved by induction on their turns."""
+"""Moves on a counter graph: edges, and loops proved by induction on their iterations.
+
+A loop's move states what k iterations gain, as polynomials in k. The checker puts the run at the start of iteration k,
+follows one iteration's moves on those polynomials, and requires that this comes to what is stated for k + 1.
+"""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
@@ -13,18 +17,18 @@ from pglb.checker.polynomials import (
     is_whole,
     minus,
     never_negative,
-    next_turn,
+    next_iteration,
     polynomial,
 )
 from pglb.checker.reading import RejectedError, integer, listed, malformed, positive, require
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from pglb.numbers.effort import paced, spend
 from pglb.numbers.integers import check_total_bits, fitted
 
 
 @dataclass
 class Position:
-    """Where the run is. Inside loops, that is where it is in every one of their turns."""
+    """Where the run is. Inside loops, that is where it is in every one of their iterations."""
 
     edges_at: Callable[[int], tuple[Edge, ...]]
     node: int
@@ -43,8 +47,12 @@ class Position:
                 return count
             case {"stride": length} if not self.counts:
                 return self._stride(positive(length))
-            case {"turns": turns, "gains": dict() as gains, "turn": moves} if turns is not None or not self.counts:
-                return self._loop(None if turns is None else polynomial(turns, len(self.counts)), gains, moves)
+            case {"turns": iterations, "gains": dict() as gains, "turn": moves} if (
+                iterations is not None or not self.counts
+            ):
+                return self._loop(
+                    None if iterations is None else polynomial(iterations, len(self.counts)), gains, moves
+                )
         raise malformed("move")
 
     def _longest(self) -> int:
@@ -80,7 +88,7 @@ class Position:
         self.node = edge.target
 
     def _stride(self, length: int) -> int:
-        """The next edges, for as long as they repeat. Each turn shifts the registers alike."""
+        """The next edges, for as long as they repeat. Each iteration shifts the registers alike."""
         node, before, x = self.node, self.registers.copy(), self.registers
         tests = set()  # in each, one of these must last: (register, sign, room), where room moves as sign·register
         for _ in paced(length, self._longest()):
@@ -101,27 +109,36 @@ class Position:
             self._settle([now + more * shift for now, shift in zip(x, shifts, strict=True)])
         return length
 
-    def _loop(self, turns: Poly, gains: dict[str, object], moves: object) -> Poly:
-        """If turn k leads from the registers at k to those at k + 1, whatever k is, then all the turns are taken."""
-        if turns is not None:
-            is_natural = turns in self.registers or (is_whole(turns) and self._holds(turns))
-            require(is_natural and (self.counts or turns), "a loop's turns are not shown to be a natural number")
+    def _loop(self, iterations: Poly, gains: dict[str, object], moves: object) -> Poly:
+        """If iteration k leads from the registers at k to those at k + 1, whatever k is, then all the iterations are
+        taken.
+        """
+        if iterations is not None:
+            is_natural = iterations in self.registers or (is_whole(iterations) and self._holds(iterations))
+            require(
+                is_natural and (self.counts or iterations), "a loop's iterations are not shown to be a natural number"
+            )
         start = [inward(register) for register in self.registers]
         for register, given in {integer(name): given for name, given in gains.items()}.items():
             gain = polynomial(given, len(self.counts) + 1)
             require(0 <= register < len(start) and at(gain, 0) == 0, "a gain does not start at 0")
             start[register] = add(start[register], gain)
-        turn, edges = replace(self, registers=start.copy(), counts=[*self.counts, turns]), 0
+        iteration, edges = replace(self, registers=start.copy(), counts=[*self.counts, iterations]), 0
         for move in listed(moves, "turn"):
-            edges = add(edges, turn.move(move))
-        require(turn.node == self.node and turn._holds(add(edges, -1)), "a turn does not go once round a loop")
-        for reached, stated in zip(turn.registers, start, strict=True):
-            require(turn._equal(reached, next_turn(stated)), "a turn does not gain what its loop states")
-        if turns is None:
+            edges = add(edges, iteration.move(move))
+        require(
+            iteration.node == self.node and iteration._holds(add(edges, -1)),
+            "an iteration does not go once round a loop",
+        )
+        for reached, stated in zip(iteration.registers, start, strict=True):
+            require(
+                iteration._equal(reached, next_iteration(stated)), "an iteration does not gain what its loop states"
+            )
+        if iterations is None:
             self.is_endless = True
         else:
-            self._settle([at(register, turns) for register in start])
-        return turns
+            self._settle([at(register, iterations) for register in start])
+        return iterations
 
     def _settle(self, registers: list[Poly]) -> None:
         if not self.counts:

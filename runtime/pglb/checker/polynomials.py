@@ -1,6 +1,6 @@
-"""Polynomials in the turn numbers of nested loops, and their signs.
+"""Polynomials in the iteration numbers of nested loops, and their signs.
 
-One is a number, or the list of its coefficients in the innermost turn number, each a polynomial in the outer ones.
+One is a number, or the list of its coefficients in the innermost iteration number, each a polynomial in the outer ones.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from pglb.numbers.effort import spend
 from pglb.numbers.integers import check_bits
 
 Poly = Any
-Counts = Sequence[Poly]  # how often each enclosing loop turns, from the outermost, which alone may have None
+Counts = Sequence[Poly]  # how often each enclosing loop goes round, from the outermost, which alone may have None
 
 
 def polynomial(given: object, depth: int) -> Poly:
@@ -69,19 +69,19 @@ def minus(p: Poly, q: Poly) -> Poly:
     return add(p, times(q, -1))
 
 
-def at(p: Poly, turn: Poly) -> Poly:
+def at(p: Poly, iteration: Poly) -> Poly:
     *lower, value = parts(p)
     for part in reversed(lower):
-        value = add(times(value, turn), part)
+        value = add(times(value, iteration), part)
     return value
 
 
-def next_turn(p: Poly) -> Poly:
+def next_iteration(p: Poly) -> Poly:
     return at([inward(part) for part in parts(p)], [1, 1])
 
 
 def _slope(p: Poly) -> Poly:
-    return minus(next_turn(p), p)
+    return minus(next_iteration(p), p)
 
 
 def is_whole(p: Poly) -> bool:
@@ -89,20 +89,20 @@ def is_whole(p: Poly) -> bool:
 
 
 def never_negative(p: Poly, counts: Counts) -> bool:
-    """In any turn of the loops. True is sure, and False is not."""
+    """In any iteration of the loops. True is sure, and False is not."""
     if not isinstance(p, list):
         return bool(p >= 0)
     *outer, count = counts
     if len(p) == 1:
         return never_negative(p[0], outer)
-    if outer:  # it rises from the first turn, or falls to the last
+    if outer:  # it rises from the first iteration, or falls to the last
         return (never_negative(p[0], outer) and never_negative(_slope(p), counts)) or (
             never_negative(at(p, add(count, -1)), outer) and never_negative(times(_slope(p), -1), counts)
         )
     if min(p) >= 0 or p[0] < 0:
         return bool(p[0] >= 0)
     last = int(max(map(abs, p)) / abs(p[-1])) + 2 if count is None else count - 1  # past Cauchy's bound on the roots
-    return all(at(p, turn) >= 0 for turn in _turning_points(p, last))
+    return all(at(p, iteration) >= 0 for iteration in _turning_points(p, last))
 
 
 def _turning_points(p: Poly, last: int) -> list[int]:

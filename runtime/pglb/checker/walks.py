@@ -11,8 +11,8 @@ from pglb.engines.factored import FactoredRun
 from pglb.engines.literal import REPLIES
 from pglb.engines.turing import Table
 from pglb.errors import Notice, TooLargeError
-from pglb.machine.graph import Edge, leading_to, targets_of
-from pglb.machine.machine import Machine
+from pglb.graphs.graph import Edge, leading_to, targets_of
+from pglb.graphs.machine import Machine
 from pglb.numbers.effort import TooComplexError, paced
 
 
@@ -37,9 +37,9 @@ class Walk:
         for _, move in zip(paced(len(listed(moves, "list of moves"))), listed(moves, ""), strict=True):
             require(not self.is_endless, "it goes on after an endless loop")
             match move:
-                case {"cycle": [_, *_] as turn}:
+                case {"cycle": [_, *_] as iteration}:
                     before = self.state()
-                    self._follow(turn)
+                    self._follow(iteration)
                     require(self.state() == before, "a cycle does not come back to its state")
                     self.is_endless = True
                 case _:

@@ -1,4 +1,9 @@
-"""Recording a run for ever longer, with an attempt at a closed set after each stretch."""
+"""Recording a run for ever longer, with an attempt at an inductive invariant after each stretch.
+
+A recorded run may end by itself in a cycle or an endless loop. If not, its moves so far are the stem of a certificate,
+and an inductive invariant that holds the state after them is the rest. Early states are often not yet in the steady
+pattern, which is why later attempts start further on, and are given more work.
+"""
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
@@ -9,12 +14,12 @@ from typing import Any, NamedTuple
 
 from pglb.checker.reading import FORMAT, VERSION, Certificate, RejectedError
 from pglb.checker.walks import Walk
-from pglb.endless.closed_sets import Attempt, closed_set
+from pglb.endless.invariants import Attempt, find_invariant
 from pglb.endless.recording import Recording
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import InputError, Notice
-from pglb.machine.stepper import Pause
+from pglb.graphs.stepper import Pause
 from pglb.numbers.effort import Meter, TooComplexError, poll
 from pglb.numbers.magnitude import magnitude
 from pglb.tuning import TUNING
@@ -49,10 +54,10 @@ def certified(walk: Walk, moves: list[Any]) -> Certificate:
 def _schedule() -> Iterator[tuple[int, Attempt, int]]:
     """For each attempt: the moves that come before it, how it is made, and the work that it is allowed."""
     for index, (moves, attempt) in enumerate(_FIRST_ATTEMPTS, 1):
-        yield moves, attempt, TUNING.first_set_work * index
+        yield moves, attempt, TUNING.first_invariant_work * index
     for later in count():
         attempt = Attempt(later // 2, _LATER_MODULI[later % len(_LATER_MODULI)], 1 + later % 4, 2 + later % 5)
-        work = min(TUNING.first_set_work * (later + 2) ** 2, TUNING.first_set_work * TUNING.first_credit)
+        work = min(TUNING.first_invariant_work * (later + 2) ** 2, TUNING.first_invariant_work * TUNING.first_credit)
         yield TUNING.longest_window << later, attempt, work
 
 
@@ -78,7 +83,7 @@ def prove(recording: Recording, is_deadlock: bool) -> Generator[None, None, Proo
             yield
 
     def proof(reason: Notice | None, *ending: Any) -> Proof:
-        return Proof(reason, certified(recording.start(), _retold([*log.moves, *ending])))
+        return Proof(reason, certified(recording.start(), _emitted([*log.moves, *ending])))
 
     for moves, attempt, work in _schedule():
         if recording.here().node() not in can_end:
@@ -88,7 +93,7 @@ def prove(recording: Recording, is_deadlock: bool) -> Generator[None, None, Proo
             before, log.moves = log.moves, []
             yield from advance(inf, run.steps + conclusion.period)
             cycle, log.moves = log.moves, before
-            return proof(conclusion.reason, {"cycle": _retold(cycle)})
+            return proof(conclusion.reason, {"cycle": _emitted(cycle)})
         if conclusion.reason == Notice(Pause.ENDLESS.value):
             log.loop(log.before, None)
             return proof(conclusion.reason)
@@ -101,7 +106,7 @@ def prove(recording: Recording, is_deadlock: bool) -> Generator[None, None, Proo
         found = None
         if (walk := recording.here()).node() in can_end:
             with suppress(TooComplexError), Meter(allowance=work):
-                found = yield from closed_set(walk.position(), can_end, attempt)
+                found = yield from find_invariant(walk.position(), can_end, attempt)
         if found:
             with suppress(RejectedError):
                 return proof(_within(len(found["cells"]), run.steps), {"set": found})
@@ -114,5 +119,5 @@ def _within(regions: int, steps: int) -> Notice:
     return Notice(f"endless run: from {since} on it stays within {where} of states, and cannot end in any of those")
 
 
-def _retold(moves: list[Any]) -> list[Any]:
+def _emitted(moves: list[Any]) -> list[Any]:
     return [move() if callable(move) else move for move in moves]

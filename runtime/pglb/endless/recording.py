@@ -17,8 +17,8 @@ from pglb.engines.lifting import Lifting
 from pglb.engines.literal import LiteralRun, Server
 from pglb.engines.registers import MachineRun
 from pglb.errors import Notice
-from pglb.machine.machine import Machine
-from pglb.machine.stepper import Stepper
+from pglb.graphs.machine import Machine
+from pglb.graphs.stepper import Stepper
 from pglb.numbers.effort import count
 from pglb.threads.thread import Thread
 from pglb.tuning import RECORDING, TUNING
@@ -28,7 +28,7 @@ class Log:
     """It observes a run."""
 
     def __init__(self) -> None:
-        self.moves: list[Any] = []  # a loop may still be a function, since retelling it can be dear
+        self.moves: list[Any] = []  # a loop may still be a function, since emitting it can be dear
         self.count = 0
         self.before: list[int] = []  # the registers that the next move on them starts from
         self.machine: Accelerator | None = None  # which makes it
@@ -51,32 +51,34 @@ class Log:
 
     def observe(self, machine: Stepper, move: Observed) -> None:
         self.count += 1
-        count(TUNING.window if move.turns else 2)
+        count(TUNING.window if move.iterations else 2)
         before, self.before = self.before, machine.registers.copy()
-        if move.turns:
-            self.loop(before, move.turns)
+        if move.iterations:
+            self.loop(before, move.iterations)
         else:
             self.moves.append(self.moves.pop() + 1 if self.moves and isinstance(self.moves[-1], int) else 1)
 
-    def loop(self, before: list[int], turns: int | None) -> None:
+    def loop(self, before: list[int], iterations: int | None) -> None:
         """The loop that the machine has just taken, or with None, would take for ever."""
         machine = self.machine
         assert machine and machine.last_site
         self.moves.append(
-            partial(_retold, machine.last_site, before, turns)
+            partial(_emitted, machine.last_site, before, iterations)
         )  # first, as what follows can be interrupted
         if isinstance(loop := machine.last_site.loop, Stride):
-            # The short form leaves the count to the checker, which takes every turn that it can.
+            # The short form leaves the count to the checker, which takes every iteration that it can.
             checked = Position(machine.graph.__getitem__, machine.node, before.copy())
             checked.move(stride := {"stride": len(loop.paths[0])})
-            if checked.is_endless == (turns is None) and (turns is None or checked.registers == machine.registers):
+            if checked.is_endless == (iterations is None) and (
+                iterations is None or checked.registers == machine.registers
+            ):
                 self.moves[-1] = stride
 
 
-def _retold(site: Site, registers: list[int], turns: int | None) -> Any:
-    from pglb.endless.retelling import retold  # most certificates need no polynomial
+def _emitted(site: Site, registers: list[int], iterations: int | None) -> Any:
+    from pglb.endless.emitting import emitted  # most certificates need no polynomial
 
-    return retold(site.loop.summary(), registers, turns)
+    return emitted(site.loop.summary(), registers, iterations)
 
 
 class Recording:

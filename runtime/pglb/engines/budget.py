@@ -59,7 +59,9 @@ class Budget:
         """For a run that was stopped. A step limit that came quickly has nothing to do with a slow loop."""
         is_slow = self.reason is not _STEP_LIMIT or self.meter.spent > TUNING.long_run
         place = self.slow_loop() if is_slow else None
-        return Notice("no summary was found for this loop, so it runs turn by turn", place) if place else None
+        return (
+            Notice("no summary was found for this loop, so it runs one iteration at a time", place) if place else None
+        )
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

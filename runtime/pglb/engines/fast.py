@@ -8,7 +8,7 @@ from pglb.engines.factored import STAND_IN, FactoredRun
 from pglb.engines.lifting import Lifting
 from pglb.engines.literal import Conclusion, Observer, Server
 from pglb.errors import Notice, TooLargeError
-from pglb.machine.stepper import Pause, Stepper
+from pglb.graphs.stepper import Pause, Stepper
 from pglb.threads.thread import Thread
 from pglb.tuning import TUNING, Tuning
 

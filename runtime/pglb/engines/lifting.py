@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from pglb.engines.groups import Derived, Group, derived_at, spelt_at
-from pglb.machine.graph import Edge, counter_edges
+from pglb.graphs.graph import Edge, counter_edges
 from pglb.sequences.instructions import TAU
 from pglb.threads.thread import Thread
 from pglb.units.definition import Definition

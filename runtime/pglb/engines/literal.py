@@ -9,8 +9,8 @@ from pglb.engines.budget import Budget
 from pglb.engines.groups import Derived, Group
 from pglb.engines.lifting import Known, Lifting
 from pglb.errors import Notice
-from pglb.machine.machine import Reply
-from pglb.machine.stepper import Pause, Stepper
+from pglb.graphs.machine import Reply
+from pglb.graphs.stepper import Pause, Stepper
 from pglb.numbers.effort import count, weighted
 from pglb.numbers.expression import within_total
 from pglb.numbers.factored import bits, multiply_out

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import Notice
-from pglb.machine.machine import Machine, ZeroTest
-from pglb.machine.stepper import Pause, Stepper
+from pglb.graphs.machine import Machine, ZeroTest
+from pglb.graphs.stepper import Pause, Stepper
 
 
 class MachineRun(NamedTuple):

@@ -12,8 +12,8 @@ from pglb.accelerator.interpreter import Accelerator
 from pglb.engines.groups import derived_at
 from pglb.engines.lifting import Lifting
 from pglb.engines.literal import LiteralRun
-from pglb.machine.graph import Graph
-from pglb.machine.stepper import Pause, Stepper, Watch
+from pglb.graphs.graph import Graph
+from pglb.graphs.stepper import Pause, Stepper, Watch
 from pglb.numbers.integers import big
 from pglb.tuning import TUNING
 

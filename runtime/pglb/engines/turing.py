@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import Notice
-from pglb.machine.stepper import Pause
+from pglb.graphs.stepper import Pause
 from pglb.numbers.effort import count
 from pglb.tuning import TUNING
 from pglb.units.tape import Tape

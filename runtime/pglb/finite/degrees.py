@@ -57,12 +57,12 @@ class _Game:
     def closed(self, wins: list[int], generators: tuple[int, ...]) -> list[int]:
         """What can be derived from each position, given what could without the last generator."""
         wins = wins.copy()
-        turn, quiet = len(generators) - 1, 0
+        iteration, quiet = len(generators) - 1, 0
         while quiet < len(generators):
             before = wins.copy()
-            for at, yes, no in self._moves[generators[turn % len(generators)]]:
+            for at, yes, no in self._moves[generators[iteration % len(generators)]]:
                 wins[at] |= wins[yes] & wins[no]
-            turn, quiet = turn + 1, quiet + 1 if wins == before else 0
+            iteration, quiet = iteration + 1, quiet + 1 if wins == before else 0
         return wins
 
     def renamings(self) -> Iterator[list[int]]:
@@ -106,8 +106,8 @@ def degrees(states: int) -> Degrees:
                     found.setdefault(image, tuple(renaming[one] for one in (*generators, bit)))
                     orbits.setdefault(image, [_renamed(image, again) for again in renamings])
         least = [one for one in above if not any(other & one == other != one for other in above)]
-        for turn, image in enumerate(orbits[members]):
-            covers[image] = [orbits[one][turn] for one in least]
+        for iteration, image in enumerate(orbits[members]):
+            covers[image] = [orbits[one][iteration] for one in least]
     order = {mask: at for at, mask in enumerate(sorted(found, key=lambda mask: (mask.bit_count(), mask)))}
     listed = (
         Degree(

@@ -136,19 +136,16 @@ class _Degrees(dict[Factor, int]):
 
 
 def _over_a_box(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]) -> list[int]:
-    """A difference vanishes where its order along some axes passes the degree in those, so few points are needed."""
+    """Newton's formula in several variables: the sum is that of each difference at 0, times binomials of the counts.
+
+    The first axis is left open. For each value along it, the term is tabulated at points of the inner axes, the table
+    is turned into differences, and those are weighted and added up.
+    """
     axes, leaves = range(len(counts)), {name: leaves[name] for name in term.variables()}
-    groups = {tuple(axes), *((axis,) for axis in axes), *combinations(axes, 2)}
-    degrees = {group: _Degrees(dict.fromkeys(group, 1)).through(leaves).of(term) for group in groups}
-    extents = [min(degrees[axis,] + 1, count) for axis, count in enumerate(counts)]
-    binomials = [_binomials(count, extent) for count, extent in zip(counts, extents, strict=True)]
-    depths: dict[Point, int] = {}  # for a point of the inner axes, how many along the first it needs
-    for rest in product(*map(range, extents[1:])):
-        spare = [(group, most - sum(rest[axis - 1] for axis in group if axis)) for group, most in degrees.items()]
-        if all(left >= 0 for _, left in spare):
-            depths[rest] = min(extents[0], *(left + 1 for group, left in spare if 0 in group))
+    extents, depths = _points_needed(term, leaves, counts)
     if not depths:
         return []
+    binomials = [_binomials(count, extent) for count, extent in zip(counts, extents, strict=True)]
     weights = {rest: prod(binomials[axis][order] for axis, order in enumerate(rest, 1)) for rest in depths}
     rows = {depth: [0] * depth for depth in depths.values()}
     for first in range(extents[0]):
@@ -158,14 +155,36 @@ def _over_a_box(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list
         values = _Columns({name: columns.of(leaf) for name, leaf in leaves.items()}).of(term)
         table = dict(zip(points, values if isinstance(values, list) else repeat(values), strict=False))
         for axis in range(len(counts) - 1):
-            lines = defaultdict(list)
-            for rest in points:
-                lines[rest[:axis] + rest[axis + 1 :]].append(rest)
-            for line in lines.values():
-                table.update(zip(line, differences([table[rest] for rest in line]), strict=True))
+            _take_differences(table, axis)
         for rest, value in table.items():
             rows[depths[rest]][first] += value * weights[rest]
     return added(map(differences, rows.values()))
+
+
+def _points_needed(
+    term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]
+) -> tuple[list[int], dict[Point, int]]:
+    """How far each axis goes; and for each point of the inner axes, how far the first goes there.
+
+    A difference vanishes where its order along some axes passes the degree in those, so few points are needed.
+    """
+    axes = range(len(counts))
+    groups = {tuple(axes), *((axis,) for axis in axes), *combinations(axes, 2)}
+    degrees = {group: _Degrees(dict.fromkeys(group, 1)).through(leaves).of(term) for group in groups}
+    extents, depths = [min(degrees[axis,] + 1, count) for axis, count in enumerate(counts)], {}
+    for rest in product(*map(range, extents[1:])):
+        spare = [(group, most - sum(rest[axis - 1] for axis in group if axis)) for group, most in degrees.items()]
+        if all(left >= 0 for _, left in spare):
+            depths[rest] = min(extents[0], *(left + 1 for group, left in spare if 0 in group))
+    return extents, depths
+
+
+def _take_differences(table: dict[Point, int], axis: int) -> None:
+    lines = defaultdict(list)
+    for point in table:
+        lines[point[:axis] + point[axis + 1 :]].append(point)
+    for line in lines.values():
+        table.update(zip(line, differences([table[point] for point in line]), strict=True))
 
 
 class _Columns(dict[Factor, Column]):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from pglb.deciding.threads import Behaviour
 from pglb.engines.budget import Budget, Engine, check_engine
 from pglb.errors import Notice, expect
-from pglb.machine.machine import Reply, Status, status_of
+from pglb.graphs.machine import Reply, Status, status_of
 from pglb.numbers.factored import Natural, show
-from pglb.runs.threads import Behaviour
 from pglb.services.family import Family
 from pglb.services.unit import run_services
 from pglb.text.display import brief

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 from pglb.engines.budget import Budget, Engine
 from pglb.engines.literal import Server
 from pglb.errors import InputError, expect, quoted
-from pglb.machine.machine import Reply
+from pglb.graphs.machine import Reply
 from pglb.numbers.factored import Factored, Natural, multiply_out, show
 from pglb.sequences.instructions import FOCUS
 from pglb.sequences.sequence import InstructionSequence
@@ -20,7 +20,7 @@ from pglb.units.definition import Definition, Operation, State
 from pglb.units.table import DEFINITIONS, find_definition
 
 if TYPE_CHECKING:
-    from pglb.runs.threads import Behaviour, Ended
+    from pglb.deciding.threads import Behaviour, Ended
 
 
 class FunctionalUnit(Generic[State]):
@@ -72,7 +72,7 @@ class FunctionalUnit(Generic[State]):
 
         It raises TimeoutError where `max_steps` pass without an answer.
         """
-        from pglb.runs.threads import prepare
+        from pglb.deciding.threads import prepare
 
         thread, limit = prepare(sequence)[0], Budget(max_steps).max_steps
 
@@ -148,7 +148,7 @@ def _on_integer(does: Operation[int], state: Natural) -> tuple[bool, Natural]:
 
 
 def run_services(behaviour: Behaviour, services: Mapping[str, Service], engine: Engine, budget: Budget) -> Ended:
-    from pglb.runs.threads import run_thread  # so that `rmc check` loads no accelerator
+    from pglb.deciding.threads import run_thread  # so that `rmc check` loads no accelerator
 
     try:
         return run_thread(behaviour, {focus: service.server() for focus, service in services.items()}, engine, budget)

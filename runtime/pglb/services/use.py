@@ -7,12 +7,12 @@ from math import inf
 from typing import Any
 
 from pglb import limits
+from pglb.deciding.threads import Behaviour, prepare
 from pglb.engines.budget import Budget
 from pglb.engines.fast import FastRun
 from pglb.engines.literal import Server
 from pglb.errors import Notice, TooLargeError, expect
 from pglb.numbers.expression import whole_number
-from pglb.runs.threads import Behaviour, prepare
 from pglb.sequences.instructions import TAU, Action
 from pglb.services.family import Family
 from pglb.threads.specification import DEADLOCK

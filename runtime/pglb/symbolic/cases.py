@@ -1,4 +1,8 @@
-"""All the ways through a program, each with its reply, value and steps."""
+"""All the ways through a program, each with its reply, value and steps.
+
+A walk starts from all inputs, and each question splits its region. For `x := a - b` that gives two cases, a >= b and
+a < b. A loop with no summary asks again in every iteration, so it is given up after some, and its cases are left open.
+"""
 
 from collections import Counter, deque
 from dataclasses import replace
@@ -6,13 +10,13 @@ from typing import NamedTuple
 
 from pglb.engines.budget import Budget
 from pglb.errors import Notice, TooLargeError
-from pglb.machine.machine import Reply
+from pglb.graphs.machine import Reply
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, constant
 from pglb.symbolic.region import Region
 from pglb.symbolic.solver import UndecidedError
 from pglb.symbolic.subject import End, Subject
-from pglb.symbolic.walker import ENDLESS, Question, Walk, Walker
+from pglb.symbolic.walker import ENDLESS, Progress, Question, Walker
 from pglb.tuning import TUNING
 
 NO_CLOSED_FORM = "no closed form was found for this loop"
@@ -52,8 +56,8 @@ def _closed_case(region: Region, reply: Reply, value: Polynomial | None, steps: 
 
 def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
     walker = Walker(subject)
-    start = Walk(subject.start, subject.registers, constant(0))
-    pending: deque[tuple[Region, Walk, Counter[int]]] = deque([(Region.of_all(inputs), start, Counter())])
+    start = Progress(subject.start, subject.registers, constant(0))
+    pending: deque[tuple[Region, Progress, Counter[int]]] = deque([(Region.of_all(inputs), start, Counter())])
     cases, reason, returns = [], None, 0
 
     def open_loop(asked: Counter[int], node: int) -> Notice:
@@ -88,5 +92,5 @@ def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Cas
         if trouble:
             cases.append(Case(region))
             reason = reason or trouble
-    # Deep cases of an open loop are only its first turns, unrolled.
+    # Deep cases of an open loop are only its first iterations, unrolled.
     return [Case(c.region) if reason and c.depth > TUNING.shown_questions else c for c in cases], reason

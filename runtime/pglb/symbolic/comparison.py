@@ -20,11 +20,11 @@ from pglb.errors import TooLargeError
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import constant
 from pglb.symbolic.lockstep import agree_in_lockstep
-from pglb.symbolic.patterns import Sampled, generalise, is_instance
+from pglb.symbolic.patterns import Sampled, anti_unify, is_instance
 from pglb.symbolic.region import Region
 from pglb.symbolic.solver import UndecidedError
 from pglb.symbolic.subject import End, Subject
-from pglb.symbolic.walker import Paused, Question, Stop, Walk, Walker
+from pglb.symbolic.walker import Paused, Progress, Question, Stop, Walker
 from pglb.tuning import TUNING
 
 
@@ -43,7 +43,7 @@ class _CutPoint:
 
 class _Pair(NamedTuple):
     region: Region
-    walks: tuple[Walk, Walk]
+    walks: tuple[Progress, Progress]
     origin: _CutPoint | None = None
     has_moved: tuple[bool, bool] = (True, True)  # since the origin
     is_exact: bool = True  # whether the region is one of real inputs
@@ -100,7 +100,7 @@ class _Comparison:
         self._first = len(walkers[0].subject.registers)
 
     def finishes(self) -> bool:
-        left, right = (Walk(walker.subject.start, walker.subject.registers, None) for walker in self._walkers)
+        left, right = (Progress(walker.subject.start, walker.subject.registers, None) for walker in self._walkers)
         pending, is_whole, returns = deque([_Pair(Region.of_all(self._inputs), (left, right))]), True, 0
         while pending:
             pair = pending.pop() if self._is_in_step else pending.popleft()
@@ -148,7 +148,7 @@ class _Comparison:
         ]
 
     def _advanced(self, pair: _Pair, width: int | None) -> tuple[_Pair, tuple[Stop, Stop]]:
-        trail: list[Walk] = []
+        trail: list[Progress] = []
         left, left_stop = self._walkers[0].advance(pair.walks[0], pair.region, width)
         right, right_stop = self._walkers[1].advance(pair.walks[1], pair.region, width, trail)
         if isinstance(left_stop, Paused) and isinstance(right_stop, Paused):
@@ -178,7 +178,7 @@ class _Comparison:
         old = (alike or known)[-1]
         # A loose likeness often means that one of the two is a little ahead, which sorts itself out.
         is_strict = pair.disagreements < TUNING.most_questions // 4
-        if (found := generalise(old.given, given, self._first, is_strict)) is None:
+        if (found := anti_unify(old.given, given, self._first, is_strict)) is None:
             return pair
         pattern, count = found
         if not is_instance(given, pattern):
@@ -187,7 +187,7 @@ class _Comparison:
         for other in known:
             other.is_covered = is_instance(other.given, pattern)
         known[:] = [*(other for other in known if not other.is_covered and other is not old), point]
-        walks = Walk(left.node, pattern[: self._first], None), Walk(right.node, pattern[self._first :], None)
+        walks = Progress(left.node, pattern[: self._first], None), Progress(right.node, pattern[self._first :], None)
         return _Pair(point.given.region, walks, point, (False, False), is_exact=False)
 
     def _flags(self, given: Sampled) -> list[int | None]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, after_edge
 from pglb.arithmetic.raising import Raiser
-from pglb.machine.graph import Edge, leading_to, targets_of
+from pglb.graphs.graph import Edge, leading_to, targets_of
 from pglb.numbers.effort import spend
 from pglb.numbers.polynomial import Polynomial, Substitution
 from pglb.symbolic.invariants import State, covers, facts_of, widened

@@ -1,4 +1,8 @@
-"""Joining the cases that one formula covers, and cutting their conditions down."""
+"""Joining the cases that one formula covers, and cutting their conditions down.
+
+Splitting leaves needless cases: n·m is found for n >= 1, and 0 for n = 0. If one case's formulas are right in another's
+region too, it takes that over.
+"""
 
 from collections.abc import Sequence
 from functools import cache

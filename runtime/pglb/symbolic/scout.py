@@ -11,7 +11,7 @@ from pglb.accelerator.moves import Arcs, Site
 from pglb.accelerator.search.dry_run import DryRun
 from pglb.accelerator.search.learner import Learner
 from pglb.errors import TooLargeError
-from pglb.machine.graph import Graph
+from pglb.graphs.graph import Graph
 from pglb.numbers.integers import fitted
 from pglb.numbers.polynomial import Polynomial, Values
 from pglb.tuning import SCOUTING, TUNING

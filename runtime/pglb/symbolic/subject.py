@@ -7,8 +7,8 @@ from typing import NamedTuple
 from pglb.engines.lifting import Known, Lifting
 from pglb.engines.literal import REPLIES
 from pglb.errors import Notice, Place
-from pglb.machine.graph import Edge, Graph, counter_edges
-from pglb.machine.machine import Machine, Reply, ZeroTest
+from pglb.graphs.graph import Edge, Graph, counter_edges
+from pglb.graphs.machine import Machine, Reply, ZeroTest
 from pglb.numbers.polynomial import Polynomial, constant, triangle, variable
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import extract

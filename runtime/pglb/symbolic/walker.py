@@ -1,4 +1,8 @@
-"""Running a subject on symbols, as far as a region decides its way."""
+"""Running a subject on symbols, as far as a region decides its way.
+
+This is symbolic execution. At `if +x.decr` with x = a + 1 the walk goes on. With x = a it stops, and gives the question
+a - 1 >= 0, by which its caller splits the region. A loop is taken by its summary, with a polynomial for its count.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,11 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from pglb.accelerator.proof.conditions import TURNS, Bound, simplified, strongest
+from pglb.accelerator.proof.conditions import ITERATIONS, Bound, simplified, strongest
+from pglb.accelerator.proof.iteration import Iteration
 from pglb.accelerator.proof.summary import Summary
-from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
-from pglb.machine.graph import leading_to, open_edge, targets_of
+from pglb.graphs.graph import leading_to, open_edge, targets_of
 from pglb.numbers.effort import TooComplexError, count
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total
 from pglb.symbolic.region import Region
@@ -21,14 +25,16 @@ from pglb.symbolic.subject import End, Subject
 from pglb.tuning import TUNING
 
 
-class Walk(NamedTuple):
+class Progress(NamedTuple):
     node: int
     registers: tuple[Polynomial, ...]
     steps: Polynomial | None  # None: they are not counted
-    edges: int = 0  # taken one by one. Unlike a loop, which may turn 0 times, each is sure progress
+    edges: int = 0  # taken one by one. Unlike a loop, which may run 0 times, each is sure progress
 
-    def into(self, part: Region) -> Walk:
-        return Walk(self.node, part.carried(self.registers), self.steps and part.carried([self.steps])[0], self.edges)
+    def into(self, part: Region) -> Progress:
+        return Progress(
+            self.node, part.carried(self.registers), self.steps and part.carried([self.steps])[0], self.edges
+        )
 
 
 class Question(NamedTuple):
@@ -64,8 +70,8 @@ class Walker:
         )
 
     def advance(
-        self, walk: Walk, region: Region, width: int | None, trail: list[Walk] | None = None
-    ) -> tuple[Walk, Stop]:
+        self, walk: Progress, region: Region, width: int | None, trail: list[Progress] | None = None
+    ) -> tuple[Progress, Stop]:
         """`trail` gets each state on the way."""
         visits: Counter[int] = Counter()
         is_deep = width is None
@@ -84,47 +90,49 @@ class Walker:
             is_held_up = isinstance(move, Question) or visits[node] % 8 == 3
             if is_held_up and scout.explore(node, walk.registers, region.samples if is_deep else region.samples[:1]):
                 move = self._by_loop(walk, region, width) or move
-            if not isinstance(move, Walk):
+            if not isinstance(move, Progress):
                 return walk, move
             walk = move
         return walk, self.subject.ends[walk.node]
 
-    def _by_edge(self, walk: Walk, region: Region) -> Walk | Question:
-        edges, turn = self.subject.graph[walk.node], _turn_at(walk, region.samples[0])
-        index = open_edge(edges, _At(walk.registers, turn.sample))
+    def _by_edge(self, walk: Progress, region: Region) -> Progress | Question:
+        edges, iteration = self.subject.graph[walk.node], _iteration_at(walk, region.samples[0])
+        index = open_edge(edges, _At(walk.registers, iteration.sample))
         assert index is not None
-        turn.take(edges[index], edges[:index])
-        return _question(turn, region) or _after(walk, turn, edges[index].target, is_edge=True)
+        iteration.take(edges[index], edges[:index])
+        return _question(iteration, region) or _after(walk, iteration, edges[index].target, is_edge=True)
 
-    def _by_loop(self, walk: Walk, region: Region, width: int | None) -> Walk | Stop | None:
+    def _by_loop(self, walk: Progress, region: Region, width: int | None) -> Progress | Stop | None:
         asked, is_deep = None, width is None
         for site in self._scouts[is_deep].sites_at(walk.node, width):
             assert site.arc.node == walk.node, "the scout has offered a loop from another place"
             loop = site.loop.summary()
             samples = region.samples if is_deep else region.samples[:1]
             moves = (self._repeat(walk, loop, region, sample) for sample in samples)
-            move: Walk | Stop | None = next((move for move in moves if move is not None), None)
+            move: Progress | Stop | None = next((move for move in moves if move is not None), None)
             if move and not isinstance(move, Question):
                 return asked or move
             asked = asked or (move if is_deep else None)
         return asked
 
-    def _repeat(self, walk: Walk, loop: Summary, region: Region, sample: Values) -> Walk | Stop | None:
+    def _repeat(self, walk: Progress, loop: Summary, region: Region, sample: Values) -> Progress | Stop | None:
         if (values := loop.enter(_At(walk.registers, sample))) is None or (plan := loop.tightest(values))[0] == 0:
             return None
         symbols = {register: walk.registers[register] for register in loop.inputs}
-        turn = _turn_at(walk, sample)
+        iteration = _iteration_at(walk, sample)
         try:
-            for name, bound in (*loop.counts, (TURNS, plan[1])):
-                turns = _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
-                if not isinstance(turns, Polynomial):
-                    return turns
-                symbols[name] = turns
-            turn.repeat(loop, symbols)
-            question = _question(turn, region)
+            for name, bound in (*loop.counts, (ITERATIONS, plan[1])):
+                iterations = (
+                    _count(tuple(map(Substitution(symbols, True), bound)), region, sample) if bound else constant(1)
+                )
+                if not isinstance(iterations, Polynomial):
+                    return iterations
+                symbols[name] = iterations
+            iteration.repeat(loop, symbols)
+            question = _question(iteration, region)
         except TooComplexError:
             return None
-        return question or (_after(walk, turn, walk.node) if loop.bounds else ENDLESS)
+        return question or (_after(walk, iteration, walk.node) if loop.bounds else ENDLESS)
 
 
 class _At(Sequence[int]):
@@ -140,31 +148,33 @@ class _At(Sequence[int]):
         return len(self._registers)
 
 
-def _turn_at(walk: Walk, sample: Values) -> Turn:
-    turn = Turn([], [not register.is_constant() for register in walk.registers], keeps_squares=True)
-    turn.state, turn.sample = dict(enumerate(walk.registers)), sample
-    return turn
+def _iteration_at(walk: Progress, sample: Values) -> Iteration:
+    iteration = Iteration([], [not register.is_constant() for register in walk.registers], keeps_squares=True)
+    iteration.state, iteration.sample = dict(enumerate(walk.registers)), sample
+    return iteration
 
 
-def _after(walk: Walk, turn: Turn, node: int, is_edge: bool = False) -> Walk:
-    steps = walk.steps and total([walk.steps, *turn.costs, *(series.closed(entry) for series, entry in turn.series)])
+def _after(walk: Progress, iteration: Iteration, node: int, is_edge: bool = False) -> Progress:
+    steps = walk.steps and total(
+        [walk.steps, *iteration.costs, *(series.closed(entry) for series, entry in iteration.series)]
+    )
     # Squares that should cancel may have been written in two ways.
     registers = (
         plain(x) if x is not old and any(x.terms.get((square,), 0) < 0 for square in x.triangles()) else x
-        for x, old in zip(turn.state.values(), walk.registers, strict=True)
+        for x, old in zip(iteration.state.values(), walk.registers, strict=True)
     )
-    return Walk(node, tuple(registers), steps, walk.edges + is_edge)
+    return Progress(node, tuple(registers), steps, walk.edges + is_edge)
 
 
-def _question(turn: Turn, region: Region) -> Question | None:
-    turn.flush()
-    for whole in turn.wholes:
+def _question(iteration: Iteration, region: Region) -> Question | None:
+    iteration.flush()
+    for whole in iteration.divisibility:
         if not is_always_whole(whole):
             fraction = whole.fraction().multiplied_out().fraction()
             if fraction.is_constant() or fraction.denominator > TUNING.most_residues:
                 raise TooComplexError
             return Question(whole, partial(region.by_residue, min(fraction.variables()), fraction.denominator), True)
-    return _first_open(strongest(turn.guards), region)
+    return _first_open(strongest(iteration.guards), region)
 
 
 def _first_open(guards: Iterable[Polynomial], region: Region) -> Question | None:

@@ -1,6 +1,6 @@
 """Counter."""
 
-from pglb.machine.graph import counter_edges
+from pglb.graphs.graph import counter_edges
 from pglb.units.definition import Definition
 
 

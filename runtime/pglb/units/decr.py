@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from pglb.machine.graph import Edge, counter_edges
+from pglb.graphs.graph import Edge, counter_edges
 from pglb.numbers.integers import to_decimal
 from pglb.units import counter
 from pglb.units.definition import Definition

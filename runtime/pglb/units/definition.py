@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from pglb.numbers.expression import natural
 from pglb.numbers.factored import Factored, Natural, show
 

@@ -47,7 +47,7 @@ def test_a_quarter_off_multiplication():
 @pytest.mark.parametrize("target", ["univ", "univ3", "univ2"])
 def test_no_sample_gets_slower(name, target):
     program = rmc.load(SAMPLES / name)
-    # Where few loops turn, giving the cheap registers to the loops can cost a few steps.
+    # Where few loops go round, giving the cheap registers to the loops can cost a few steps.
     for inputs in (inputs for inputs in CASES[name] if max(inputs, default=2) >= 2):
         assert steps(program, inputs, target, True) <= 1.02 * steps(program, inputs, target, False)
 

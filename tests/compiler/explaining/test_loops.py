@@ -12,8 +12,8 @@ import programs
 import rmc
 from floors import at_least, saw
 from pglb.engines.budget import Budget
-from pglb.machine.graph import open_edge
-from pglb.machine.loops import empty_registers
+from pglb.graphs.graph import open_edge
+from pglb.graphs.loops import empty_registers
 from places import SAMPLES
 from rmc.explaining.loops import loops_of
 from rmc.running.launch import launch
@@ -77,16 +77,16 @@ def test_optimising_needs_a_source_and_a_unit(cli):
 
 @at_least(checked=25)
 @given(st.lists(st.tuples(*[st.sampled_from("abcn")] * 3), min_size=1, max_size=3), st.integers(2, 9))
-def test_a_closed_form_is_what_the_loop_does(updates, turns):
+def test_a_closed_form_is_what_the_loop_does(updates, iterations):
     body = "; ".join(f"{x} += {y} * {z}" if y != z else f"{x} += {y} + 1" for x, y, z in updates if x != "n")
-    program, start = rmc.parse(f"input a, b, c, n, i\nwhile i > 0 {{ {body}\n i -= 1 }}"), (2, 3, 5, 7, turns)
+    program, start = rmc.parse(f"input a, b, c, n, i\nwhile i > 0 {{ {body}\n i -= 1 }}"), (2, 3, 5, 7, iterations)
     result = rmc.run(program, *start)
     row = next(
         row for row in loops_of(launch(program, start, None, None), result, Budget(), None).rows if row.line == 2
     )
     for part in row.text.removeprefix("after k iterations: ").split(", ") if row.text.startswith("after") else ():
         formula = re.sub(r"(?<=[\w)]) (?=[\w(])", "*", part).replace("^", "**").replace("/", "//")
-        assert eval(formula, dict(zip("abcni", start, strict=True), k=turns)) == result.registers[part[0]]
+        assert eval(formula, dict(zip("abcni", start, strict=True), k=iterations)) == result.registers[part[0]]
         saw("checked")
 
 

@@ -1,4 +1,4 @@
-"""Loops that grow geometrically, in blocks against turn by turn."""
+"""Loops that grow geometrically, in blocks against one iteration at a time."""
 
 from contextlib import contextmanager
 from math import inf
@@ -13,11 +13,11 @@ import hard_loops
 import rmc
 from floors import at_least, saw
 from pglb.accelerator.interpreter import Accelerator
-from pglb.accelerator.proof.conditions import TURNS
-from pglb.accelerator.proof.geometric.lasting import Block
+from pglb.accelerator.proof.conditions import ITERATIONS
+from pglb.accelerator.proof.geometric.lasting import Lookahead
 from pglb.accelerator.proof.geometric.product_tree import ProductTree
 from pglb.accelerator.proof.geometric.recurrence import Recurrence
-from pglb.machine.stepper import Stepper
+from pglb.graphs.stepper import Stepper
 from pglb.numbers.polynomial import constant, total, variable
 from pglb.tuning import Tuning
 from places import SAMPLES
@@ -35,12 +35,12 @@ IN_BLOCKS = Tuning(
     compile_price=inf,
     first_credit=10**6,
 )
-BY_TURNS = Tuning(geometric_bits=inf, compile_price=inf)
+BY_ITERATIONS = Tuning(geometric_bits=inf, compile_price=inf)
 KINDS = ["constant", "counted", "remainder"]
 
 
 def random_loop(random, kind):
-    """n turns at most. It may also end where a counter runs out, or where x passes a bound."""
+    """n iterations at most. It may also end where a counter runs out, or where x passes a bound."""
 
     def scaled(source, target):
         return f"while +{source}.decr {{ {target}.incr^{random.randint(1, 4)} }}"
@@ -72,7 +72,7 @@ def random_loop(random, kind):
 
 @contextmanager
 def spying():
-    """Compiled code gets no turn, since how many turns it would leave for blocks depends on the clock."""
+    """Compiled code gets no iteration, since how many iterations it would leave for blocks depends on the clock."""
     with (
         patch.object(Accelerator, "_run_compiled", return_value=False),
         patch.object(ProductTree, "advance", autospec=True, side_effect=ProductTree.advance) as advance,
@@ -92,9 +92,9 @@ def reached(program, inputs, limit, tuning=None):
 def test_random_loops(kind):
     blocks, apply = [], Recurrence.apply
 
-    def counted(loop, registers, turns, fuel, poll):
-        taken = apply(loop, registers, turns, fuel, poll)
-        blocks.extend(taken[:1] if turns > IN_BLOCKS.fewest_counted_turns else ())
+    def counted(loop, registers, iterations, fuel, poll):
+        taken = apply(loop, registers, iterations, fuel, poll)
+        blocks.extend(taken[:1] if iterations > IN_BLOCKS.fewest_counted_iterations else ())
         return taken
 
     with patch.object(Recurrence, "apply", counted):
@@ -107,18 +107,18 @@ def test_random_loops(kind):
                 random.randrange(40),
                 2 ** random.randrange(200),
             ]
-            whole = reached(program, inputs, None, BY_TURNS)
+            whole = reached(program, inputs, None, BY_ITERATIONS)
             assert reached(program, inputs, None, IN_BLOCKS) == whole
             limit = random.randrange(2 ** random.randint(1, whole[2].bit_length()))
-            assert reached(program, inputs, limit, IN_BLOCKS) == reached(program, inputs, limit, BY_TURNS)
+            assert reached(program, inputs, limit, IN_BLOCKS) == reached(program, inputs, limit, BY_ITERATIONS)
             assert reached(program, inputs, limit % 20_000, IN_BLOCKS) == reached(program, inputs, limit % 20_000)
-    assert sum(turns > 10 for turns in blocks) > 25
+    assert sum(iterations > 10 for iterations in blocks) > 25
 
 
-@at_least(turns=200)
+@at_least(iterations=200)
 @given(st.randoms(use_true_random=True))
 def test_a_guard_holds_for_as_long_as_is_claimed(random):
-    x, y, k = variable(0), variable(1), variable(TURNS)
+    x, y, k = variable(0), variable(1), variable(ITERATIONS)
 
     def linear(least):
         factors = [x, y, constant(random.choice([1, 40])), random.choice([k, k * x, constant(0)])]
@@ -126,10 +126,10 @@ def test_a_guard_holds_for_as_long_as_is_claimed(random):
 
     steps = [{name: linear(random.choice([0, 0, -1])) for name in (0, 1)} for _ in range(random.randint(1, 2))]
     guard, values = linear(-2) + 2 ** random.randrange(40), {0: random.randrange(99), 1: random.randrange(99)}
-    for turn in range(3, 3 + Block(steps, values, 3, 30).safe_turns([guard])):
-        assert guard.at(values | {TURNS: turn}) >= 0
-        saw("turns")
-        values = {name: new.at(values | {TURNS: turn}) for name, new in random.choice(steps).items()}
+    for iteration in range(3, 3 + Lookahead(steps, values, 3, 30).safe_iterations([guard])):
+        assert guard.at(values | {ITERATIONS: iteration}) >= 0
+        saw("iterations")
+        values = {name: new.at(values | {ITERATIONS: iteration}) for name, new in random.choice(steps).items()}
         if min(values.values()) < 0:
             break
 
@@ -154,7 +154,7 @@ def test_each_kind_is_taken_in_blocks(name, unit):
 def test_other_notations(text, inputs):
     program = rmc.parse(text)
     with spying() as advance:
-        assert reached(program, inputs, None, Tuning()) == reached(program, inputs, None, BY_TURNS)
+        assert reached(program, inputs, None, Tuning()) == reached(program, inputs, None, BY_ITERATIONS)
     assert max(call.args[3] for call in advance.call_args_list) > 200
 
 

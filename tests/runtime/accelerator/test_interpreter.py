@@ -17,12 +17,14 @@ from pglb.accelerator.interpreter import Accelerator
 from pglb.accelerator.jit import native_code
 from pglb.accelerator.jit.hot_nodes import HotNodes
 from pglb.accelerator.search.learner import Learner
-from pglb.machine.stepper import Pause
+from pglb.graphs.stepper import Pause
 from pglb.tuning import Tuning
 from places import SAMPLES
 from rmc.running.launch import launch
 
-EAGER = Tuning(window=4, profiling_moves=12, moves_per_node=0, fewest_turns=2, moves_before_nesting=0, compile_price=0)
+EAGER = Tuning(
+    window=4, profiling_moves=12, moves_per_node=0, fewest_iterations=2, moves_before_nesting=0, compile_price=0
+)
 TIERS = {
     "summaries": EAGER._replace(compile_price=inf),
     "python": EAGER._replace(native_after=inf),
@@ -99,7 +101,7 @@ def test_minsky_machines(tier, lines, inputs, limit):
 @at_least(on_the_tier=5)
 @given(programs.cutland(), st.lists(values, min_size=4, max_size=4), limits)
 def test_cutland_machines(tier, lines, inputs, limit):
-    # Hardly any would loop by itself, so each also runs with a count of its turns, and a way back from every jump.
+    # Hardly any would loop by itself, so each also runs with a count of its iterations, and a way back from every jump.
     for machine in (lines, [("S", 5), *lines, *[("J", 1, 1, 1)] * 9]):
         expected = interpreters.cutland(machine, dict(enumerate(inputs, 1)), limit)
         check(rmc.parse(programs.cutland_text(machine)), inputs, limit, tier, expected, "R")

@@ -45,7 +45,7 @@ def test_a_released_file_with_packing_closes():
     assert rmc.run(DEEPLY_PACKED, 10**20, timeout=60).value == nested_loops.generate(SEEDS[0]).value(10**20)
 
 
-def turn_by_turn(*arguments, **options):
+def iteration_by_iteration(*arguments, **options):
     """Only loops on at most three registers are summarised, so the rest, and every series, is checked."""
     summary = Attempts.summary
 
@@ -66,16 +66,16 @@ def turn_by_turn(*arguments, **options):
 @given(st.integers(0, 3), st.fractions(0, 1))
 def test_packed_programs_stop_at_the_same_states(text, more, share):
     program, n = bare(rmc.parse(text), "univ"), (9 if "c3" in text else 14) + more
-    whole = turn_by_turn(program, n)
+    whole = iteration_by_iteration(program, n)
     assert rmc.run(program, n) == whole
     limit = int(whole.steps * share)
-    assert rmc.run(program, n, max_steps=limit) == turn_by_turn(program, n, max_steps=limit)
+    assert rmc.run(program, n, max_steps=limit) == iteration_by_iteration(program, n, max_steps=limit)
 
 
 @given(st.integers(0, 7), st.integers(0, 10**40))
 @settings(max_examples=10)
 def test_a_deeply_packed_file_stops_at_the_same_states(n, limit):
-    assert rmc.run(DEEPLY_PACKED, n, max_steps=limit) == turn_by_turn(DEEPLY_PACKED, n, max_steps=limit)
+    assert rmc.run(DEEPLY_PACKED, n, max_steps=limit) == iteration_by_iteration(DEEPLY_PACKED, n, max_steps=limit)
 
 
 def test_those_runs_do_reach_nested_series():
@@ -108,7 +108,7 @@ def test_a_stopped_run_names_the_loop_that_has_no_summary(cli, more):
 
 
 @pytest.mark.parametrize("inputs", [(55, 9), (385, 45)])
-def test_a_loop_of_turns_that_do_nothing_is_not_endless(inputs):
+def test_a_loop_of_iterations_that_do_nothing_is_not_endless(inputs):
     body = "c.incr; divmod(c, d, q, p); move(q, a); clear(p); if -n.iszero { b.incr }"
     program = rmc.parse(f'include "std"; input n, d; output a; while +n.decr {{ {body} }}')
     assert rmc.run(program, *inputs).value == sum(c // inputs[1] for c in range(inputs[0] + 1))

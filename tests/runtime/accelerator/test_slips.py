@@ -15,7 +15,7 @@ import rmc
 from pglb.accelerator.interpreter import Accelerator
 from pglb.accelerator.search import attempts, closed_forms, counts, dry_run, learner, recurrences, replay
 from pglb.engines.budget import Budget
-from pglb.machine.stepper import Pause, Stepper
+from pglb.graphs.stepper import Pause, Stepper
 from pglb.symbolic import scout
 from pglb.tuning import Tuning
 from places import SAMPLES

@@ -10,7 +10,7 @@ import rmc
 from pglb.arithmetic.operations import FIRST, SECOND, Kind
 from pglb.arithmetic.pairing import PAIR, QUICK_UNPAIR, UNPAIR
 from pglb.arithmetic.raising import Raiser
-from pglb.machine.stepper import Stepper
+from pglb.graphs.stepper import Stepper
 from pglb.numbers.integers import pair_all, unpair
 from rmc.running.subjects import subject_of
 

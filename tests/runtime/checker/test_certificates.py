@@ -15,9 +15,9 @@ import rmc
 from endless import DOUBLING, TWINS
 from pglb.checker.reading import RejectedError
 from pglb.checker.walks import Walk
+from pglb.deciding import sharing
 from pglb.endless.prover import prove
 from pglb.endless.recording import MachineRecording
-from pglb.runs import deciding
 from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 
@@ -148,7 +148,7 @@ def test_a_deadlock_after_a_geometric_loop_has_a_short_certificate():
 
 def test_a_loop_with_no_end_in_sight_is_searched_before_it_is_refused():
     doubling = rmc.load(SAMPLES / "endless/doubling.rm")
-    with patch.object(deciding.Search, "take_share", lambda search: False):
+    with patch.object(sharing.Search, "take_share", lambda search: False):
         assert rmc.run(doubling).reply == "D"
         with pytest.raises(rmc.TooLargeError) as refused:
             rmc.run(rmc.parse("input n; output x; x := 2^n"), 10**30)

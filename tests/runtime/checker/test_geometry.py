@@ -10,7 +10,7 @@ from pglb.checker.cells import Grid
 from pglb.checker.polynomials import add, at, inward, is_whole, never_negative, polynomial, times
 from pglb.checker.regions import axes, cone_of, dot, on_lattice
 from pglb.endless.hulls import bounds_of, echelon, hull_of
-from pglb.machine.graph import Edge, open_edge
+from pglb.graphs.graph import Edge, open_edge
 
 randoms = st.randoms(use_true_random=True)
 
@@ -21,19 +21,19 @@ def nested(random, depth):
     return [nested(random, depth - 1) for _ in range(random.randint(1, 3))]
 
 
-def value(p, turns):
+def value(p, iterations):
     if not isinstance(p, list):
         return p
-    return sum(value(part, turns[:-1]) * turns[-1] ** power for power, part in enumerate(p))
+    return sum(value(part, iterations[:-1]) * iterations[-1] ** power for power, part in enumerate(p))
 
 
 @given(randoms)
 def test_the_arithmetic_of_polynomials(random):
     p, q, count = (polynomial(nested(random, depth), depth) for depth in (2, 2, 1))
-    turns = [random.randrange(9), random.randrange(9)]
-    assert value(add(p, q), turns) == value(p, turns) + value(q, turns)
-    assert value(times(p, inward(count)), turns) == value(p, turns) * value(count, turns[:1])
-    assert value(at(p, count), turns[:1]) == value(p, [turns[0], value(count, turns[:1])])
+    iterations = [random.randrange(9), random.randrange(9)]
+    assert value(add(p, q), iterations) == value(p, iterations) + value(q, iterations)
+    assert value(times(p, inward(count)), iterations) == value(p, iterations) * value(count, iterations[:1])
+    assert value(at(p, count), iterations[:1]) == value(p, [iterations[0], value(count, iterations[:1])])
     assert is_whole(p) == all(mpq(value(p, point)).denominator == 1 for point in product(range(4), repeat=2))
 
 

@@ -13,9 +13,9 @@ import rmc
 from floors import at_least, saw
 from pglb import COUNTER, UNIV, UNIV2, UNIV3, Family, limits
 from pglb.accelerator.jit.native_code import NativeCode
+from pglb.deciding import threads
 from pglb.engines import factored
 from pglb.engines.fast import FastRun
-from pglb.runs import threads
 from pglb.sequences.substitution import substitute
 from pglb.tuning import Tuning
 from pglb.units.table import UNIVERSAL
@@ -23,7 +23,9 @@ from pglb.units.univ import METHODS
 from rmc.backend.translation import derivations
 
 UNITS = {"univ": UNIV, "univ3": UNIV3, "univ2": UNIV2}
-EAGER = Tuning(window=4, profiling_moves=12, moves_per_node=0, fewest_turns=2, moves_before_nesting=0, compile_price=0)
+EAGER = Tuning(
+    window=4, profiling_moves=12, moves_per_node=0, fewest_iterations=2, moves_before_nesting=0, compile_price=0
+)
 
 odd_states = st.sampled_from([0, 1, 17 * 45, 3**19, 3**20, 2**5 * 3**19, 5**3 * 2**7, 2**20 - 1, 2**43 - 1])
 ones = st.builds(lambda high, count: (high + 1 << count) - 1, st.integers(0, 99), st.integers(0, 45))

@@ -6,7 +6,7 @@ from operator import and_, or_
 
 from pglb.arithmetic.operations import FIRST, SECOND, Exit, Kind, Operation, leaving_by
 from pglb.arithmetic.raising import Raiser
-from pglb.machine.graph import Edge, counter_edges
+from pglb.graphs.graph import Edge, counter_edges
 from pglb.numbers.polynomial import constant, variable
 from rmc import tuning
 from rmc.backend.analysis.counting import increments

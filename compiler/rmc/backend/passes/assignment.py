@@ -25,10 +25,10 @@ def assign_registers(thread: Thread, inputs: Sequence[str], work: Mapping[int, i
     depths = Counter(node for loop in loop_nest(thread) for node in loop)
     weights: Counter[Web] = Counter()
     deepest = dict(sorted((origin, depths[node]) for node, origin in enumerate(thread.origins)))
-    scale = tuning.TURNS_PER_LOOP ** max(deepest.values())
+    scale = tuning.ITERATIONS_PER_LOOP ** max(deepest.values())
     for node, (action, origin) in enumerate(zip(thread.actions, thread.origins, strict=True)):
-        guess = tuning.TURNS_PER_LOOP ** depths[node]
-        measured = work.get(origin, 0) * scale * guess // tuning.TURNS_PER_LOOP ** deepest[origin]
+        guess = tuning.ITERATIONS_PER_LOOP ** depths[node]
+        measured = work.get(origin, 0) * scale * guess // tuning.ITERATIONS_PER_LOOP ** deepest[origin]
         weights[webs.at(node, action.focus)] += measured * scale + guess
     colouring = {web: REGISTERS.index(web[1]) for web in webs.clashes}
     pinned = {*webs.outputs, *(webs.at(thread.start, name) for name in inputs)}

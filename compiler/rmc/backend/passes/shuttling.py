@@ -1,4 +1,4 @@
-"""A value that a loop would move back in each turn is used where it is."""
+"""A value that a loop would move back in each iteration is used where it is."""
 
 from collections import Counter
 

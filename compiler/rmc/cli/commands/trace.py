@@ -22,7 +22,7 @@ def command(
     optimise: options.Optimise = False,
     state: options.State = None,
     fold: Annotated[bool, typer.Option("--fold", help="On Univ3 and Univ2, one line for each group.")] = False,
-    unroll: Annotated[bool, typer.Option("--unroll", help="Show every turn of long loops too.")] = False,
+    unroll: Annotated[bool, typer.Option("--unroll", help="Show every iteration of long loops too.")] = False,
     over: Annotated[bool, typer.Option("--over", help="One line for each statement: step over calls.")] = False,
     html: Annotated[str | None, typer.Option(metavar="OUT", help="Write a page to step through in a browser.")] = None,
     max_steps: options.MaxSteps = None,

@@ -5,8 +5,8 @@ from functools import partial
 from itertools import islice
 
 from pglb.errors import InputError, Notice, quoted, suggestion
-from pglb.machine.graph import Edge, counter_edges
-from pglb.machine.machine import Ending, Machine, ZeroTest
+from pglb.graphs.graph import Edge, counter_edges
+from pglb.graphs.machine import Ending, Machine, ZeroTest
 from pglb.sequences.instructions import Action, Basic
 from pglb.sequences.reader import plain_name, read_header
 from pglb.sequences.sequence import InstructionSequence

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from pglb.errors import Notice, quoted, suggestion
-from pglb.machine.machine import ZeroTest
+from pglb.graphs.machine import ZeroTest
 from pglb.sequences.instructions import Termination
 from pglb.text.source import Source, Span
 from rmc.program import REGISTERS, Program

@@ -1,4 +1,8 @@
-"""A loop summary as statements of a routine."""
+"""A loop summary as statements of a routine.
+
+The summary of `while +x.decr { y.incr }` becomes: if x >= 1, set k = x and cost = 2k; if the fuel covers that, set
+y = y + k and x = 0, and start again at the node.
+"""
 
 from collections import Counter
 from itertools import chain
@@ -15,7 +19,7 @@ from pglb.accelerator.jit.routine import (
     When,
     register_name,
 )
-from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
+from pglb.accelerator.proof.conditions import ITERATIONS, Bound, strongest
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.summary import Summary, staged
 from pglb.numbers.polynomial import Factor, Monomial, Polynomial
@@ -54,14 +58,16 @@ def summary_code(summary: Summary, node: int) -> Statement:
     for name, bound in summary.counts:
         _leave_if_upwards(bound, inner, node)
         require(_tests([bound[0].numerator(), -bound[-1].numerator() - 1]))
-        inner.body.append(Assign(_name(name), _turns(bound)))
-    wholes = [operate(Operator.DIVISIBLE, _sum(whole.terms), whole.denominator) for whole in summary.wholes]
-    require([*_tests(late), *wholes])
+        inner.body.append(Assign(_name(name), _iterations(bound)))
+    divisibility = [operate(Operator.DIVISIBLE, _sum(whole.terms), whole.denominator) for whole in summary.divisibility]
+    require([*_tests(late), *divisibility])
     for bound in summary.bounds:
         _leave_if_upwards(bound, inner, node)
-    first, *others = map(_turns, summary.bounds)
-    inner.body.append(Assign(_name(TURNS), first))
-    inner.body.extend(Assign(_name(TURNS), operate(Operator.MINIMUM, _name(TURNS), other)) for other in others)
+    first, *others = map(_iterations, summary.bounds)
+    inner.body.append(Assign(_name(ITERATIONS), first))
+    inner.body.extend(
+        Assign(_name(ITERATIONS), operate(Operator.MINIMUM, _name(ITERATIONS), other)) for other in others
+    )
     assert isinstance(summary.cost, Polynomial)
     inner.body.append(Assign("cost", _value(summary.cost)))
     commit: list[Statement] = [Assign(f"new{r}", _value(update)) for r, update in summary.updates.items()]
@@ -82,8 +88,8 @@ def _name(variable: Factor) -> str:
     return register_name(variable) if variable >= 0 else f"n{-variable}"
 
 
-def _turns(bound: Bound) -> Expression:
-    """`allowed_turns`, for a line or a parabola that opens downwards."""
+def _iterations(bound: Bound) -> Expression:
+    """`allowed_iterations`, for a line or a parabola that opens downwards."""
     if len(bound) == 2:
         start, slope = bound
         if (-slope).terms == {(): 1}:

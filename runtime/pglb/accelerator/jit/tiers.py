@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from pglb.accelerator.jit.hot_nodes import HotNodes
 from pglb.accelerator.moves import Arcs, Move
-from pglb.machine.stepper import Stepper, Watch
+from pglb.graphs.stepper import Stepper, Watch
 from pglb.numbers.effort import count, spare, weighted
 from pglb.tuning import Tuning
 

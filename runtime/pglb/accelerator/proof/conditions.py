@@ -1,4 +1,9 @@
-"""From conditions on every turn of a loop to conditions on entry and bounds on the number of turns."""
+"""From conditions on every iteration of a loop to conditions on entry and bounds on the number of iterations.
+
+Put the closed forms into a guard, and it is a polynomial in k. With x - 2k for x, the guard x - 1 >= 0 falls, and so is
+a bound: it allows (x + 1) // 2 iterations. With x + k it rises, so it is enough that it holds on entry. Where the slope
+is itself a polynomial, a sample chooses its sign, and that choice becomes one more guard.
+"""
 
 from collections.abc import Iterable
 
@@ -6,15 +11,16 @@ from pglb.numbers.integers import gcd
 from pglb.numbers.polynomial import Monomial, Polynomial, Values, triangle, variable
 from pglb.tuning import TUNING
 
-# A variable is a register's value on entry (its index), the number of turns, or a further count (below TURNS).
-TURNS = -1
+# A variable is a register's value on entry (its index), the number of iterations, or a further count (below
+# ITERATIONS).
+ITERATIONS = -1
 
 
-# Integer coefficients c0, c1, ...: turn k may run if c0 + c1·k + ... >= 0. It falls with k, for as long
+# Integer coefficients c0, c1, ...: iteration k may run if c0 + c1·k + ... >= 0. It falls with k, for as long
 # as the bounds of lower degree hold. The last coefficient is not zero.
 Bound = tuple[Polynomial, ...]
 
-NEXT_TURN = {TURNS: variable(TURNS) + 1}
+NEXT_ITERATION = {ITERATIONS: variable(ITERATIONS) + 1}
 
 
 def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
@@ -49,30 +55,30 @@ def simplified(guard: Polynomial, sample: Values) -> Polynomial:
 
 
 def split_guards(guards: Iterable[Polynomial], sample: Values) -> tuple[list[Polynomial], list[Bound]]:
-    """Entry guards and bounds that keep each guard g(k) at least 0 in every turn k.
+    """Entry guards and bounds that keep each guard g(k) at least 0 in every iteration k.
 
     A guard that rises in the state `sample` holds for as long as it keeps rising. One that falls is a
     bound for as long as it keeps falling. Either way, what is left is a guard of lower degree.
     """
     entry: list[Polynomial] = []
     bounds: list[Bound] = []
-    pending = strongest(guard.multiplied_out(TURNS) for guard in guards)
-    sample = Values(sample | {TURNS: 0})
+    pending = strongest(guard.multiplied_out(ITERATIONS) for guard in guards)
+    sample = Values(sample | {ITERATIONS: 0})
     while pending:
         slopes = []
         for guard in pending:
-            coefficients = guard.coefficients(TURNS)
+            coefficients = guard.coefficients(ITERATIONS)
             if len(coefficients) == 1:
                 entry.append(guard)
                 continue
             leading = coefficients[-1]
-            slope = leading if len(coefficients) == 2 else guard.substitute(NEXT_TURN) - guard
+            slope = leading if len(coefficients) == 2 else guard.substitute(NEXT_ITERATION) - guard
             if slope.at(sample) >= 0:
                 entry.append(coefficients[0])
                 slopes.append(slope)
             elif (sign := leading.at(sample)) == 0:
                 entry += [leading, -leading]
-                slopes.append(guard - leading * Polynomial({(TURNS,) * (len(coefficients) - 1): 1}))
+                slopes.append(guard - leading * Polynomial({(ITERATIONS,) * (len(coefficients) - 1): 1}))
             else:
                 entry.append((leading if sign > 0 else -leading) - 1)
                 slopes.append(-slope)
@@ -81,15 +87,15 @@ def split_guards(guards: Iterable[Polynomial], sample: Values) -> tuple[list[Pol
     return strongest(entry), sorted(bounds, key=len)
 
 
-def split_wholes(wholes: Iterable[Polynomial]) -> list[Polynomial]:
-    """A polynomial of degree d is an integer in every turn if it is in the first d + 1."""
+def split_divisibility(divisibility: Iterable[Polynomial]) -> list[Polynomial]:
+    """A polynomial of degree d is an integer in every iteration if it is in the first d + 1."""
     entry: dict[Polynomial, None] = {}
-    for given in wholes:
-        whole = given.fraction().multiplied_out(TURNS)
+    for given in divisibility:
+        whole = given.fraction().multiplied_out(ITERATIONS)
         while whole.denominator != 1:
-            first, *rest = whole.coefficients(TURNS)
+            first, *rest = whole.coefficients(ITERATIONS)
             entry[first.fraction()] = None
             if not rest:
                 break
-            whole = (whole.substitute(NEXT_TURN) - whole).fraction()
+            whole = (whole.substitute(NEXT_ITERATION) - whole).fraction()
     return [whole for whole in entry if whole.denominator != 1]

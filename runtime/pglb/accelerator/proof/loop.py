@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from pglb.accelerator.proof.paths import Path, closes
-from pglb.machine.graph import Graph
+from pglb.graphs.graph import Graph
 
 if TYPE_CHECKING:
     from pglb.accelerator.proof.summary import Summary
@@ -17,7 +17,7 @@ class Loop(Protocol):
 
     @property
     def paths(self) -> Sequence[Path]:
-        """That a turn may take."""
+        """That an iteration may take."""
 
     @property
     def price(self) -> int:
@@ -30,18 +30,20 @@ class Loop(Protocol):
     def summary(self) -> Summary: ...
 
     def plan(self, registers: Sequence[int]) -> int | None:
-        """How many turns it can take from here, or None if it never ends."""
+        """How many iterations it can take from here, or None if it never ends."""
 
     def apply(
-        self, registers: list[int], turns: int | None, fuel: int | None, poll: Callable[[int], None]
+        self, registers: list[int], iterations: int | None, fuel: int | None, poll: Callable[[int], None]
     ) -> tuple[int, int]:
-        """Take as many of the planned turns as the fuel pays for. Gives the turns and their steps.
+        """Take as many of the planned iterations as the fuel pays for. Gives the iterations and their steps.
 
         A loop that takes long calls `poll` with its steps so far, and stops early if that raises InterruptedError.
         """
 
     def skip(self, registers: list[int]) -> bool:
-        """For a dry run: take all the turns, which may be none, without working out their cost. False if it cannot."""
+        """For a dry run: take all the iterations, which may be none, without working out their cost. False if it
+        cannot.
+        """
 
 
 def is_at(loop: Loop, graph: Graph, head: int) -> bool:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from pglb.machine.graph import Edge, Graph
+from pglb.graphs.graph import Edge, Graph
 
 if TYPE_CHECKING:
     from pglb.numbers.polynomial import Polynomial

@@ -1,11 +1,11 @@
-"""Where a falling polynomial, given by its integer coefficients from the constant up, turns negative."""
+"""Where a falling polynomial, given by its integer coefficients from the constant up, iterations negative."""
 
 from collections.abc import Sequence
 
 from pglb.numbers.integers import isqrt
 
 
-def allowed_turns(coefficients: Sequence[int], most: int | None) -> int:
+def allowed_iterations(coefficients: Sequence[int], most: int | None) -> int:
     """How many of k = 0, 1, ... a falling polynomial is at least 0 for. It may say fewer, never more."""
     if coefficients[0] < 0:
         return 0

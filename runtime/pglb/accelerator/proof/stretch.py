@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 
 Ceiling = tuple[int, int]  # a register, and the most that it may hold when the stretch begins
 

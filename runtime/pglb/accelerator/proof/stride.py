@@ -1,8 +1,8 @@
-"""The commonest loop, in which every turn shifts the registers by the same amounts.
+"""The commonest loop, in which every iteration shifts the registers by the same amounts.
 
-In `while +x.decr { y.incr; y.incr }` a turn needs x >= 1, and shifts x by -1 and y by 2. Each need is linear in the
-turn's number, so one division tells how long it lasts. That takes integers alone, at a small part of the price of a
-general summary.
+In `while +x.decr { y.incr; y.incr }` an iteration needs x >= 1, and shifts x by -1 and y by 2. Each need is linear in
+the iteration's number, so one division tells how long it lasts. That takes integers alone, at a small part of the price
+of a general summary.
 """
 
 from __future__ import annotations
@@ -39,35 +39,37 @@ class Stride:
         self._summary: Summary | None = None
 
     def plan(self, registers: Sequence[int]) -> int | None:
-        turns = None
+        iterations = None
         for register, low, shift in self.lows:
             room = registers[register] - low
             if room < 0:
                 return 0
-            if shift < 0 and (turns is None or room // -shift < turns):
-                turns = room // -shift
+            if shift < 0 and (iterations is None or room // -shift < iterations):
+                iterations = room // -shift
         for register, high, shift in self.highs:
             room = high - registers[register]
             if room < 0:
                 return 0
-            if shift > 0 and (turns is None or room // shift < turns):
-                turns = room // shift
-        return None if turns is None else turns + 1
+            if shift > 0 and (iterations is None or room // shift < iterations):
+                iterations = room // shift
+        return None if iterations is None else iterations + 1
 
     def skip(self, registers: list[int]) -> bool:
-        if (turns := self.plan(registers)) is not None:
-            self.apply(registers, turns, None)
-        return turns is not None
+        if (iterations := self.plan(registers)) is not None:
+            self.apply(registers, iterations, None)
+        return iterations is not None
 
-    def apply(self, registers: list[int], turns: int | None, fuel: int | None, poll: object = None) -> tuple[int, int]:
-        if fuel is not None and (turns is None or turns * self.cost > fuel):
-            turns = fuel // self.cost
-        assert turns is not None
-        if turns > _WORD:
-            check_total_bits(turns.bit_length() * len(self.shifts))
+    def apply(
+        self, registers: list[int], iterations: int | None, fuel: int | None, poll: object = None
+    ) -> tuple[int, int]:
+        if fuel is not None and (iterations is None or iterations * self.cost > fuel):
+            iterations = fuel // self.cost
+        assert iterations is not None
+        if iterations > _WORD:
+            check_total_bits(iterations.bit_length() * len(self.shifts))
         for register, shift in self.shifts:
-            registers[register] += turns * shift
-        return turns, turns * self.cost
+            registers[register] += iterations * shift
+        return iterations, iterations * self.cost
 
     def summary(self) -> Summary:
         """The same loop in polynomials, which a short run has no need to import."""

@@ -1,9 +1,9 @@
-"""A loop summary: when a path repeats, how often, and what all its turns do together.
+"""A loop summary: when a path repeats, how often, and what all its iterations do together.
 
-For `while +c.decr { add(f, t) }`, where `add` moves f to a spare s and back, and k is the number of turns:
+For `while +c.decr { add(f, t) }`, where `add` moves f to a spare s and back, and k is the number of iterations:
 
     guards   -s >= 0             on entry, the spare is empty
-    bounds   c - 1 - k >= 0      turn k may run, so there are c of them
+    bounds   c - 1 - k >= 0      iteration k may run, so there are c of them
     updates  c: c - k, t: t + k·f
     cost     k·(5f + 3)
 
@@ -18,9 +18,9 @@ from functools import cached_property
 from itertools import chain
 
 from pglb import limits
-from pglb.accelerator.proof.conditions import TURNS, Bound
+from pglb.accelerator.proof.conditions import ITERATIONS, Bound
 from pglb.accelerator.proof.paths import Path
-from pglb.accelerator.proof.roots import allowed_turns, first_negative, value_at
+from pglb.accelerator.proof.roots import allowed_iterations, first_negative, value_at
 from pglb.accelerator.proof.series import Series
 from pglb.numbers.integers import check_bits, check_total_bits
 from pglb.numbers.polynomial import Polynomial, Values, constant, total, variable
@@ -29,18 +29,18 @@ from pglb.numbers.summation import as_powers
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """If the entry conditions hold, the path runs for any number of turns that all the bounds allow."""
+    """If the entry conditions hold, the path runs for any number of iterations that all the bounds allow."""
 
     # Variables that are no polynomial of the registers, such as x // y or the halves of a pair. They are worked
     # out on entry, and the guards vet them, so soundness does not rest on their values.
     counts: tuple[tuple[int, Bound], ...]
     guards: tuple[Polynomial, ...]  # each at least 0
-    wholes: tuple[Polynomial, ...]  # each an integer
+    divisibility: tuple[Polynomial, ...]  # each an integer
     bounds: tuple[Bound, ...]  # by rising degree
     updates: dict[int, Polynomial]
     cost: Polynomial | Series
     path: Path
-    forms: Mapping[int, Polynomial] = field(default_factory=dict)  # of the turn's variables, for a certificate
+    forms: Mapping[int, Polynomial] = field(default_factory=dict)  # of the iteration's variables, for a certificate
 
     is_polynomial = True
 
@@ -59,12 +59,14 @@ class Summary:
     def polynomials(self) -> list[Polynomial]:
         """All but those of the `counts`, and of a series."""
         costs = [self.cost] if isinstance(self.cost, Polynomial) else []
-        return [*self.guards, *self.wholes, *self.updates.values(), *costs, *chain(*self.bounds)]
+        return [*self.guards, *self.divisibility, *self.updates.values(), *costs, *chain(*self.bounds)]
 
     @cached_property
     def limits(self) -> list[Polynomial]:
-        """The bounds, as polynomials in TURNS."""
-        return [total(part * Polynomial({(TURNS,) * power: 1}) for power, part in enumerate(b)) for b in self.bounds]
+        """The bounds, as polynomials in ITERATIONS."""
+        return [
+            total(part * Polynomial({(ITERATIONS,) * power: 1}) for power, part in enumerate(b)) for b in self.bounds
+        ]
 
     @cached_property
     def size(self) -> int:
@@ -73,7 +75,7 @@ class Summary:
     @cached_property
     def variables(self) -> set[int]:
         """Those that the claim is about. Some counts serve only to find others."""
-        return self.cost.variables().union({TURNS}, *[part.variables() for part in self.polynomials])
+        return self.cost.variables().union({ITERATIONS}, *[part.variables() for part in self.polynomials])
 
     @cached_property
     def inputs(self) -> list[int]:
@@ -98,64 +100,68 @@ class Summary:
         find_counts(self.counts, values)
         if any(guard.at(values) < 0 for guard in late):
             return None
-        return None if any(w.numerator().at(values) % w.denominator for w in self.wholes) else values
+        return None if any(w.numerator().at(values) % w.denominator for w in self.divisibility) else values
 
     def tightest(self, values: Values) -> tuple[int | None, Bound]:
-        """How many turns can run, None for no end, and the bound that says so."""
-        turns: int | None = None
+        """How many iterations can run, None for no end, and the bound that says so."""
+        iterations: int | None = None
         tightest: Bound = ()
         for bound in self.bounds:
-            allowed = allowed_turns([part.at(values) for part in bound], turns)
-            if turns is None or allowed < turns:
-                turns, tightest = allowed, bound
-        return turns, tightest
+            allowed = allowed_iterations([part.at(values) for part in bound], iterations)
+            if iterations is None or allowed < iterations:
+                iterations, tightest = allowed, bound
+        return iterations, tightest
 
     def plan(self, registers: Sequence[int]) -> int | None:
         values = self.enter(registers)
         return 0 if values is None else self.tightest(values)[0]
 
     def skip(self, registers: list[int]) -> bool:
-        if (values := self.enter(registers)) is None or (turns := self.tightest(values)[0]) is None:
+        if (values := self.enter(registers)) is None or (iterations := self.tightest(values)[0]) is None:
             return False
-        self._update(registers, values, turns)
+        self._update(registers, values, iterations)
         return True
 
-    def apply(self, registers: list[int], turns: int | None, fuel: int | None, poll: object = None) -> tuple[int, int]:
+    def apply(
+        self, registers: list[int], iterations: int | None, fuel: int | None, poll: object = None
+    ) -> tuple[int, int]:
         values = self.enter(registers)
         assert values is not None
         if isinstance(self.cost, Series):
-            variables = {name: values[name] for name in self.variables - {TURNS}}
-            powers, denominator = as_powers(self.cost.differences(variables, turns))
+            variables = {name: values[name] for name in self.variables - {ITERATIONS}}
+            powers, denominator = as_powers(self.cost.differences(variables, iterations))
         else:
-            self._check_size(values, (turns or 0) * (fuel is None), [self.cost])
+            self._check_size(values, (iterations or 0) * (fuel is None), [self.cost])
             powers, denominator = [part.at(values) for part in self._cost_powers], self.cost.denominator
         if fuel is not None:
             spare = [fuel * denominator - powers[0], *(-power for power in powers[1:])]
-            if not turns or turns > fuel or value_at(spare, turns) < 0:
-                turns = first_negative(spare, min(turns or fuel + 1, fuel + 1)) - 1
-        if not turns:
+            if not iterations or iterations > fuel or value_at(spare, iterations) < 0:
+                iterations = first_negative(spare, min(iterations or fuel + 1, fuel + 1)) - 1
+        if not iterations:
             return 0, 0
-        self._update(registers, values, turns)
-        return turns, value_at(powers, turns) // denominator
+        self._update(registers, values, iterations)
+        return iterations, value_at(powers, iterations) // denominator
 
     @cached_property
     def _cost_powers(self) -> list[Polynomial]:
         assert isinstance(self.cost, Polynomial)
-        return self.cost.numerator().coefficients(TURNS)
+        return self.cost.numerator().coefficients(ITERATIONS)
 
-    def _check_size(self, values: Values, turns: int, parts: Iterable[Polynomial]) -> None:
+    def _check_size(self, values: Values, iterations: int, parts: Iterable[Polynomial]) -> None:
         """Refuse before making a term that is twice as long as any number may be."""
-        longest = max([turns, *values.values()]).bit_length()
+        longest = max([iterations, *values.values()]).bit_length()
         if longest * self._degree > limits.NUMBER_BITS:
-            lengths = {name: value.bit_length() for name, value in values.items()} | {TURNS: turns.bit_length()}
+            lengths = {name: value.bit_length() for name, value in values.items()} | {
+                ITERATIONS: iterations.bit_length()
+            }
             terms = (term for part in parts for term in part.terms)
             check_bits(
                 max((sum(lengths.get(name, 0) for name in term) for term in terms), default=0) // 2, "the step count"
             )
 
-    def _update(self, registers: list[int], values: Values, turns: int) -> None:
-        self._check_size(values, turns, self.updates.values())
-        values[TURNS], length = turns, 0
+    def _update(self, registers: list[int], values: Values, iterations: int) -> None:
+        self._check_size(values, iterations, self.updates.values())
+        values[ITERATIONS], length = iterations, 0
         for register, update in self.updates.items():
             registers[register] = update.at(values)
             check_total_bits(length := length + registers[register].bit_length())
@@ -163,7 +169,7 @@ class Summary:
 
 def find_counts(counts: Iterable[tuple[int, Bound]], values: Values) -> None:
     for name, bound in counts:
-        values[name] = allowed_turns([part.at(values) for part in bound], None)
+        values[name] = allowed_iterations([part.at(values) for part in bound], None)
 
 
 def staged(guards: Sequence[Polynomial]) -> tuple[list[Polynomial], list[Polynomial]]:
@@ -179,16 +185,16 @@ def linear_summary(
     cost: int,
     path: Path,
 ) -> Summary:
-    """Each low or high is a register, its limit at the start of a turn, and its shift."""
+    """Each low or high is a register, its limit at the start of an iteration, and its shift."""
     rooms = [(variable(register) - low, shift) for register, low, shift in lows]
     rooms += [(-variable(register) + high, -shift) for register, high, shift in highs]
-    turns = variable(TURNS)
+    iterations = variable(ITERATIONS)
     return Summary(
         guards=tuple(room for room, slope in rooms if slope >= 0),
-        wholes=(),
+        divisibility=(),
         counts=(),
         bounds=tuple((room, constant(slope)) for room, slope in rooms if slope < 0),
-        updates={register: variable(register) + turns * shift for register, shift in shifts},
-        cost=turns * cost,
+        updates={register: variable(register) + iterations * shift for register, shift in shifts},
+        cost=iterations * cost,
         path=path,
     )

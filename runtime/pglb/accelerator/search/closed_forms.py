@@ -1,14 +1,14 @@
-"""Guessing what a turn's variables are after any number of turns, by solving their recurrences in order.
+"""Guessing what an iteration's variables are after any number of iterations, by solving their recurrences in order.
 
 From i' = i + 1 comes i + k. Then s' = s + i is s' = s + (i + k), whose sum is s + k·i + k(k - 1)/2.
 """
 
 from collections.abc import Mapping
 
-from pglb.accelerator.proof.conditions import TURNS
+from pglb.accelerator.proof.conditions import ITERATIONS
 from pglb.numbers.polynomial import Polynomial, Values, variable
 
-_TURNS = variable(TURNS)
+_ITERATIONS = variable(ITERATIONS)
 
 
 def closed_forms(following: Mapping[int, Polynomial], sample: Values) -> dict[int, Polynomial]:
@@ -20,16 +20,16 @@ def closed_forms(following: Mapping[int, Polynomial], sample: Values) -> dict[in
             old, new = variable(name), pending[name].substitute(forms)
             if pending.keys().isdisjoint(new.variables()):
                 # x' = g(k)  →  x(k) = g(k - 1)
-                forms[name] = new.substitute({TURNS: _TURNS - 1})
+                forms[name] = new.substitute({ITERATIONS: _ITERATIONS - 1})
             elif pending.keys().isdisjoint((gain := new - old).variables()):
                 # x' = x + g(k)  →  x(k) = x + g(0) + ... + g(k - 1)
-                forms[name] = old + gain.summed(TURNS)
+                forms[name] = old + gain.summed(ITERATIONS)
             else:
                 continue
             del pending[name]
         if len(pending) == count:
             # The updates depend on each other. Suppose that they go on as they did.
             for name, new in pending.items():
-                forms[name] = variable(name) + _TURNS * int(new.at(sample) - sample[name])
+                forms[name] = variable(name) + _ITERATIONS * int(new.at(sample) - sample[name])
             break
     return forms

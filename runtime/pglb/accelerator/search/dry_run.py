@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from pglb.accelerator.moves import Arc, Arcs, Move
-from pglb.machine.graph import open_edge
+from pglb.graphs.graph import open_edge
 from pglb.numbers.effort import count
 
 
@@ -21,7 +21,7 @@ class DryRun:
             return None
         arc = self._arcs[self.node][index]
         for site in arc.sites:
-            if site.loop.is_polynomial and (site.loop.plan(self.registers) or 0) >= site.fewest_turns:
+            if site.loop.is_polynomial and (site.loop.plan(self.registers) or 0) >= site.fewest_iterations:
                 return site if self.follow([site]) else None
         return arc if self.follow([arc]) else None
 

@@ -23,7 +23,7 @@ from pglb.numbers.effort import Meter, TooComplexError
 from pglb.tuning import Tuning
 
 if TYPE_CHECKING:
-    from pglb.accelerator.proof.turn import Turn
+    from pglb.accelerator.proof.iteration import Iteration
 
 Path = tuple[Move, ...]
 
@@ -46,7 +46,7 @@ class Learner:
         self._peaks = list(registers)
         self._loops: dict[tuple[object, ...], list[Loop]] = {}  # by the shape of their paths
         self._patience: dict[Path | int, _Patience] = {}
-        self._affine_turns: dict[Move, list[Turn]] = {}
+        self._affine_iterations: dict[Move, list[Iteration]] = {}
         self._wasted = 0  # work on proofs that did not pay
 
     def forget(self, keep: int = 0) -> None:
@@ -75,8 +75,8 @@ class Learner:
 
         found = None
         with suppress(TooComplexError), Meter(allowance=self._tuning.proof_work):
-            found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_turns, self._tuning)
-        # Runs of a few thousand turns are quicker in compiled code, which shows only when a recurrence is dropped.
+            found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_iterations, self._tuning)
+        # Runs of a few thousand iterations are quicker in compiled code, which shows only when a recurrence is dropped.
         dropped = sum(site.credit < 0 for site in self._arcs.attached if not site.loop.is_polynomial)
         patience.next_attempt = patience.sightings + 8**dropped - 1 if found else 4 * patience.sightings
         return found is not None and self._arcs.attach(*found, self._tuning)
@@ -94,20 +94,20 @@ class Learner:
             if self.history[-period:] == self.history[-2 * period : -period]:
                 yield (last := period)
 
-    def _consider(self, turn: Sequence[Move], registers: Sequence[int], moves: int) -> bool:
-        """Learn the loop of which these moves, from these registers, are a turn."""
-        sites = [move for move in turn if isinstance(move, Site)]
+    def _consider(self, iteration: Sequence[Move], registers: Sequence[int], moves: int) -> bool:
+        """Learn the loop of which these moves, from these registers, are an iteration."""
+        sites = [move for move in iteration if isinstance(move, Site)]
         # A loop that only repeats another is that loop again. It would hide it, and be nested in its turn, for ever.
-        if len(sites) == len(turn) == 1 or not all(site.loop.is_polynomial for site in sites):
+        if len(sites) == len(iteration) == 1 or not all(site.loop.is_polynomial for site in sites):
             return False
-        head = _best_start(turn, self._tuning.window)
-        path = (*turn[head:], *turn[:head])
+        head = _best_start(iteration, self._tuning.window)
+        path = (*iteration[head:], *iteration[:head])
         patience = self._patience.setdefault(path, _Patience())
-        ahead = DryRun(self._arcs, first_arc(turn[0]).node, registers)
-        if not patience.is_due() or not ahead.follow(turn[:head]):
+        ahead = DryRun(self._arcs, first_arc(iteration[0]).node, registers)
+        if not patience.is_due() or not ahead.follow(iteration[:head]):
             return False
         known = self._loops.setdefault(_shape(path), [])
-        # Equal moves are not enough, since a proof may take in inner loops that made no turn.
+        # Equal moves are not enough, since a proof may take in inner loops that made no iteration.
         going = (old for old in known if old.plan(ahead.registers) not in (0, 1))
         loop = next((old for old in going if is_at(old, self._arcs.graph, ahead.node)), None)
         if loop is None and (loop := self._new_loop(path, ahead.registers, moves, patience)):
@@ -134,8 +134,8 @@ class Learner:
     def _new_loop(self, path: Path, at_head: Sequence[int], moves: int, patience: _Patience) -> Loop | None:
         tuning = self._tuning
         if stride := self._stride(path, at_head):
-            turns = stride.plan(at_head)
-            return stride if turns is None or turns >= tuning.fewest_turns else None
+            iterations = stride.plan(at_head)
+            return stride if iterations is None or iterations >= tuning.fewest_iterations else None
         budget = tuning.first_budget + moves - self._wasted
         if moves < tuning.moves_before_nesting or budget < 0:
             return None
@@ -147,19 +147,20 @@ class Learner:
                 patience.next_attempt, earlier = 2 * patience.sightings + 2, patience.next_attempt
                 if summary := attempts.summary(patience.sightings, budget):
                     patience.next_attempt = earlier
-        turns = summary.plan(at_head) if summary else 0
-        if turns is not None and turns * len(path) < meter.spent:
+        iterations = summary.plan(at_head) if summary else 0
+        if iterations is not None and iterations * len(path) < meter.spent:
             self._wasted += meter.spent
         return summary
 
 
-def _best_start(turn: Sequence[Move], most_compared: int) -> int:
-    """Where a turn is best begun: at its first exit test, since from there on its first turn is like the others.
+def _best_start(iteration: Sequence[Move], most_compared: int) -> int:
+    """Where an iteration is best begun: at its first exit test, since from there on its first iteration is like the
+    others.
 
     That move may come more than once. Then the least rotation is taken, so that each loop has one path.
     """
-    orders, nodes = [move.order for move in turn], nodes_of(turn)
-    exits = [arc.node for arc in turn if isinstance(arc, Arc) for edge in arc.edges if edge.target not in nodes]
+    orders, nodes = [move.order for move in iteration], nodes_of(iteration)
+    exits = [arc.node for arc in iteration if isinstance(arc, Arc) for edge in arc.edges if edge.target not in nodes]
     first_exit = min(exits, default=None)
     first = min(order for order in orders if first_exit in (order[0], None))
     starts = [at for at, order in enumerate(orders) if order == first][:most_compared]

@@ -1,6 +1,6 @@
-"""Finding the turns of a loop whose numbers grow or shrink geometrically.
+"""Finding the iterations of a loop whose numbers grow or shrink geometrically.
 
-It runs ahead, and cuts the moves at one that comes again and again. Each different piece is one kind of turn: for
+It runs ahead, and cuts the moves at one that comes again and again. Each different piece is one kind of iteration: for
 Collatz's loop, one that halves and one that triples. The proof makes a recurrence of them if all are affine.
 """
 
@@ -12,7 +12,7 @@ from itertools import pairwise
 from pglb import limits
 from pglb.accelerator.moves import Arcs, Move, Site
 from pglb.accelerator.proof.geometric.recurrence import NotAffineError, Recurrence
-from pglb.accelerator.proof.turn import Turn
+from pglb.accelerator.proof.iteration import Iteration
 from pglb.accelerator.search.closed_forms import closed_forms
 from pglb.accelerator.search.dry_run import DryRun
 from pglb.accelerator.search.replay import Replay
@@ -22,25 +22,32 @@ from pglb.tuning import Tuning
 
 
 def find_recurrence(
-    arcs: Arcs, node: int, registers: Sequence[int], peaks: Sequence[int], known: dict[Move, list[Turn]], tuning: Tuning
+    arcs: Arcs,
+    node: int,
+    registers: Sequence[int],
+    peaks: Sequence[int],
+    known: dict[Move, list[Iteration]],
+    tuning: Tuning,
 ) -> tuple[Recurrence, Sequence[Move]] | None:
-    """The loop that the run is in, and one of its paths. `known` keeps the turns found so far, by their first move."""
+    """The loop that the run is in, and one of its paths. `known` keeps the iterations found so far, by their first
+    move.
+    """
     moves, states = _moves_ahead(DryRun(arcs, node, registers), tuning.longest_window)
     starts = defaultdict(list)
     for at, move in enumerate(moves):
         starts[move].append(at)
     paths = {move: [tuple(moves[a:b]) for a, b in pairwise(ats)] for move, ats in starts.items() if len(ats) > 4}
-    # A turn is best begun at a move that every turn makes once, which leaves the fewest different paths.
+    # An iteration is best begun at a move that every iteration makes once, which leaves the fewest different paths.
     heads = sorted(paths, key=lambda move: (len(set(paths[move])) / len(paths[move]) ** 0.5, move.order))
     for head in heads[: tuning.most_candidates]:
-        turns = known.get(head, []).copy()
+        iterations = known.get(head, []).copy()
         with suppress(NotAffineError, TooComplexError):
             for path, start in zip(paths[head], starts[head], strict=False):
-                if not any(_fits(turn, states[start]) for turn in turns):
-                    turns.append(_turn(path, states[start], peaks, arcs, turns))
-            loop = Recurrence(turns, _timed_forms(turns), tuning)
+                if not any(_fits(iteration, states[start]) for iteration in iterations):
+                    iterations.append(_iteration(path, states[start], peaks, arcs, iterations))
+            loop = Recurrence(iterations, _timed_forms(iterations), tuning)
             if _goes_far(loop, states[starts[head][0]], tuning):
-                known[head] = turns
+                known[head] = iterations
                 return loop, paths[head][0]
     return None
 
@@ -50,7 +57,7 @@ def _moves_ahead(ahead: DryRun, most: int) -> tuple[list[Move], list[list[int]]]
     moves: list[Move] = []
     states, first_bits = [ahead.registers.copy()], ahead.longest()
     while len(moves) < min(most, limits.TOTAL_BITS // 4 // first_bits) and (move := ahead.step()):
-        # No affine turn squares a number, or takes a root.
+        # No affine iteration squares a number, or takes a root.
         if ahead.longest() > 2 * first_bits + 64 * len(moves) or (isinstance(move, Site) and move.takes_roots()):
             break
         moves.append(move)
@@ -58,42 +65,46 @@ def _moves_ahead(ahead: DryRun, most: int) -> tuple[list[Move], list[list[int]]]
     return moves, states
 
 
-def _fits(turn: Turn, registers: list[int]) -> bool:
+def _fits(iteration: Iteration, registers: list[int]) -> bool:
     values = Values(enumerate(registers))
-    return all(whole.numerator().at(values) % whole.denominator == 0 for whole in turn.wholes) and all(
-        guard.at(values) >= 0 for guard in turn.guards
+    return all(whole.numerator().at(values) % whole.denominator == 0 for whole in iteration.divisibility) and all(
+        guard.at(values) >= 0 for guard in iteration.guards
     )
 
 
-def _turn(path: Sequence[Move], registers: list[int], peaks: Sequence[int], arcs: Arcs, others: list[Turn]) -> Turn:
+def _iteration(
+    path: Sequence[Move], registers: list[int], peaks: Sequence[int], arcs: Arcs, others: list[Iteration]
+) -> Iteration:
     replay = Replay(registers, peaks, unpairs=False, fixes_divisors=True)
     replay.follow(path, arcs)
-    turn = replay.turn
-    turn.flush()
-    # Only remainders may choose between turns.
-    if turn.counts or any(all(w.numerator().at(turn.sample) % w.denominator == 0 for w in o.wholes) for o in others):
+    iteration = replay.iteration
+    iteration.flush()
+    # Only remainders may choose between iterations.
+    if iteration.counts or any(
+        all(w.numerator().at(iteration.sample) % w.denominator == 0 for w in o.divisibility) for o in others
+    ):
         raise NotAffineError
-    return turn
+    return iteration
 
 
-def _timed_forms(turns: list[Turn]) -> dict[int, Polynomial]:
-    """For the registers that every turn changes alike, by a polynomial in others of their kind."""
-    pending = {register for turn in turns for register in turn.state}
+def _timed_forms(iterations: list[Iteration]) -> dict[int, Polynomial]:
+    """For the registers that every iteration changes alike, by a polynomial in others of their kind."""
+    pending = {register for iteration in iterations for register in iteration.state}
     following: dict[int, Polynomial] = {}
     while ready := {
         register: new
         for register in pending
-        for new in [turns[0].value(register)]
-        if all(turn.value(register) == new for turn in turns)
+        for new in [iterations[0].value(register)]
+        if all(iteration.value(register) == new for iteration in iterations)
         and (pending.isdisjoint((new - variable(register)).variables()) or new.is_constant())
-        and not any(turn.wholes and new.denominator > 1 for turn in turns)
-        and (not new.is_constant() or new.at({}) == turns[0].sample[register])
+        and not any(iteration.divisibility and new.denominator > 1 for iteration in iterations)
+        and (not new.is_constant() or new.at({}) == iterations[0].sample[register])
     }:
         following |= ready
         pending -= ready.keys()
-    return closed_forms(following, turns[0].sample)
+    return closed_forms(following, iterations[0].sample)
 
 
 def _goes_far(loop: Recurrence, registers: list[int], tuning: Tuning) -> bool:
-    turns = min(loop.most_turns(registers), tuning.fewest_counted_turns)
-    return turns > 2 and loop.apply(registers.copy(), turns, None, lambda steps: None)[0] > 2
+    iterations = min(loop.most_iterations(registers), tuning.fewest_counted_iterations)
+    return iterations > 2 and loop.apply(registers.copy(), iterations, None, lambda steps: None)[0] > 2

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from math import inf
 
 from pglb.accelerator.moves import Arc, Arcs, Move, Site, first_arc
-from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
+from pglb.accelerator.proof.conditions import ITERATIONS, Bound, strongest
+from pglb.accelerator.proof.iteration import Iteration
 from pglb.accelerator.proof.summary import Summary, find_counts
-from pglb.accelerator.proof.turn import Turn
 from pglb.accelerator.search.counts import guess_count
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
@@ -18,7 +18,7 @@ from pglb.tuning import TUNING
 
 
 class Replay:
-    """A turn on symbols, led by real registers.
+    """An iteration on symbols, led by real registers.
 
     A count that is no polynomial becomes a variable. With `unpairs`, what it leaves over becomes another.
     So a register that is unpaired on the way is known as the pair of two variables, whatever code unpairs it.
@@ -28,13 +28,13 @@ class Replay:
         self, registers: Sequence[int], peaks: Sequence[int], unpairs: bool, fixes_divisors: bool = False
     ) -> None:
         self._fixes_divisors = fixes_divisors
-        self.turn = Turn(registers, peaks, keeps_squares=unpairs)
+        self.iteration = Iteration(registers, peaks, keeps_squares=unpairs)
         self.registers = list(registers)
         self._roots: set[int] = set()
         self._replaced: dict[int, Polynomial] = {}  # variables that others have taken the place of
 
     def follow(self, path: Iterable[Move], arcs: Arcs) -> None:
-        """A loop that made no turn is taken too, with a count that happens to be 0. That spares a special case."""
+        """A loop that made no iteration is taken too, with a count that happens to be 0. That spares a special case."""
         node, depth = -1, 0
         for move in path:
             arc = first_arc(move)
@@ -51,47 +51,49 @@ class Replay:
                 node, depth = arc.node, move.depth
 
     def _take(self, arc: Arc) -> None:
-        turn, passed_over = self.turn, arc.edges[: arc.index]
-        emptied = [r for edge in passed_over for r, _ in edge.needs if turn.keeps_squares and not self.registers[r]]
+        iteration, passed_over = self.iteration, arc.edges[: arc.index]
+        emptied = [
+            r for edge in passed_over for r, _ in edge.needs if iteration.keeps_squares and not self.registers[r]
+        ]
         for register in emptied:
             # A small number that was counted down step by step. Left as a variable, it would hide the pairs after it.
-            names = turn.value(register).variables()
-            if names and all(turn.sample[name] <= TUNING.small_number for name in names):
+            names = iteration.value(register).variables()
+            if names and all(iteration.sample[name] <= TUNING.small_number for name in names):
                 self.fix(names)
-        turn.take(arc.edge, passed_over)
+        iteration.take(arc.edge, passed_over)
         arc.edge.take(self.registers)
 
     def _is_idle(self, site: Site) -> bool:
-        if site.depth > 1 and not self.turn.keeps_squares:  # its count would be one more variable
+        if site.depth > 1 and not self.iteration.keeps_squares:  # its count would be one more variable
             return False
         loop = site.loop.summary()
         if (values := loop.enter(self.registers)) is None or loop.tightest(values)[0] != 0:
             return False
-        values[TURNS] = -1
+        values[ITERATIONS] = -1
         return all(limit.at(values) >= 0 for limit in loop.limits)
 
     def repeat(self, loop: Summary) -> None:
-        turn = self.turn
+        iteration = self.iteration
         if (values := loop.enter(self.registers)) is None:
             raise TooComplexError
         counts: dict[int, Polynomial] = {}
-        for name, bound in (*loop.counts, (TURNS, loop.tightest(values)[1])):
-            symbols = {register: turn.value(register) for register in loop.inputs} | counts
-            parts = tuple(map(Substitution(symbols, turn.keeps_squares), bound))
+        for name, bound in (*loop.counts, (ITERATIONS, loop.tightest(values)[1])):
+            symbols = {register: iteration.value(register) for register in loop.inputs} | counts
+            parts = tuple(map(Substitution(symbols, iteration.keeps_squares), bound))
             if self._fixes_divisors and len(parts) == 2 and (divisor := parts[1].variables()):
                 put = self.fix(divisor)
                 parts, counts = tuple(map(put, parts)), {other: put(count) for other, count in counts.items()}
-            counts[name] = guess_count(parts, turn.sample) or self._root(parts)
+            counts[name] = guess_count(parts, iteration.sample) or self._root(parts)
             if named := self._name_remainder(counts[name]):
                 counts = {other: named(count) for other, count in counts.items()}
-        turn.repeat(loop, counts)
+        iteration.repeat(loop, counts)
         loop.skip(self.registers)
         for register in loop.updates:
-            self._name_remainder(turn.value(register))
+            self._name_remainder(iteration.value(register))
 
     def _root(self, bound: Bound) -> Polynomial:
-        root = self.turn.introduce(bound)
-        self._roots |= root.variables() if self.turn.keeps_squares else set()
+        root = self.iteration.introduce(bound)
+        self._roots |= root.variables() if self.iteration.keeps_squares else set()
         return root
 
     def _name_remainder(self, value: Polynomial) -> Substitution | None:
@@ -106,30 +108,32 @@ class Replay:
             if len(monomial) == 1 and factor == value.denominator and isinstance(name := monomial[0], int):
                 rest = value - variable(name)
                 if name not in rest.variables():
-                    return self._replace({name: self.turn.introduce((value - 1, constant(-1))) - rest})
+                    return self._replace({name: self.iteration.introduce((value - 1, constant(-1))) - rest})
         return None
 
     def fix(self, names: Iterable[int]) -> Substitution:
-        return self._replace({name: constant(int(self.turn.sample[name])) for name in names})
+        return self._replace({name: constant(int(self.iteration.sample[name])) for name in names})
 
     def _replace(self, values: dict[int, Polynomial]) -> Substitution:
-        self.turn.specialise(values)
+        self.iteration.specialise(values)
         put = Substitution(values)
         self._replaced = {name: put(old) for name, old in self._replaced.items()} | values
         self._roots -= values.keys()
         return put
 
     def following(self) -> dict[int, Polynomial]:
-        """What the variables that change are at the start of the next turn."""
-        turn = self.turn
-        turn.flush()
-        if pinned := _pinned(turn.guards):
+        """What the variables that change are at the start of the next iteration."""
+        iteration = self.iteration
+        iteration.flush()
+        if pinned := _pinned(iteration.guards):
             self._replace(pinned)
-        values, after = dict(turn.state), Values(enumerate(self.registers))
-        find_counts(turn.counts, after)
-        for name, bound in turn.counts:
-            guess = guess_count(tuple(map(Substitution(values, turn.keeps_squares), bound)), turn.sample)
-            values[name] = guess or (self._replaced.get(name) or variable(name)) + int(after[name] - turn.sample[name])
+        values, after = dict(iteration.state), Values(enumerate(self.registers))
+        find_counts(iteration.counts, after)
+        for name, bound in iteration.counts:
+            guess = guess_count(tuple(map(Substitution(values, iteration.keeps_squares), bound)), iteration.sample)
+            values[name] = guess or (self._replaced.get(name) or variable(name)) + int(
+                after[name] - iteration.sample[name]
+            )
         return {name: new for name, new in values.items() if name not in self._replaced and new != variable(name)}
 
 

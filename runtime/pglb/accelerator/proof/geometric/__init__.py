@@ -1,1 +1,1 @@
-"""Loops whose turns are affine maps, so that many turns are a product of matrices."""
+"""Loops whose iterations are affine maps, so that many iterations are a product of matrices."""

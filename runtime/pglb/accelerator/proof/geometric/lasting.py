@@ -1,32 +1,36 @@
-"""For how many turns a guard is sure to hold, whichever steps they take. No variable is negative."""
+"""For how many iterations a guard is sure to hold, whichever steps they take. No variable is negative.
+
+The values within a block are never worked out. What one step can do to a guard is bounded, and then compounded: if no
+step more than halves x, then x >= 2 lasts for at least log2(x) - 1 iterations.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor
 from typing import Any
 
-from pglb.accelerator.proof.conditions import TURNS, strongest
+from pglb.accelerator.proof.conditions import ITERATIONS, strongest
 from pglb.accelerator.proof.geometric.product_tree import Step
 from pglb.numbers.polynomial import Monomial, Polynomial, Substitution, total, variable
 
 
-class Block:
-    """The turns `first` to `first + turns`, from these values."""
+class Lookahead:
+    """The iterations `first` to `first + iterations`, from these values."""
 
-    def __init__(self, steps: Sequence[Step], values: Mapping[int, int], first: int, turns: int) -> None:
+    def __init__(self, steps: Sequence[Step], values: Mapping[int, int], first: int, iterations: int) -> None:
         self._steps = [Substitution(step) for step in steps]
         self._values: Mapping[Any, int] = values
-        self._from_first = Substitution({TURNS: variable(TURNS) + first})
-        self._turns = turns
+        self._from_first = Substitution({ITERATIONS: variable(ITERATIONS) + first})
+        self._iterations = iterations
 
-    def safe_turns(self, guards: Iterable[Polynomial]) -> int:
+    def safe_iterations(self, guards: Iterable[Polynomial]) -> int:
         depth = len(self._values) if len(self._steps) == 1 else 1
         return min(
-            (self._lasts(guard, depth, ()) for guard in strongest(map(self._least, guards))), default=self._turns
+            (self._lasts(guard, depth, ()) for guard in strongest(map(self._least, guards))), default=self._iterations
         )
 
     def growth(self, form: Polynomial) -> tuple[Fraction, Fraction] | None:
-        """A rate and a loss, such that each turn takes a linear form from u to at least rate·u - loss."""
+        """A rate and a loss, such that each iteration takes a linear form from u to at least rate·u - loss."""
         least, most = Fraction(0), None
         for after in (images := self.images(form)):
             for term in {*form.terms, *after.terms} - {()}:
@@ -46,25 +50,25 @@ class Block:
         return [self._least(step(form)) for step in self._steps]
 
     def _least(self, polynomial: Polynomial) -> Polynomial:
-        """A linear form that is at most the polynomial, in each turn of the block."""
+        """A linear form that is at most the polynomial, in each iteration of the block."""
         shifted = self._from_first(polynomial)
         parts = (
-            Polynomial({term[power:]: factor * (self._turns if factor < 0 else 0) ** power})
+            Polynomial({term[power:]: factor * (self._iterations if factor < 0 else 0) ** power})
             for term, factor in shifted.terms.items()
-            for power in [term.count(TURNS)]
+            for power in [term.count(ITERATIONS)]
         )
         return total(parts, shifted.denominator)
 
     def _lasts(self, guard: Polynomial, depth: int, assumed: tuple[Polynomial, ...]) -> int:
-        if guard in assumed:  # at an earlier turn, so by induction
-            return self._turns
+        if guard in assumed:  # at an earlier iteration, so by induction
+            return self._iterations
         if guard.at(self._values) < 0:
             return 0
-        turns = max(self._by_growth(guard), self._by_growth(self._with_feeders(guard)))
-        if turns < self._turns and depth:  # it holds in a turn if its images did in the one before
+        iterations = max(self._by_growth(guard), self._by_growth(self._with_feeders(guard)))
+        if iterations < self._iterations and depth:  # it holds in an iteration if its images did in the one before
             later = [self._lasts(image, depth - 1, (*assumed, guard)) for image in strongest(self.images(guard))]
-            turns = max(turns, min(later, default=self._turns))
-        return min(turns, self._turns)
+            iterations = max(iterations, min(later, default=self._iterations))
+        return min(iterations, self._iterations)
 
     def _with_feeders(self, guard: Polynomial) -> Polynomial:
         """n - b, where b gains a  →  n - a - b, which is less."""
@@ -82,10 +86,10 @@ class Block:
             return int(now >= 0)
         rate, loss = growth
         if loss <= 0 or (fall := loss - (rate - 1) * now) <= 0:
-            return self._turns
+            return self._iterations
         if rate in (0, 1):
             return now // loss + 1 if rate else 1
-        # The distance from the fixed point changes by the rate in each turn, and may change by loss : fall in all.
+        # The distance from the fixed point changes by the rate in each iteration, and may change by loss : fall in all.
         room = floor(max(loss, fall)).bit_length() - 1 - ceil(min(loss, fall)).bit_length()
         return max(room, 0) * 64 // ceil(max(rate, 1 / rate) ** 64).bit_length() + 1
 

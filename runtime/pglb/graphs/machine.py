@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from pglb.errors import Notice
-from pglb.machine.graph import Graph
+from pglb.graphs.graph import Graph
 from pglb.text.source import Span
 
 Reply = Literal["T", "F", "M", "D"]  # M: termination with no Boolean

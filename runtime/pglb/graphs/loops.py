@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from pglb.machine.graph import Graph
+from pglb.graphs.graph import Graph
 
 
 class WrittenLoop(NamedTuple):

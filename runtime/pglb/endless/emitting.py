@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pglb.accelerator.proof.conditions import TURNS
+from pglb.accelerator.proof.conditions import ITERATIONS
 from pglb.accelerator.proof.paths import Narrowed, Taken
 from pglb.accelerator.proof.summary import Summary
 from pglb.checker.reading import written
@@ -11,35 +11,35 @@ from pglb.numbers.integers import to_decimal
 from pglb.numbers.polynomial import Polynomial, constant, variable
 
 
-def retold(summary: Summary, registers: list[int], turns: int | None) -> dict[str, Any]:
+def emitted(summary: Summary, registers: list[int], iterations: int | None) -> dict[str, Any]:
     values = {name: constant(x) for name, x in (summary.enter(registers) or {}).items() if isinstance(name, int)}
-    move = _loop(summary, values | {TURNS: constant(turns or 0)}, 0)
-    return move if turns else move | {"turns": None}
+    move = _loop(summary, values | {ITERATIONS: constant(iterations or 0)}, 0)
+    return move if iterations else move | {"turns": None}
 
 
 def _loop(summary: Summary, values: Mapping[int, Polynomial], depth: int) -> dict[str, Any]:
-    """The values are polynomials in the turn numbers of the outer loops, which are the variables below `depth`."""
+    """The values are polynomials in the iteration numbers of the outer loops, which are the variables below `depth`."""
 
     def valued(polynomial: Polynomial, given: Mapping[int, Polynomial]) -> Polynomial:
         # A variable that the claim does not mention changes neither a count nor a gain.
         return polynomial.substitute({name: given.get(name) or constant(0) for name in polynomial.variables()})
 
-    on_entry = {**values, TURNS: variable(depth)}
-    in_turn = on_entry | {name: valued(form, on_entry) for name, form in summary.forms.items()}
+    on_entry = {**values, ITERATIONS: variable(depth)}
+    in_iteration = on_entry | {name: valued(form, on_entry) for name, form in summary.forms.items()}
     gains = {}
     for register, update in summary.updates.items():
         after = valued(update, on_entry).multiplied_out()
         gains[str(register)] = _nested(after - after.coefficients(depth)[0], depth + 1)
-    turn: list[Any] = []
+    iteration: list[Any] = []
     for part in reversed(summary.path):
         if isinstance(part, Narrowed):
-            in_turn = in_turn | {name: valued(value, in_turn) for name, value in part.values.items()}
+            in_iteration = in_iteration | {name: valued(value, in_iteration) for name, value in part.values.items()}
         elif isinstance(part, Taken):
-            turn.append(1 + turn.pop() if turn and isinstance(turn[-1], int) else 1)
-        elif (inner := {name: valued(symbol, in_turn) for name, symbol in part.values.items()})[TURNS].terms:
+            iteration.append(1 + iteration.pop() if iteration and isinstance(iteration[-1], int) else 1)
+        elif (inner := {name: valued(symbol, in_iteration) for name, symbol in part.values.items()})[ITERATIONS].terms:
             assert isinstance(part.loop, Summary)
-            turn.append(_loop(part.loop, inner, depth + 1))
-    return {"turns": _nested(values[TURNS], depth), "gains": gains, "turn": turn[::-1]}
+            iteration.append(_loop(part.loop, inner, depth + 1))
+    return {"turns": _nested(values[ITERATIONS], depth), "gains": gains, "turn": iteration[::-1]}
 
 
 def _nested(polynomial: Polynomial, depth: int) -> Any:

@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pglb.deciding.sharing import Search, decide
 from pglb.engines.budget import Budget, Engine
 from pglb.engines.fast import FastRun
 from pglb.engines.literal import LiteralRun, Observer, Server
 from pglb.errors import Notice, expect
-from pglb.machine.machine import Reply
+from pglb.graphs.machine import Reply
 from pglb.numbers.expression import within_total
 from pglb.numbers.factored import written_out
-from pglb.runs.deciding import Search, decide
 from pglb.sequences.reader import parse_sequence
 from pglb.sequences.sequence import InstructionSequence
 from pglb.threads.extraction import explain_deadlock, extract
@@ -68,7 +68,7 @@ def run_thread(
     record = partial(_recording, thread, services, explain)
     search = Search(record, len(thread.actions), budget)
     reply, reason, certificate, witness = decide(run, budget, search, is_searched)
-    run = witness if witness and is_searched and tally is None else run
+    run = witness if witness and is_searched else run
     if reply == "D":
         if reason and run.is_served(run.node) and isinstance(behaviour, InstructionSequence):
             reason = reason._replace(span=behaviour.span_at(thread.origins[run.node]))

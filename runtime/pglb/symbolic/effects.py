@@ -12,8 +12,8 @@ from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, Upd
 from pglb.arithmetic.raising import Raiser
 from pglb.engines.budget import Budget
 from pglb.errors import Notice
-from pglb.machine.graph import Edge, open_edge
-from pglb.machine.loops import WrittenLoop, empty_registers
+from pglb.graphs.graph import Edge, open_edge
+from pglb.graphs.loops import WrittenLoop, empty_registers
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, variable
 from pglb.symbolic.cases import find_cases
 from pglb.symbolic.region import Quotients, Region
@@ -30,7 +30,7 @@ class Effect(NamedTuple):
     is_special: bool = False  # whether it is for one value of some register, as for a divisor of 0
 
 
-class Iteration(NamedTuple):
+class Effects(NamedTuple):
     registers: list[int]  # that the first quantities stand for
     effects: list[Effect]
     quotients: Quotients
@@ -64,7 +64,7 @@ class Opened:
         self._subject = Subject(graph, loop.head, tuple(start), {self._again: End("T"), out: End("F")}, subject.place)
         self._raiser = Raiser(graph)
 
-    def every_case(self, budget: Budget) -> Iteration:
+    def every_case(self, budget: Budget) -> Effects:
         cases, trouble = find_cases(self._subject, len(self._used), budget)
         effects = []
         for case in (case for case in cases if case.formulas and case.formulas.reply == "T" and case.region.samples):
@@ -75,21 +75,21 @@ class Opened:
             entry = [int(value.at(region.samples[0])) for value in before]
             effects.append(Effect(updates, region.conditions, entry, any(value.is_constant() for value in before)))
         effects.sort(key=lambda effect: effect.is_special)
-        return Iteration(self._used, effects, cases[0].region.quotients, trouble)
+        return Effects(self._used, effects, cases[0].region.quotients, trouble)
 
-    def usual_cases(self) -> Iteration:
+    def usual_cases(self) -> Effects:
         """Those that some random states take. It is quick whatever the arithmetic, but passes only raised loops.
 
         Their conditions say what is tested, but not with which outcome.
         """
-        found, random = Iteration(self._used, [], {}), Random(0)
+        found, random = Effects(self._used, [], {}), Random(0)
         for _ in range(TUNING.patience):
             entry = [random.randrange(2, 10 ** random.randint(1, 6)) for _ in self._used]
             if (effect := self._along(entry, found)) and all(effect[:2] != old[:2] for old in found.effects):
                 found.effects.append(effect)
         return found
 
-    def _along(self, entry: list[int], found: Iteration) -> Effect | None:
+    def _along(self, entry: list[int], found: Effects) -> Effect | None:
         node, state, seen = self._subject.start, dict(enumerate(self._subject.registers)), set()
         conditions: list[Polynomial] = []
         while (edges := self._subject.graph[node]) and node not in seen:
@@ -116,7 +116,7 @@ def _applies(operation: Operation, numbers: list[int]) -> bool:
     return is_plain and not any(numbers[r] for r in operation.zeros) and all(numbers[r] for r in operation.positives)
 
 
-def _results(operation: Operation, operands: list[Polynomial], found: Iteration, at: Values) -> Updates:
+def _results(operation: Operation, operands: list[Polynomial], found: Effects, at: Values) -> Updates:
     if operation.kind not in (Kind.MONUS, Kind.DIVIDE):
         return {}
     left, right = operands

@@ -1,24 +1,24 @@
 """A path, executed on symbols.
 
-After the edge `x >= 1: x += -1` the guards are [x - 1] and the state is {x: x - 1}. Taking x turns of a loop that adds
-2 to y then makes that {x: 0, y: y + 2(x - 1)}. This is symbolic execution, with loops taken by their summaries.
+After the edge `x >= 1: x += -1` the guards are [x - 1] and the state is {x: x - 1}. Taking x iterations of a loop that
+adds 2 to y then makes that {x: 0, y: y + 2(x - 1)}. This is symbolic execution, with loops taken by their summaries.
 """
 
 from collections.abc import Mapping, Sequence
 
-from pglb.accelerator.proof.conditions import TURNS, Bound, strongest
+from pglb.accelerator.proof.conditions import ITERATIONS, Bound, strongest
 from pglb.accelerator.proof.paths import Narrowed, Repeated, Taken
-from pglb.accelerator.proof.roots import allowed_turns
+from pglb.accelerator.proof.roots import allowed_iterations
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.stretch import Stretch
 from pglb.accelerator.proof.summary import Summary
-from pglb.machine.graph import Edge
+from pglb.graphs.graph import Edge
 from pglb.numbers.integers import lcm
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
 
 
-class Turn:
-    """A claim about all natural values of the variables. Where `guards` are at least 0 and `wholes` are integers,
+class Iteration:
+    """A claim about all natural values of the variables. Where `guards` are at least 0 and `divisibility` are integers,
     the path leads from the registers `start` to the registers `state`, in the steps of `costs` and `series`.
 
     A register that is not listed is its own variable. `sample` holds one value for each variable. It only chooses
@@ -29,7 +29,7 @@ class Turn:
         self.start: dict[int, Polynomial] = {}
         self.state: dict[int, Polynomial] = {}
         self.guards: list[Polynomial] = []
-        self.wholes: list[Polynomial] = []
+        self.divisibility: list[Polynomial] = []
         self.costs: list[Polynomial] = []
         self.series: list[tuple[Series, dict[int, Polynomial]]] = []  # further costs, each with its variables
         self.counts: list[tuple[int, Bound]] = []  # how a run may find each further variable
@@ -38,7 +38,7 @@ class Turn:
         self.keeps_squares = keeps_squares
         self._peaks = peaks
         self._stretch = Stretch()
-        self.moves = constant(0)  # at most the steps: 1 if an edge was taken, and else the inner loops' turns
+        self.moves = constant(0)  # at most the steps: 1 if an edge was taken, and else the inner loops' iterations
 
     def value(self, register: int) -> Polynomial:
         self.flush()
@@ -69,7 +69,9 @@ class Turn:
             self.state[register] = constant(0) if source is None else self.value(source)
 
     def repeat(self, loop: Summary, counts: Mapping[int, Polynomial]) -> None:
-        """Take counts[TURNS] turns of a loop. The counts may be any guesses at all, since the guards vet them."""
+        """Take counts[ITERATIONS] iterations of a loop. The counts may be any guesses at all, since the guards vet
+        them.
+        """
         self.flush()
         symbols = {name: self.value(name) if name >= 0 else counts[name] for name in loop.variables}
         # A certificate also needs the values of those that only serve to find the counts.
@@ -80,22 +82,24 @@ class Turn:
                 self.require_natural(symbol)
         put = Substitution(symbols, self.keeps_squares)
         self.guards += map(put, loop.guards)
-        self.wholes += map(put, loop.wholes)
-        # Each limit falls from turn to turn, so the last turn decides.
-        self.guards += map(Substitution(symbols | {TURNS: symbols[TURNS] - 1}, self.keeps_squares), loop.limits)
+        self.divisibility += map(put, loop.divisibility)
+        # Each limit falls from iteration to iteration, so the last iteration decides.
+        self.guards += map(
+            Substitution(symbols | {ITERATIONS: symbols[ITERATIONS] - 1}, self.keeps_squares), loop.limits
+        )
         self.state |= {register: put(update) for register, update in loop.updates.items()}
-        self.moves = self.moves if self.moves == constant(1) else self.moves + symbols[TURNS]
+        self.moves = self.moves if self.moves == constant(1) else self.moves + symbols[ITERATIONS]
         if isinstance(loop.cost, Series):
             self.series.append((loop.cost, symbols))
         else:
             self.costs.append(put(loop.cost))
 
     def introduce(self, bound: Bound) -> Polynomial:
-        """A further variable, which a run sets to the number of turns that the bound allows."""
-        name = TURNS - 1 - len(self.counts)
+        """A further variable, which a run sets to the number of iterations that the bound allows."""
+        name = ITERATIONS - 1 - len(self.counts)
         scale = lcm(*[part.denominator for part in bound])
         self.counts.append((name, whole := tuple(part * scale for part in bound)))
-        self.sample[name] = allowed_turns([part.at(self.sample) for part in whole], None)
+        self.sample[name] = allowed_iterations([part.at(self.sample) for part in whole], None)
         return variable(name)
 
     def specialise(self, values: Mapping[int, Polynomial]) -> None:
@@ -105,7 +109,11 @@ class Turn:
         put, own = Substitution(values), {name: variable(name) for name in values if name >= 0}
         self.start, self.state = ({r: put(old) for r, old in (own | part).items()} for part in (self.start, self.state))
         self.guards = list(map(put, strongest(self.guards)))
-        self.wholes, self.costs, self.moves = list(map(put, self.wholes)), [put(total(self.costs))], put(self.moves)
+        self.divisibility, self.costs, self.moves = (
+            list(map(put, self.divisibility)),
+            [put(total(self.costs))],
+            put(self.moves),
+        )
         self.series = [(series, {name: put(old) for name, old in symbols.items()}) for series, symbols in self.series]
         for value in values.values():
             self.require_natural(value)
@@ -113,7 +121,7 @@ class Turn:
     def require_natural(self, number: Polynomial) -> None:
         self.guards.append(number)
         if number.denominator != 1:
-            self.wholes.append(number.fraction())
+            self.divisibility.append(number.fraction())
 
     def require_equal(self, left: Polynomial, right: Polynomial) -> None:
         if left != right:

@@ -7,15 +7,15 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from pglb.accelerator.interpreter import Accelerator, Tracing
+from pglb.deciding.sharing import Decision, Search, decide
 from pglb.engines.budget import Budget, Engine
 from pglb.engines.literal import Conclusion
 from pglb.engines.registers import MachineRun
 from pglb.engines.turing import Table, TapeObserver, TuringRun
 from pglb.errors import Notice
-from pglb.machine.machine import Machine
-from pglb.machine.stepper import Stepper
+from pglb.graphs.machine import Machine
+from pglb.graphs.stepper import Stepper
 from pglb.numbers.effort import Meter
-from pglb.runs.deciding import Decision, Search, decide
 from pglb.tuning import OBSERVING, TUNING
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def run_machine(
     run, record = MachineRun(machine, tuple(registers), stepper), partial(_recording, machine, registers)
     is_searched = engine == "fast" and not tracing
     decision = decide(run, budget, Search(record, len(machine.graph), budget), is_searched)
-    run = decision.witness if decision.witness and is_searched and tally is None else run
+    run = decision.witness if decision.witness and is_searched else run
     if decision.reply == "D" and decision.reason and run.stepper.node not in machine.endings:
         decision = decision._replace(reason=decision.reason._replace(span=machine.spans[run.stepper.node][0]))
     return decision, run
@@ -58,7 +58,7 @@ def _recording(machine: Machine, registers: dict[str, int]) -> Recording:
 def run_turing(
     table: Table, on_registers: tuple[Machine, dict[str, int]] | None, budget: Budget, observe: TapeObserver | None
 ) -> tuple[Decision, TuringRun]:
-    """A closed set is looked for in the machine's form `on_registers`, if that is given."""
+    """An inductive invariant is looked for in the machine's form `on_registers`, if that is given."""
     run = TuringRun(table, observe)
 
     def certify(conclusion: Conclusion) -> Any:

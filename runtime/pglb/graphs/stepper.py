@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import Enum
 
-from pglb.machine.graph import Graph, open_edge
+from pglb.graphs.graph import Graph, open_edge
 from pglb.numbers.effort import count
 from pglb.numbers.integers import safe_moves
 from pglb.tuning import TUNING

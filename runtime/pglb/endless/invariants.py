@@ -1,4 +1,9 @@
-"""Growing a set of states from the present one, until it is closed or the run could end in it."""
+"""Growing a set of states from the present one, until it is closed or the run could end in it.
+
+This is abstract interpretation with convex polyhedra, after Cousot and Halbwachs, and with a lattice for congruences.
+The image of each region under each edge is joined to its target. From the points (1, 0), (2, 1), (3, 2) a region would
+grow for ever, so it is *widened*: only bounds that have stayed put are kept, here x - y >= 1.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ from collections.abc import Container, Generator
 from typing import Any, NamedTuple
 
 from pglb import limits
-from pglb.checker.cells import Case, Cell, Grid
+from pglb.checker.cells import Cell, Grid, Transition
 from pglb.checker.loops import Position
 from pglb.checker.reading import written
 from pglb.checker.regions import Vector, cone_of, dot, on_lattice
@@ -18,19 +23,19 @@ from pglb.tuning import TUNING
 class Attempt(NamedTuple):
     slack: int = 0  # that is added to each register's limit
     modulus: int = 1
-    delay: int = 0  # turns of an outer loop that are taken exactly, before a region is widened
+    delay: int = 0  # iterations of an outer loop that are taken exactly, before a region is widened
     ratios: int = 2  # see `widened`
 
 
 class _Trail(NamedTuple):
     """The way by which a region last grew, from its end."""
 
-    region: _Region
-    case: Case
+    region: _Polyhedron
+    case: Transition
     before: _Trail | None
 
 
-class _Region:
+class _Polyhedron:
     def __init__(self, cell: Cell, rays: list[Vector], lattice: list[Vector], serial: int) -> None:
         self.cell = cell
         self.size = len(rays[0])
@@ -38,11 +43,11 @@ class _Region:
         self.bounds = bounds_of(self.hull)
         self.rank = self.size, serial
         self.trail: _Trail | None = None
-        self.cases: list[Case | None] = []
-        self.growths = self.outer_turns = 0
+        self.cases: list[Transition | None] = []
+        self.growths = self.outer_iterations = 0
 
 
-def closed_set(
+def find_invariant(
     here: Position, can_end: Container[int], attempt: Attempt
 ) -> Generator[None, None, dict[str, Any] | None]:
     """It yields wherever it can pause."""
@@ -52,7 +57,7 @@ def closed_set(
     cell, point = grid.locate(here.node, here.registers)
     if max(point + cell[1]).bit_length() > limits.CERTIFICATE_BITS // 2:
         return None
-    regions = {cell: _Region(cell, [point], [point], 0)}
+    regions = {cell: _Polyhedron(cell, [point], [point], 0)}
     pending = dict.fromkeys(regions.values())
     while pending:
         yield
@@ -68,7 +73,7 @@ def closed_set(
                 continue
             trail = _Trail(region, case, before)
             if (target := regions.get(case.cell)) is None:
-                target = regions[case.cell] = _Region(case.cell, *image, len(regions))
+                target = regions[case.cell] = _Polyhedron(case.cell, *image, len(regions))
             elif not _grow(target, *image, trail, grid, attempt):
                 continue
             target.trail, pending[target] = trail, None
@@ -96,7 +101,7 @@ def _tested(here: Position, can_end: Container[int]) -> dict[int, int]:
 
 
 def _grow(
-    region: _Region, rays: list[Vector], lattice: list[Vector], trail: _Trail, grid: Grid, attempt: Attempt
+    region: _Polyhedron, rays: list[Vector], lattice: list[Vector], trail: _Trail, grid: Grid, attempt: Attempt
 ) -> bool:
     is_finer = not all(on_lattice(region.lattice, row) for row in lattice)
     if is_finer:
@@ -110,14 +115,14 @@ def _grow(
     hull = hull_of(new, region.hull)
     region.growths += 1
     if len(hull[0]) == len(region.hull[0]) and (is_head or region.growths > TUNING.patience):
-        region.outer_turns += 1
-        if (widenings := region.outer_turns - attempt.delay) > 0:
+        region.outer_iterations += 1
+        if (widenings := region.outer_iterations - attempt.delay) > 0:
             hull = widened(region.bounds, new, attempt.ratios if widenings <= 2 + attempt.ratios else -1)
     region.hull, region.bounds = hull, bounds_of(hull)
     return True
 
 
-def _cycle(region: _Region, trail: _Trail | None, grid: Grid) -> tuple[Vector | None, bool]:
+def _cycle(region: _Polyhedron, trail: _Trail | None, grid: Grid) -> tuple[Vector | None, bool]:
     """The cycle that has led back to the region: its direction, if it can repeat as it is. If it cannot, whether the
     region is its simplest. Widening there alone lets the others follow exactly."""
     gains, pinned, is_head = dict.fromkeys(grid.limits, 0), set(), True
@@ -139,7 +144,7 @@ def _cycle(region: _Region, trail: _Trail | None, grid: Grid) -> tuple[Vector | 
     return None, False
 
 
-def _written(region: _Region) -> dict[str, Any]:
+def _written(region: _Polyhedron) -> dict[str, Any]:
     return {
         "node": region.cell[0],
         "least": list(map(written, region.cell[1])),

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from pglb.engines.budget import Budget
 from pglb.engines.literal import Conclusion
 from pglb.errors import Notice, TooLargeError, UnboundedError
-from pglb.machine.machine import Reply
-from pglb.machine.stepper import Pause
+from pglb.graphs.machine import Reply
+from pglb.graphs.stepper import Pause
 from pglb.numbers.effort import Meter, TooComplexError
 from pglb.tuning import TUNING
 
@@ -63,7 +63,7 @@ class Search:
 
     def work_until(self, total: float) -> None:
         # A short certificate is finished even if the time is up.
-        self._limits_from = self._meter.spent + TUNING.first_set_work
+        self._limits_from = self._meter.spent + TUNING.first_invariant_work
         aside, self._budget.aside = self._budget.aside, None
         try:
             self._context.run(self._slice, total)
