@@ -46,6 +46,11 @@ def diagnose(loop: Opened, names: Sequence[str], budget: Budget) -> Diagnosis:
     return updates.obstacle() or updates.summary()
 
 
+def shown_name(register: str) -> str:
+    """A bare number, as FRACTRAN's primes are, would be read as a constant."""
+    return f"r{register}" if register.isdigit() else register
+
+
 def after_k(updates: Mapping[int, Polynomial], names: Sequence[str], quotients: Quotients) -> str:
     """Closed forms in ITERATIONS, as text. A register that is not its own first term is named."""
     letter = next(name for name in ("k", "j", "k1", "k2", "K") if name not in names)
@@ -81,23 +86,14 @@ def _writer(names: Sequence[str], quotients: Quotients, letter: str) -> Writer:
 class _Updates:
     def __init__(self, iteration: Effects, all_names: Sequence[str]) -> None:
         names = [all_names[register] for register in iteration.registers]
-        self._hidden = {index for index, name in enumerate(names) if name.startswith(".")}
-        self._names = ["a temporary" if name.startswith(".") else name for name in names]
-        self._iteration, self._quotients, after = iteration, iteration.quotients, iteration.after
+        self._hidden = {index for index, name in enumerate(names) if name.startswith(".") or ".." in name}
+        self._names = ["a temporary" if at in self._hidden else shown_name(name) for at, name in enumerate(names)]
+        self._quotients, self._all = iteration.quotients, iteration.effects
         self._divisions = {name: division for division, name in self._quotients.items()}
         self._writer = Writer(self._names, self._quotients, False)
-        self._all: list[Effect] = []
-        for effect in iteration.effects:  # a case is left out if an earlier formula covers it
-            if all(after(other, effect.entry) != after(effect, effect.entry) for other in self._all):
-                self._all.append(effect)
         usual = [effect for effect in self._all if not effect.is_special]
-        lasts = len(usual) == 1 and not self._failing(usual[0], after(usual[0], usual[0].entry))
-        self._effects = usual if lasts or len(usual) > 1 else self._all
+        self._effects = usual if len(usual) > 1 or (usual and iteration.lasts(usual[0])) else self._all
         self._changing = {name for effect in self._effects for name in effect.updates}
-
-    def _failing(self, effect: Effect, state: list[int]) -> list[Polynomial]:
-        values = self._iteration.quantities(state)
-        return [condition for condition in effect.conditions if condition.numerator().at(values) < 0]
 
     def obstacle(self) -> Diagnosis | None:
         if cause := next(chain(self._products(), self._varying_divisors()), None):
@@ -109,7 +105,7 @@ class _Updates:
         first, *others = self._effects
         forms = self._closed_forms(first)
         if not others and forms is not None:
-            proviso = f", for as long as {self._condition(first, self._all)}" if len(self._all) > 1 else ""
+            proviso = f", for as long as {self._condition(first)}" if len(self._all) > 1 else ""
             return Diagnosis(CLOSED, after_k(forms, self._names, self._quotients) + proviso)
         cases = (self._case(effect) for effect in self._effects[: tuning.SHOWN_CASES])
         more = "; and so on" * (len(self._effects) > tuning.SHOWN_CASES)
@@ -142,14 +138,14 @@ class _Updates:
 
     def _varying_divisors(self) -> Iterator[str]:
         formulas = [new for _, new in self._updates()]
-        formulas += [condition for effect in self._effects for condition in effect.conditions]
+        formulas += [condition for effect in self._effects for condition in chain(*effect.clauses)]
         for name in sorted(set().union(*[formula.variables() for formula in formulas]) & self._divisions.keys()):
             dividend, divisor = self._divisions[name]
             above, below = (sorted(self._reads(part) & self._changing) for part in (dividend, divisor))
             if below and dividend.terms:
                 lasts = f"only while {self._writer.number(variable(name))} stays the same"
                 yield f"it divides by {self._names[below[0]]}, which changes, so a summary lasts {lasts}"
-            elif above and (not divisor.is_constant() or divisor.offset() > TUNING.longest_window):
+            elif above and (not divisor.is_constant() or divisor.offset() > TUNING.most_residues):
                 quotient = f"{self._names[above[0]]}, which changes, by {self._writer.number(divisor)}"
                 yield f"it divides {quotient}, and the remainders follow no polynomial"
 
@@ -187,13 +183,17 @@ class _Updates:
                 return None
         return {name: forms[name] for name in updates if name not in self._hidden}
 
-    def _condition(self, effect: Effect, among: list[Effect]) -> str:
-        """What sets it apart from the others."""
-        telling = (part for other in among for part in self._failing(effect, other.entry)[:1])
-        return self._writer.condition([strongest(part.multiplied_out() for part in telling)])
+    def _condition(self, effect: Effect) -> str:
+        """All of it, but for what every iteration has in common."""
+        common = set.intersection(*(set(clause) for other in self._all for clause in other.clauses))
+        clauses = []
+        for clause in effect.clauses:
+            parts = strongest(part.multiplied_out() for part in clause if part not in common)
+            clauses.append([p for p in parts if not any(p != q and min((p - q).terms.values()) > 0 for q in parts)])
+        return self._writer.condition(clauses)
 
     def _case(self, effect: Effect) -> str:
         shown = {name: new for name, new in effect.updates.items() if name not in self._hidden}
         changes = ", ".join(f"{self._names[name]} := {self._writer.number(new)}" for name, new in shown.items())
-        condition = self._condition(effect, self._effects)
+        condition = self._condition(effect) if len(self._all) > 1 else "True"
         return f"{'in each iteration' if condition == 'True' else f'where {condition}'}: {changes or 'no change'}"

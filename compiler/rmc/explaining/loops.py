@@ -26,12 +26,13 @@ from pglb.symbolic.subject import Subject, of_machine, of_sequence
 from pglb.text.source import Span
 from pglb.tuning import TUNING
 from rmc import tuning
-from rmc.explaining.diagnosis import BY_CASES, CLOSED, GEOMETRIC, OPEN, Diagnosis, after_k, diagnose
+from rmc.explaining.diagnosis import BY_CASES, CLOSED, GEOMETRIC, OPEN, Diagnosis, after_k, diagnose, shown_name
 from rmc.notations.rml.statements import STANDARD
 from rmc.program import REGISTERS
 from rmc.running.launch import Launch, SourceLaunch, UnitLaunch
 from rmc.running.profile import LoopRow, Loops
 from rmc.running.result import Result
+from rmc.running.runner import run_launched
 
 
 class Written:
@@ -80,21 +81,24 @@ def loops_of(ready: Launch, result: Result, asked: Budget, timeout: float | None
     is_same = source is ready and isinstance(ready, SourceLaunch)
     is_whole = result.status == "halted" or (is_same and result.steps == asked.max_steps)
     work = inf if is_whole else tuning.LOOPS_WORK
-    budget = Budget(result.steps if is_same else None, timeout, work=work)
     try:
+        last_step = result.steps if is_same else None
+        if source is not ready and result.reply == "D":
+            last_step = run_launched(source, Budget(timeout=timeout, work=TUNING.patience * work)).steps
+        budget = Budget(last_step, timeout, work=work)
         if isinstance(source, SourceLaunch):
             rows, steps = _of_source(source, budget)
         elif isinstance(source, UnitLaunch) and source.server.definition and source.server.definition.universal:
             rows, steps = _of_sequence(source, budget)
         else:
-            return Loops([], "--loops is for a register program, or a sequence for a universal unit")
+            return Loops([], "--loops is for a register program, or a sequence for a universal unit; try --unit")
     except TooLargeError as error:
         return Loops([], f"the loops could not be counted: {error}")
     if source is not ready and isinstance(slow := result._slow_loop and result._slow_loop.span, Span):
         rows = [_as_compiled(row, slow) for row in rows]
     rows = sorted(rows, key=lambda row: (row.has_summary, -row.iterations))[: tuning.SHOWN_LOOPS]
     whose = "" if is_same else " of the source" if source is not ready else " of the register code"
-    is_cut = steps is not None and not (is_same and steps == result.steps)
+    is_cut = steps is not None and (result.reply == "D" or not is_same or steps != result.steps)
     return Loops(rows, f"the loops are those of the first {show(steps or 0)} steps{whose}" if is_cut else None)
 
 
@@ -108,7 +112,7 @@ def _of_source(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], int 
     program, values = ready.program, list(ready.registers.values())
     if len(program.machine.graph) == 1 < len(program.machine.graph[0]):
         return _of_fractions(ready, budget)
-    start = {name: constant(1) if value else constant(0) for name, value in ready.registers.items()}
+    start = {name: constant(int(name in (program.inputs or ready.registers))) for name in ready.registers}
     subject = of_machine(program.machine, start, next(iter(start), "")) if start else None
     if subject is None:
         return [], None
@@ -150,7 +154,10 @@ def _counted(written: Written, graph: Graph, registers: list[int], budget: Budge
     ]
     shown = shown or [loop for loop in turned if not any(loop.nodes < other.nodes for other in turned)]
     shown.sort(key=lambda loop: (_lasts(sites.get(loop, [])), -counts[loop]))
-    rows = (_row(written, loop, int(counts[loop]), sites.get(loop, [])) for loop in shown[: 2 * tuning.SHOWN_LOOPS])
+    # The loops of one statement get one row, that of the first.
+    firsts = {written.place(loop.head) if written.is_minor(loop.nodes) else loop: loop for loop in reversed(shown)}
+    shown = [loop for loop in shown if loop in firsts.values()][: 2 * tuning.SHOWN_LOOPS]
+    rows = (_row(written, loop, int(counts[loop]), sites.get(loop, [])) for loop in shown)
     return list(rows), steps
 
 
@@ -170,13 +177,17 @@ def _row(written: Written, loop: WrittenLoop, iterations: int, sites: list[Site]
     """The diagnosis says what could be done, and the sites what the engine did."""
     kind, text = written.diagnosis(loop)
     uses, leapt = sum(site.uses for site in sites), sum(site.iterations for site in sites)
+    # An inner loop is entered many times, but an outermost one should be over after a few leaps.
+    is_inner = any(loop.nodes < other.nodes for other in written.loops)
+    is_leapt = leapt > uses if is_inner else 2 * leapt > iterations and uses < TUNING.patience
     if kind in (CLOSED, BY_CASES):
-        has_summary = leapt > uses or iterations < TUNING.longest_window  # a short loop is not worth a search
+        has_summary = is_leapt or iterations < TUNING.longest_window  # a short loop is not worth a search
         lead = "the search missed its closed form," if kind == CLOSED else "the search found no period in its cases;"
+        lead = f"its summaries last for only {leapt // uses} iterations at a time;" if leapt > uses else lead
         text = text if has_summary else f"{lead} {text}"
     elif has_summary := any(site.iterations and not site.loop.is_polynomial for site in sites):
         text += ", so blocks of iterations are taken as powers of a matrix"
-    elif has_summary := _lasts(sites) and uses < TUNING.patience and 2 * leapt > iterations:
+    elif has_summary := is_leapt and not is_inner and _lasts(sites):
         text = "a few long stretches, each with a closed form of its own"
     elif kind == GEOMETRIC:
         text += ", so no polynomial gives its values"
@@ -191,10 +202,11 @@ def _of_fractions(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], i
     """FRACTRAN has no written loops, so these are the paths that the search found. Compiled code would hide counts."""
     machine = ready.program.machine
     run = Accelerator(machine.graph, machine.start, [*ready.registers.values()], TUNING._replace(compile_price=inf))
-    steps, names = _finished(run, budget), [f"r{prime}" for prime in ready.registers]
+    steps, names = _finished(run, budget), [*map(shown_name, ready.registers)]
 
     def rows() -> Iterator[LoopRow]:
-        if single := run.moves - sum(site.uses for site in run.arcs.attached):
+        single = run.moves - sum(site.uses for site in run.arcs.attached)
+        if single > TUNING.longest_window:  # fewer are only what it takes to find the loops
             yield _row_at(machine.spans[0][0], single, False, "so many fractions were taken singly, outside any loop")
         for site in (site for site in run.arcs.attached if site.iterations):
             summary = site.loop.summary() if site.loop.is_polynomial else None

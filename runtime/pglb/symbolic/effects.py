@@ -25,8 +25,8 @@ class Effect(NamedTuple):
     """In quantities: the loop's registers on entry, and then quotients."""
 
     updates: dict[int, Polynomial]  # of those that change
-    conditions: Sequence[Polynomial]  # each at least 0
-    entry: list[int]  # a state in which they hold
+    clauses: list[Sequence[Polynomial]]  # it has this effect where all the conditions of one are at least 0
+    entry: list[int]  # a state in which those of the first are
     is_special: bool = False  # whether it is for one value of some register, as for a divisor of 0
 
 
@@ -42,9 +42,13 @@ class Effects(NamedTuple):
             values[name] = dividend.at(values) // (divisor.at(values) or 1)
         return values
 
-    def after(self, effect: Effect, state: Sequence[int]) -> list[int]:
-        values = self.quantities(state)
-        return [int(effect.updates.get(name, variable(name)).at(values)) for name in range(len(state))]
+    def lasts(self, effect: Effect) -> bool:
+        """Whether, at its sample, the next iteration has this effect too."""
+        before = self.quantities(effect.entry)
+        after = self.quantities(
+            [effect.updates.get(name, variable(name)).at(before) for name in range(len(self.registers))]
+        )
+        return any(all(part.numerator().at(after) >= 0 for part in clause) for clause in effect.clauses)
 
 
 class Opened:
@@ -66,15 +70,17 @@ class Opened:
 
     def every_case(self, budget: Budget) -> Effects:
         cases, trouble = find_cases(self._subject, len(self._used), budget)
-        effects = []
-        for case in (case for case in cases if case.formulas and case.formulas.reply == "T" and case.region.samples):
-            region = case.region
-            before = [region.quantities[name] for name in range(region.inputs)]
-            after = [case.registers[register] for register in self._used]
-            updates = {name: _in_quantities(new, region) for name, new in enumerate(after) if new != before[name]}
-            entry = [int(value.at(region.samples[0])) for value in before]
-            effects.append(Effect(updates, region.conditions, entry, any(value.is_constant() for value in before)))
-        effects.sort(key=lambda effect: effect.is_special)
+        again = [case for case in cases if case.formulas and case.formulas.reply == "T" and case.region.samples]
+        effects: list[Effect] = []
+        for case in sorted(again, key=lambda case: _is_special(case.region)):
+            region, after = case.region, [case.registers[register] for register in self._used]
+            if same := next((old for old in effects if _gives(old.updates, after, region)), None):
+                same.clauses.append(region.conditions)
+                continue
+            changed = (name for name, new in enumerate(after) if not region.has_equal(new, region.quantities[name]))
+            updates = {name: _in_quantities(after[name], region) for name in changed}
+            entry = [int(region.quantities[name].at(region.samples[0])) for name in range(region.inputs)]
+            effects.append(Effect(updates, [region.conditions], entry, _is_special(region)))
         return Effects(self._used, effects, cases[0].region.quotients, trouble)
 
     def usual_cases(self) -> Effects:
@@ -108,7 +114,20 @@ class Opened:
             if max(len(value.terms) + value.degree() for value in [ZERO, *state.values()]) > TUNING.long_path:
                 return None
         changed = {name: state[r] for name, r in enumerate(self._used) if state[r] != variable(name)}
-        return Effect(changed, conditions, entry) if node == self._again else None
+        return Effect(changed, [conditions], entry) if node == self._again else None
+
+
+def _is_special(region: Region) -> bool:
+    return any(region.quantities[name].is_constant() for name in range(region.inputs))
+
+
+def _gives(updates: Updates, after: list[Polynomial], region: Region) -> bool:
+    """Whether these formulas were shown to be right in that region too."""
+    formulas = [updates.get(name, variable(name)) for name in range(region.inputs)]
+    return all(
+        formula.variables() <= region.quantities.keys() and region.has_equal(formula.substitute(region.quantities), new)
+        for formula, new in zip(formulas, after, strict=True)
+    )
 
 
 def _applies(operation: Operation, numbers: list[int]) -> bool:

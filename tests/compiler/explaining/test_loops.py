@@ -104,3 +104,36 @@ def test_registers_that_are_called_empty_are(block, a, b):
         graph[node][index].take(registers)
         node = graph[node][index].target
     saw("empty", len(empty[node]))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "s += 1; if s > 10 { s := 0 }",
+        "if 2 * i < a { s += 1 }; i += 1",
+        "if i * i < a { s += 1 }; i += 1",
+        "if a + 1 < i { s += 1 }",
+        "s -= 12",
+        "if a == i { s += 1 }; i += 1",
+        "if i % 3 != 1 { s += i } else { s += a }; i += 1",
+    ],
+)
+def test_each_case_holds_wherever_it_is_said_to(loops, body):
+    text = f"input n, a, i, s\nloop n {{ {body} }}"
+    summary, program, checked = loops(text, 20, 0, 0, 0)[0]["summary"], rmc.parse(text), 0
+    summary = re.sub(
+        r"(?<=[\w)]) (?=[(]|[a-z]\b)(?<!and )(?<!or )(?<!as )(?<!where )",
+        "*",
+        summary.removeprefix("after k iterations: "),
+    )
+    summary = summary.replace("^", "**")
+    if closed := re.fullmatch(r"(\w)(.*), for as long as (.*)", summary):
+        summary = f"where {closed[3]}: {closed[1]} := {closed[1]}{closed[2]}"
+    for state in ({"a": a, "i": i, "s": s, "k": 1} for a in range(9) for i in range(7) for s in (0, 9, 10, 11, 12)):
+        after = rmc.run(program, 1, *list(state.values())[:3], engine="literal").registers
+        for condition, changes in (case.removeprefix("where ").split(": ", 1) for case in summary.split("; ")):
+            if eval(condition, {}, state):
+                claimed = {name: eval(new, {}, state) for name, new in re.findall(r"(\w) := ([^,]*)", changes)}
+                assert all((state | claimed)[name] == after[name] for name in "ais"), (summary, state)
+                checked += 1
+    assert checked > 30
