@@ -13,6 +13,7 @@ import engine_speed
 import geometric_speed
 import loop_speed
 import optimiser_gain
+import textbook_speed
 
 
 def main() -> None:
@@ -23,6 +24,7 @@ def main() -> None:
         "compiled": lambda: compiled_speed.report(Path(folder), asked.universal),
         "loops": lambda: loop_speed.report(Path(folder)),
         "geometric": geometric_speed.report,
+        "textbook": textbook_speed.report,
         "search": endless_lists.report_overhead,
         "lists": lambda: endless_lists.report(asked.lists, Path(folder)) if asked.lists else None,
         "scaling": lambda: compiled_speed.report_scaling(Path(folder)),

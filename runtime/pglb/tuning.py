@@ -44,10 +44,12 @@ class Tuning(NamedTuple):
     compile_price: float = 32  # work that compiles one edge to Python
     native_after: float = 100_000  # work in Python, that pays for loading LLVM
     native_speed_up: int = 64  # of machine code over Python
-    compiled_share: int = 32  # work in compiled code, for each unit spent looking for loops
-    largest_routine: int = 2000  # edges, since a compilation cannot be interrupted
+    compiled_share: int = 64  # work in compiled code, for each unit spent looking for loops
+    python_bits: int = 256  # up to which Python's own integers are quicker than GMP's
+    largest_routine: int = 4000  # edges, since a compilation cannot be interrupted
     small_graph: int = 300  # nodes in a graph that is compiled whole
-    deepest_inlining: int = 12  # nodes in a row that are compiled as one block
+    deepest_inlining: int = 16  # tests that one block may nest
+    copied_operations: int = 48  # that may be written again, to spare a jump where two ways join
     machine_registers: int = 16  # LLVM's time grows with variables times branches, so the rest stay in memory
     most_compiled_terms: int = 150  # in a polynomial of a compiled summary, since each nests its Python deeper
 

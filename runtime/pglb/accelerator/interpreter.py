@@ -47,6 +47,7 @@ class Accelerator(Stepper):
         self.arcs = Arcs(graph)
         self.learner = Learner(self.arcs, registers, tuning)
         self.tiers = Tiers(self.arcs, tuning)
+        self.tiers.started(node, registers)
         self.last_site: Site | None = None  # the loop that was last taken, or found to be endless
         self._tuning, self._tracing = tuning, tracing
         self._watch: Watch = lambda steps: False
@@ -61,6 +62,8 @@ class Accelerator(Stepper):
         """Go on from another state, with all that has been learnt."""
         if (node, registers, steps) != (self.node, self.registers, self.steps):
             self._forget_path()
+        if (node, registers) != (self.node, self.registers):
+            self.tiers.started(node, registers)
         super().place(node, registers, steps)
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
@@ -82,14 +85,14 @@ class Accelerator(Stepper):
             if self._has_learnt_growth():
                 continue
             self.learner.forget(keep=tuning.quiet_moves(len(self.arcs)) + extra + tuning.longest_window)
-            if not self._tracing:
-                self._run_compiled(limit, self.meter.spent - began)
+            if not self._tracing and (pause := self._run_compiled(limit, self.meter.spent - began)):
+                return pause
 
     def _has_learnt_growth(self) -> bool:
         is_long = max(self.registers, default=0).bit_length() > self._tuning.geometric_bits
         if not is_long or (self._tracing and not self._tracing.folds) or (head := self.slow_loop()) is None:
             return False
-        return self.learner.study_growth(head, self.node, tuple(self.registers))
+        return self.learner.study_growth(head, self.node, tuple(self.registers), self.moves)
 
     def slow_loop(self) -> int | None:
         """The head of the loop that the run goes round one iteration at a time: the first node that it has been at
@@ -115,18 +118,29 @@ class Accelerator(Stepper):
             self._renew_saved_state()
         return None
 
-    def _run_compiled(self, limit: int | None, phase_work: int) -> None:
+    def _run_compiled(self, limit: int | None, phase_work: int) -> Pause | None:
         """Compiled code gets more of the work, the longer it has known every loop that the interpreter knows."""
         self.tiers.refresh(self, self.learner.history, phase_work)
-        self._quiet_phases = self._quiet_phases + 1 if self.tiers.is_current() else 0
-        share = min(self._quiet_phases + 2, self._tuning.compiled_share) * self.tiers.speed_up(self.registers)
-        goal, steps = self.meter.spent + share * min(phase_work, self._tuning.poll_work), self.steps
+        self._quiet_phases = self._quiet_phases + 1 if self.tiers.is_current else 0
+        share = min(self._quiet_phases + 2, self._tuning.compiled_share) * self.tiers.speed_up()
+        goal, tries = self.meter.spent + share * min(phase_work, self._tuning.poll_work), self._tuning.quiet_moves(0)
+        while self.tiers.python and self.meter.spent < goal and tries:
+            if safe_moves(self.registers, len(self.registers)) < len(self.registers):
+                break
+            self._fit_numbers()
+            if not self.tiers.can_enter(self):  # it may be in the middle of an operation
+                tries -= 1
+                if pause := self._interpret(1, limit):
+                    return pause
+            elif not self._run_batch(limit, goal - self.meter.spent):
+                break
+            self._poll()
+        return None
+
+    def _run_batch(self, limit: int | None, work: int) -> bool:
+        steps = self.steps
         try:
-            while self.meter.spent < goal and safe_moves(self.registers, len(self.registers)) == len(self.registers):
-                self._fit_numbers()
-                if not self.tiers.run(self, limit, goal - self.meter.spent, self._watch):
-                    break
-                self._poll()
+            return self.tiers.run(self, limit, work, self._watch)
         finally:
             if self.steps != steps:
                 self.slow_loop()
@@ -238,7 +252,7 @@ class Accelerator(Stepper):
                 site.credit -= self.meter.spent - spent
                 if iterations:
                     # A nest that never gets past one iteration saves little, and hides its loop from the search.
-                    saved = iterations * site.length + loop.price if iterations > 1 or site.depth < 3 else 0
+                    saved = (iterations - (site.depth > 2)) * site.worth + loop.price * (site.depth < 3)
                     site.credit = min(site.credit + saved, self._tuning.long_run)
                     site.uses, site.iterations = site.uses + 1, site.iterations + iterations
                     if site.credit < 0:

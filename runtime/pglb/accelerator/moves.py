@@ -58,6 +58,7 @@ class Site:
         "order",
         "symbol",
         "uses",
+        "worth",
     )
 
     def __init__(self, arcs: Arcs, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> None:
@@ -69,6 +70,8 @@ class Site:
         self.length: int = sum(
             move.loop.price if isinstance(move, Site) else 1 for move in moves
         )  # an iteration's work
+        # What an iteration would cost otherwise. Compiled code takes written nests as arithmetic, which is far cheaper.
+        self.worth = self.length if self.depth < 3 or self.arc.chooses_by_flags else 1 + self.length // tuning.window
         self.credit = tuning.first_credit * loop.price
         self.uses = self.iterations = 0  # by the interpreter
         fewest_iterations = tuning.fewest_iterations if self.depth == 1 else 2

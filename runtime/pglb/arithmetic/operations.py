@@ -41,8 +41,8 @@ class Exit(NamedTuple):
 class Operation(NamedTuple):
     """From the loop's head, a run comes to one of the exits, provided that `zeros` are 0 and `positives` are not.
 
-    With a guard, it is the first exit if that is at least 0, and else the second. With none, it may be any of them.
-    Only the first exit has results.
+    With a guard, it is the first exit if that is at least 0, and else the second. With none, the register that the
+    head counts down chooses, by its remainder. Only the first exit has results.
     """
 
     kind: Kind
@@ -52,6 +52,7 @@ class Operation(NamedTuple):
     guard: Polynomial | None = None
     zeros: frozenset[int] = frozenset()
     positives: frozenset[int] = frozenset()
+    costs: tuple[Polynomial, ...] = ()  # the steps to each exit, if they are known
 
 
 def value_of(register: int, state: Mapping[int, Polynomial]) -> Polynomial:

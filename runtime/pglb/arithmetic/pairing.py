@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, leaving_by
 from pglb.graphs.graph import Edge, Graph, counter_edges
-from pglb.numbers.polynomial import variable
+from pglb.numbers.polynomial import Polynomial, total, variable
 
 HEAD, END = "head", "end"
 
@@ -22,6 +22,8 @@ class Node(NamedTuple):
 
 
 Template = Mapping[str, Node]
+Labelled = list[tuple[str, int]]  # nodes of a graph, each with the label that it matches
+Count = Polynomial | int
 
 
 def _drain(label: str, source: str, targets: str, then: str) -> Template:
@@ -78,21 +80,42 @@ QUICK_UNPAIR: Template = {
 }
 
 
+def _times_taken(template: Template, z: Polynomial, a: Polynomial, b: Polynomial) -> Mapping[str, tuple[Count, ...]]:
+    """How often each edge of each node is taken, on the walk between (0, 0) and (a, b), whose pair is z."""
+    corners, along = a + b, z - a - b
+    moved = along - b  # 0 + 1 + ... + (corners - 1), since each corner moves a whole diagonal
+    drain = {"turn": (moved, corners), "turn+0": (moved,)}
+    if template is UNPAIR:
+        return {HEAD: (z, 1), "step": (along, corners), "along": (along,), **drain, "longer": (corners,)}
+    return {HEAD: (along, corners + 1), "back": (along,), "step": (corners, 1), **drain, "count": (z,)}
+
+
 def pairing_at(graph: Graph, head: int) -> Operation | None:
     for template in (PAIR, UNPAIR, QUICK_UNPAIR):
         if (found := _match(template, graph, head)) is None:
             continue
-        registers, nodes, last = found
-        a, b, z = (registers[name] for name in "abz")
+        registers, labelled, last = found
+        nodes, (a, b, z) = frozenset(node for _, node in labelled), (registers[name] for name in "abz")
         if template is PAIR:
             leaving = leaving_by(last, {a: ZERO, b: ZERO, z: variable(z) + variable(FIRST)})
-            return Operation(Kind.PAIR, (variable(a), variable(b)), (leaving,), nodes)
+            costs = _costs(graph, labelled, _times_taken(PAIR, *map(variable, (FIRST, a, b))))
+            return Operation(Kind.PAIR, (variable(a), variable(b)), (leaving,), nodes, costs=costs)
         leaving = leaving_by(last, {z: ZERO, a: variable(FIRST), b: variable(SECOND)})
-        return Operation(Kind.UNPAIR, (variable(z),), (leaving,), nodes, zeros=frozenset(registers.values()) - {z})
+        times = _times_taken(UNPAIR, *map(variable, (z, FIRST, SECOND)))
+        costs, zeros = _costs(graph, labelled, times) if template is UNPAIR else (), frozenset(registers.values()) - {z}
+        return Operation(Kind.UNPAIR, (variable(z),), (leaving,), nodes, zeros=zeros, costs=costs)
     return None
 
 
-def _match(template: Template, graph: Graph, head: int) -> tuple[dict[str, int], frozenset[int], Edge] | None:
+def _costs(graph: Graph, labelled: Labelled, times: Mapping[str, tuple[Count, ...]]) -> tuple[Polynomial, ...]:
+    """There are none if two nodes with one label differ in price."""
+    prices = {(label, index, edge.cost) for label, node in labelled for index, edge in enumerate(graph[node])}
+    if len(prices) != len({price[:2] for price in prices}):
+        return ()
+    return (total(ZERO + times[label][index] * cost for label, index, cost in sorted(prices)),)
+
+
+def _match(template: Template, graph: Graph, head: int) -> tuple[dict[str, int], Labelled, Edge] | None:
     """The graph must act as the template does, on distinct registers. Gives those, its nodes and its last edge."""
     registers: dict[str, int] = {}
     pairs, exits = [(HEAD, head)], set[Edge]()
@@ -115,4 +138,4 @@ def _match(template: Template, graph: Graph, head: int) -> tuple[dict[str, int],
     # The quick loop is done with z before it begins on a and b, so z may share with one of them.
     groups = ("abpq", "zpq") if template is QUICK_UNPAIR else ("abz",)
     is_apart = all(len({registers[name] for name in group}) == len(group) for group in groups)
-    return (registers, frozenset(node for _, node in pairs), exits.pop()) if is_apart and len(exits) == 1 else None
+    return (registers, pairs, exits.pop()) if is_apart and len(exits) == 1 else None

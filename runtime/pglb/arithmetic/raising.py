@@ -7,11 +7,13 @@ Every loop here starts at a test that counts a register down. Its body is follow
 has the body c: c - 1, s: 0, f: f + s, t: t + f. It leaves s at 0, so suppose that s starts at 0 too. Then only t and
 the counter change, and t gains a value that does not, so the loop is t: t + c·f. The supposition goes with the result.
 
-Only the shape of the graph matters, so it serves every notation, and compiled code too. `verify` trusts it.
+Only the shape of the graph matters, so it serves every notation, and compiled code too. `verify` and the fast engine
+trust it.
 """
 
 from collections import Counter
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from pglb.arithmetic.operations import (
@@ -43,11 +45,12 @@ class _Countdown(NamedTuple):
 
 
 class _Run(NamedTuple):
-    """Increments in a row, and the node after them."""
+    """Increments in a row, and the node after them. The cost includes the edge that leads to them."""
 
     added: Counter[int]
     nodes: list[int]
     end: int
+    cost: int
 
 
 class Raiser:
@@ -62,7 +65,9 @@ class Raiser:
             return [division] if (division := self._guarded_division(node)) else []
         if test.yes.target == test.no.target and test.yes.copies == test.no.copies:
             leaving = leaving_by(test.no, {test.register: variable(FIRST)})
-            return [Operation(Kind.MONUS, (variable(test.register), constant(1)), (leaving,), frozenset([node]))]
+            x, nodes = variable(test.register), frozenset([node])
+            cost = (x - variable(FIRST)) * (test.yes.cost - test.no.cost) + test.no.cost
+            return [Operation(Kind.MONUS, (x, constant(1)), (leaving,), nodes, costs=(cost,))]
         pairing = pairing_at(self._graph, node)
         if drain := self._drain(node):  # as the loop that makes a pair begins
             return [pairing, drain] if pairing else [drain]
@@ -88,12 +93,13 @@ class Raiser:
 
     def _increments(self, edge: Edge, stop: int | None = None) -> _Run | None:
         """Those that follow the edge. There is no such run if a register is copied or reset on the way."""
-        run = _Run(Counter(), [], edge.target)
+        run = _Run(Counter(), [], edge.target, edge.cost)
         while not edge.copies and len(run.nodes) <= len(self._graph):
             if edge.target == stop or (following := self._straight_edge(edge.target)) is None:
                 return run._replace(end=edge.target)
             run.nodes.append(edge.target)
             run.added.update(dict((edge := following).shifts))
+            run = run._replace(cost=run.cost + edge.cost)
         return None
 
     def _find_drain(self, head: int) -> Operation | None:
@@ -102,7 +108,8 @@ class Raiser:
         if not test or not (body := self._increments(test.yes)) or body.end != head or test.register in body.added:
             return None
         leaving = leaving_by(test.no, _gaining(body.added, variable(test.register)) | {test.register: ZERO})
-        return Operation(Kind.UPDATE, (), (leaving,), frozenset([head, *body.nodes]))
+        cost = variable(test.register) * body.cost + test.no.cost
+        return Operation(Kind.UPDATE, (), (leaving,), frozenset([head, *body.nodes]), costs=(cost,))
 
     def _two_countdowns(self, head: int) -> tuple[_Countdown, _Run, _Countdown, _Run] | None:
         """A cycle that tries to take 1 from each of two registers, and only adds to the others."""
@@ -123,7 +130,9 @@ class Raiser:
             return None
         x, y = variable(second.register), variable(first.register)
         state = _gaining(before.added + after.added, y) | {first.register: ZERO, second.register: variable(FIRST)}
-        return Operation(Kind.MONUS, (x, y), (leaving_by(first.no, state),), _nodes(head, before, after))
+        missed = y - x + variable(FIRST)  # the times that x was 0 already
+        cost = y * (before.cost + after.cost) + missed * (second.no.cost - second.yes.cost) + first.no.cost
+        return Operation(Kind.MONUS, (x, y), (leaving_by(first.no, state),), _nodes(head, before, after), costs=(cost,))
 
     def _comparison(self, head: int) -> Operation | None:
         """while +x.decr { if -y.decr { goto greater }; t.incr }  →  the lesser goes from both to t"""
@@ -137,7 +146,9 @@ class Raiser:
         greater = {register: value + before.added[register] for register, value in _gaining(added, y).items()}
         greater |= {first.register: x - y - 1, second.register: ZERO}
         exits = leaving_by(first.no, at_most), leaving_by(second.no, greater)
-        return Operation(Kind.COMPARE, (x, y), exits, _nodes(head, before, after), guard=y - x)
+        once = before.cost + after.cost
+        costs = x * once + first.no.cost, y * once + before.cost + second.no.cost
+        return Operation(Kind.COMPARE, (x, y), exits, _nodes(head, before, after), guard=y - x, costs=costs)
 
     def _division(self, head: int) -> Operation | None:
         """again: while +d.decr { if -n.decr { goto done }; t.incr }; while +t.decr { d.incr }; q.incr; goto again
@@ -163,7 +174,10 @@ class Raiser:
         state |= {dividend.register: ZERO, divisor.register: d - remainder - 1, refill.register: remainder}
         nodes = _nodes(head, before, after, back, counting)
         conditions = frozenset([refill.register]), frozenset([divisor.register])
-        return Operation(Kind.DIVIDE, (n, d), (leaving_by(dividend.no, state),), nodes, None, *conditions)
+        between = divisor.no.cost + counting.cost + (counting.end != head) * self._graph[counting.end][0].cost
+        cost = n * (before.cost + after.cost) + (n - remainder) * back.cost + variable(FIRST) * between
+        cost += before.cost + dividend.no.cost
+        return Operation(Kind.DIVIDE, (n, d), (leaving_by(dividend.no, state),), nodes, None, *conditions, (cost,))
 
     def _zero_test(self, node: int) -> tuple[int, int, Edge] | None:
         """The register, the node that follows if it is positive, and the edge if it is 0."""
@@ -180,17 +194,20 @@ class Raiser:
         if not (division := self._division(following)) or division.positives != {register}:
             return None
         exits, nodes = (*division.exits, leaving_by(if_zero, {})), division.nodes | {head}
-        return division._replace(exits=exits, nodes=nodes, guard=variable(register) - 1, positives=frozenset())
+        costs, guard = (division.costs[0] + self._graph[head][0].cost, constant(if_zero.cost)), variable(register) - 1
+        return division._replace(exits=exits, nodes=nodes, guard=guard, positives=frozenset(), costs=costs)
 
     def _constant_division(self, head: int) -> Operation | None:
         """A cycle that counts one register down k times, and whose exits meet after adding 0, 1, ... k - 1."""
         tests, added, nodes, node = list[_Countdown](), Counter[int](), [head], head
+        reached = [0]  # the steps from the head to each test, and then round to the head again
         while not tests or node != head:
             if len(tests) >= TUNING.largest_counted_divisor or not (test := self._countdown(node)):
                 return None
             if added or (tests and test.register != tests[0].register) or not (run := self._increments(test.yes)):
                 return None
             tests.append(test)
+            reached.append(reached[-1] + run.cost)
             added, node = run.added, run.end
             nodes += [*run.nodes, node]
         register, end = tests[0].register, tests[0].no.target
@@ -202,21 +219,29 @@ class Raiser:
         state = _gaining(added, variable(FIRST)) | {register: ZERO}
         state |= {r: value_of(r, state) + variable(SECOND) * times for r, times in runs[1].added.items()}
         inside = frozenset([*nodes, *(node for run in runs for node in run.nodes)])
-        return Operation(Kind.DIVIDE, (variable(register), constant(len(tests))), (Exit(end, state),), inside)
+        last = [before + run.cost for before, run in zip(reached, runs, strict=False)]
+        cost = variable(FIRST) * reached[-1] + variable(SECOND) * (last[1] - last[0]) + last[0]
+        costs = (cost,) if len({b - a for a, b in pairwise(last)}) == 1 else ()
+        operands = variable(register), constant(len(tests))
+        return Operation(Kind.DIVIDE, operands, (Exit(end, state),), inside, costs=costs)
 
     def _product(self, head: int) -> Operation | None:
         """A loop of drains, as at the top of this file. It may count down twice, if a value shuttles to and fro."""
         if not (first := self._countdown(head)) or not (parts := self._body_of_drains(head)):
             return None
         counter, state, tested, exits = first.register, Updates(), [], []
+        spent, last_costs = ZERO, []  # in one cycle: so far, and up to each exit
         for _, part in parts:
             if isinstance(part, _Countdown):
+                last_costs.append(spent + part.no.cost)
                 tested.append(value_of(part.register, state))
                 exits.append(leaving_by(part.no, state))
             if isinstance(part, Operation):
+                spent += part.costs[0].substitute(state)
                 state |= dict(zip(new := part.exits[0].updates, map(Substitution(state), new.values()), strict=True))
             else:
-                state = after_edge(part.yes if isinstance(part, _Countdown) else part, state)
+                edge = part.yes if isinstance(part, _Countdown) else part
+                state, spent = after_edge(edge, state), spent + edge.cost
         zeros = frozenset(register for register, value in state.items() if value == ZERO)
         supposing, c = Substitution(dict.fromkeys(zeros, ZERO)), variable(counter)
         gains = {r: gain for r, new in state.items() if (gain := supposing(new - variable(r))).terms}
@@ -228,16 +253,19 @@ class Raiser:
             return None
         in_iteration = Substitution({counter: c - variable(_ITERATION) * len(tested)})
         totals = {r: variable(r) + in_iteration(gain).summed(_ITERATION) for r, gain in gains.items()}
+        whole_cycles, costs = in_iteration(supposing(spent)).summed(_ITERATION), []
         for left, (target, updates) in enumerate(exits):
             # The counter runs out at this test after (c - left) / len(tested) whole cycles.
             cycles = {_ITERATION: (c - left) / len(tested)}
             before = {r: total.substitute(cycles) for r, total in totals.items()} | {counter: constant(left)}
             last_cycle = Substitution(before | dict.fromkeys(zeros, ZERO))
             exits[left] = Exit(target, before | {r: last_cycle(new) for r, new in updates.items()})
+            costs.append(whole_cycles.substitute(cycles) + last_cycle(last_costs[left]))
         if any(new.denominator != 1 for leaving in exits for new in leaving.updates.values()):
             return None
         nodes = frozenset().union(*[part.nodes if isinstance(part, Operation) else [node] for node, part in parts])
-        return Operation(Kind.UPDATE, (), tuple(exits), nodes, zeros=zeros)
+        is_steady = supposing(spent).variables().isdisjoint(gains)
+        return Operation(Kind.UPDATE, (), tuple(exits), nodes, zeros=zeros, costs=tuple(costs) if is_steady else ())
 
     def _body_of_drains(self, head: int) -> list[tuple[int, _Countdown | Operation | Edge]] | None:
         """Each part of the cycle with its node, if it has drains, straight edges and at most two other tests."""

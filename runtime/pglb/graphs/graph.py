@@ -26,6 +26,10 @@ class Edge(NamedTuple):
                 return False
         return self.equal is None or registers[self.equal[0]] == registers[self.equal[1]]
 
+    def zero_if_closed(self) -> int | None:
+        """The register, if all that the edge needs is that it is positive."""
+        return self.needs[0][0] if len(self.needs) == 1 == self.needs[0][1] and not self.equal else None
+
     def reads(self) -> set[int]:
         """The registers that it tests or copies from."""
         return {*dict(self.needs), *(self.equal or ()), *(source for _, source in self.copies if source is not None)}

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from pglb.graphs.graph import Graph
+from pglb.graphs.graph import Edge, Graph
 
 
 class WrittenLoop(NamedTuple):
@@ -59,15 +59,21 @@ def empty_registers(graph: Graph, start: int, at_start: Iterable[int]) -> dict[i
     """For each node that can be reached, those that are 0 on every way there."""
     empty, pending = {start: frozenset(at_start)}, [start]
     while pending:
-        before = set(empty[node := pending.pop()])
-        for edge in graph[node]:
-            if before.isdisjoint(register for register, least in edge.needs if least):
-                after = before - {register for register, _ in edge.shifts}
-                for register, source in edge.copies:
-                    (after.add if source is None or source in after else after.discard)(register)
-                if edge.target not in empty or not empty[edge.target] <= after:
-                    empty[edge.target] = frozenset(after) & empty.get(edge.target, after)
-                    pending.append(edge.target)
-            if len(edge.needs) == 1 == edge.needs[0][1] and not edge.equal:  # so a later edge finds it 0
-                before.add(edge.needs[0][0])
+        node = pending.pop()
+        for target, after in emptied_by_edges(graph[node], empty[node]):
+            if target not in empty or not empty[target] <= after:
+                empty[target] = after & empty.get(target, after)
+                pending.append(target)
     return empty
+
+
+def emptied_by_edges(edges: Iterable[Edge], empty: frozenset[int]) -> Iterator[tuple[int, frozenset[int]]]:
+    """The target of each edge that can be open, with the registers that are 0 there."""
+    for edge in edges:
+        if empty.isdisjoint(register for register, least in edge.needs if least):
+            after = set(empty.difference(register for register, _ in edge.shifts))
+            for register, source in edge.copies:
+                (after.add if source is None or source in after else after.discard)(register)
+            yield edge.target, frozenset(after)
+        if (tested := edge.zero_if_closed()) is not None:
+            empty |= {tested}

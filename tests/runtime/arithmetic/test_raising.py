@@ -1,7 +1,8 @@
 """Each operation that a loop is raised to, against the plain stepper."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from random import Random
+from unittest.mock import ANY
 
 import pytest
 
@@ -26,6 +27,10 @@ RESULTS = {
 
 def compare_with_stepper(subject, random):
     """Gives the kinds of operation that were compared."""
+    if random.random() < 0.5:  # as on a unit, where each method has a price of its own
+        prices = defaultdict(lambda: random.randint(1, 9))
+        graph = [tuple(edge._replace(cost=prices[edge[2:]]) for edge in edges) for edges in subject.graph]
+        subject = subject._replace(graph=graph)
     raiser, kinds = Raiser(subject.graph), Counter()
     for node in range(len(subject.graph)):
         for operation in raiser.operations_at(node):
@@ -34,17 +39,17 @@ def compare_with_stepper(subject, random):
                 before = [random.randrange(top) + (r in operation.positives) for r in range(len(subject.registers))]
                 values = {r: 0 if r in operation.zeros else x for r, x in enumerate(before)}
                 stepper = Stepper(subject.graph, node, list(values.values()))
+                parity = values[subject.graph[node][0].needs[0][0]]
                 results = RESULTS[operation.kind](*(operand.at(values) for operand in operation.operands))
                 values |= zip((FIRST, SECOND), results, strict=False)
-                exits = [operation.exits[operation.guard.at(values) < 0]] if operation.guard else operation.exits
-                predicted = [
-                    (target, [updates[r].at(values) if r in updates else values[r] for r in range(len(before))])
-                    for target, updates in exits
-                ]
+                way = operation.guard.at(values) < 0 if operation.guard else parity % len(operation.exits)
+                target, updates = operation.exits[way]
+                after = [updates[r].at(values) if r in updates else values[r] for r in range(len(before))]
+                steps = operation.costs[way].at(values) if operation.costs else ANY
                 for _ in range(20_000):
                     assert stepper.node in operation.nodes, (node, operation)
                     stepper.step(None)
-                    if (stepper.node, stepper.registers) in predicted:
+                    if (stepper.node, stepper.registers, stepper.steps) == (target, after, steps):
                         break
                 else:
                     pytest.fail(f"{operation} is never reached from {values}")

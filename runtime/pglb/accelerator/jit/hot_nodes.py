@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pglb.accelerator.moves import Arcs, Move
+from pglb.accelerator.moves import Arcs, Move, Site
 
 
 class HotNodes:
@@ -10,6 +10,7 @@ class HotNodes:
         self._small_graph = small_graph
         self._arcs = arcs
         self._most = most
+        self.sites: frozenset[Site] = frozenset()  # that are to be compiled
         self._of_late: frozenset[int] | None = None
 
     def choose(self, history: Iterable[Move]) -> frozenset[int]:
@@ -28,7 +29,7 @@ class HotNodes:
 
     def size(self, nodes: Iterable[int]) -> int:
         arcs = (arc for node in nodes for arc in self._arcs[node])
-        return sum(1 + sum(2 + site.loop.price for site in arc.sites) for arc in arcs)
+        return sum(1 + sum(2 + site.loop.price for site in arc.sites if site in self.sites) for arc in arcs)
 
     def _around(self, nodes: set[int]) -> frozenset[int]:
         """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""

@@ -13,10 +13,11 @@ from pglb.accelerator.jit.routine import (
     FUEL,
     TICKS,
     Assign,
-    Block,
+    Divide,
     Expression,
     Goto,
     Leave,
+    Open,
     Operator,
     Routine,
     Shift,
@@ -92,7 +93,7 @@ class _Writer:
         self.text = "\n".join([_PRELUDE, "define i64 @routine(i64 %node, ptr %cells) {", *slots, *self._lines, "}"])
 
     def _emit(self, instruction: str) -> str:
-        name = f"%t{next(self._serial)}"
+        name = f"%v{next(self._serial)}"
         self._lines.append(f"{name} = {instruction}")
         return name
 
@@ -116,6 +117,12 @@ class _Writer:
                     if name != FUEL and isinstance(value, tuple | int):
                         self._leave_if(self._emit(f"icmp sgt i64 {result}, {CEILING}"), node)
                     self._store(name, result)
+                case Divide(quotient, remainder, dividend, divisor):
+                    above, below = self._value(dividend, node), self._value(divisor, node)
+                    self._store(quotient, self._emit(f"udiv i64 {above}, {below}"))
+                    self._store(remainder, self._emit(f"urem i64 {above}, {below}"))
+                case Open(body=inner):
+                    self._statements(inner, node)
                 case Shift(name, amount):
                     self._store(name, self._emit(f"add i64 {self._value(name, node)}, {amount % 2**64}"))
                 case When(tests, inner):
@@ -125,8 +132,6 @@ class _Writer:
                         self._lines += [f"br i1 {condition}, label %{passed}, label %{otherwise}", f"{passed}:"]
                     self._statements(inner, node)
                     self._lines += [f"br label %{otherwise}", f"{otherwise}:"]
-                case Block(inner_node, inner):
-                    self._statements(inner, inner_node)
                 case Goto(target):
                     self._lines += [f"br label %node{target}", f"{self._label()}:"]
                 case Leave(target):

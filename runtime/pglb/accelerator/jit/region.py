@@ -1,11 +1,21 @@
-"""The part of a graph that a run has visited, with its loops, as a routine."""
+"""Composing each block of an outline into one piece of arithmetic.
 
-from collections import Counter
+A block is a tree of tests. Each way through it is run on symbols, by values.py. Only at its end are the registers set
+and the steps taken off the fuel, all at once. So a block happens whole or not at all: if the fuel does not cover it, or
+a machine word overflows, the run is left at the block's start, where the interpreter can go on to the exact step.
+"""
 
+from collections.abc import Iterator
+from itertools import count
+from math import ceil
+
+from pglb.accelerator.jit.outline import Outline
 from pglb.accelerator.jit.routine import (
     FUEL,
+    LARGEST_SHIFT,
     Assign,
     Block,
+    Expression,
     Goto,
     Leave,
     Operator,
@@ -13,58 +23,184 @@ from pglb.accelerator.jit.routine import (
     Shift,
     Statement,
     When,
+    operate,
     register_name,
 )
-from pglb.accelerator.jit.summary_code import is_compilable, operate, summary_code
-from pglb.accelerator.moves import Arc, Arcs
+from pglb.accelerator.jit.summary_code import summary_code
+from pglb.accelerator.jit.values import Values
+from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation
+from pglb.graphs.graph import Edge
+from pglb.numbers.polynomial import Polynomial, constant, total, variable
 from pglb.tuning import TUNING
 
 
-def describe(arcs: Arcs, nodes: frozenset[int], start: int) -> Routine:
-    """The routine for these nodes. It can be entered at `start`, and wherever paths join."""
-    entries = Counter(arc.edge.target for node in nodes for arc in arcs[node])
-    heads = {start} | {node for node in nodes if entries[node] != 1 or any(arc.sites for arc in arcs[node])}
-    pending = sorted(heads)
-    shifted: set[int] = set()
-    operands: set[int] = set()
+def describe(outline: Outline, width: int) -> Routine:
+    """`width` is the number of registers."""
+    return _Composer(outline, width).routine()
 
-    def block(node: int, depth: int) -> Block:
-        body: list[Statement] = []
-        for arc in arcs[node]:
-            edge = arc.edge
-            tests = [operate(Operator.AT_LEAST, register_name(r), amount) for r, amount in edge.needs]
+
+class _Composer:
+    def __init__(self, outline: Outline, width: int) -> None:
+        self._outline, self._width = outline, width
+        self._heads, self._pending = set(outline.heads), sorted(outline.heads)
+        self._head = 0  # of the block that is being written
+        self._names: Iterator[int] = count()
+        self._used: set[int] = set()
+        self._operands: set[int] = set()
+        self._lengths: list[int] = []  # of each way through a block
+        self._reserve, self._degree = 0, 1.0
+
+    def routine(self) -> Routine:
+        blocks = [self._block(head) for head in self._pending]  # which grows
+        return Routine(
+            sorted(blocks, key=lambda block: block.node),
+            {head: self._outline.empty[head] for head in self._pending},
+            sorted(self._used | self._operands),
+            self._reserve,
+            sorted(self._operands),
+            ceil(self._degree),
+            tick_price=1 + sum(self._lengths) // max(len(self._lengths), 1) // TUNING.patience,
+        )
+
+    def _block(self, head: int) -> Block:
+        self._head, self._names = head, count(self._width)
+        values = Values(self._width, self._outline.empty[head], self._names, self._operands)
+        self._follow(head, values, 0)
+        return Block(head, values.code)
+
+    def _follow(self, node: int, values: Values, depth: int) -> None:
+        """Write the code from this node on. A test's first way is nested, and its last way goes on here."""
+        taken = 0
+        while True:
+            if (taken or depth) and (end := self._end_at(node, values, depth, taken)):
+                return self._commit(values, end)
+            if operation := self._outline.operations[node]:
+                self._try_summaries(node, None, values)
+                node = self._by_operation(node, operation, values, depth)
+            elif (following := self._by_edges(node, values, depth)) is not None:
+                node = following
+            else:
+                return self._commit(values, Leave(node))
+            taken += 1
+
+    def _end_at(self, node: int, values: Values, depth: int, taken: int) -> Goto | Leave | None:
+        if node not in self._outline.nodes or node not in self._outline.operations:
+            return Leave(node)
+        self._degree = max([self._degree, degree := max(map(values.degree, [ZERO, *values.forms.values()]))])
+        is_large = max(degree, len(values.costs) // TUNING.window, taken // TUNING.window) >= TUNING.window
+        if node not in self._heads and (depth >= TUNING.deepest_inlining or is_large):
+            self._heads.add(node)
+            self._pending.append(node)
+        return Goto(node) if node in self._heads else None
+
+    def _try_summaries(self, node: int, index: int | None, values: Values) -> None:
+        """A node with any is a block's head, where the registers are up to date."""
+        for site in self._outline.sites_at(node):
+            summary = site.loop.summary()
+            if index in (None, site.arc.index):
+                self._operands.update(summary.inputs, summary.updates)
+                values.code.append(summary_code(summary, node, self._outline.empty[node]))
+                values.length += summary.size
+
+    def _fork(self, values: Values, guards: list[Polynomial], more: list[Expression]) -> Values | None:
+        """Where the guards are at least 0 and the further tests hold: these same values, a branch, or nowhere."""
+        if any(values.is_sure(-guard - 1) for guard in guards):
+            return None
+        if not (guards := [guard for guard in guards if not values.is_sure(guard)]) and not more:
+            return values
+        self._used.update(name for guard in guards for name in guard.variables() if name < self._width)
+        tests, branch = [*map(values.test, guards), *more], values.branch()
+        branch.facts += guards
+        values.facts += [-guards[0] - 1] if len(tests) == len(guards) == 1 else []
+        values.code.append(When(tests, branch.code))
+        return branch
+
+    def _by_edges(self, node: int, values: Values, depth: int) -> int | None:
+        """The next node, or None if the run ends here."""
+        for index, edge in enumerate(self._outline.graph[node]):
+            guards = [values.form(register) - least for register, least in edge.needs]
             if edge.equal:
-                tests.append(operate(Operator.EQUAL, *map(register_name, edge.equal)))
-            if not tests:
-                return Block(node, body + taking(arc, depth))
-            body.append(When(tests, taking(arc, depth)))
-        return Block(node, [*body, Leave(node)])
+                gap = values.form(edge.equal[0]) - values.form(edge.equal[1])
+                guards += [gap, -gap]
+            if branch := self._fork(values, guards, []):
+                self._try_summaries(node, index, branch)
+                _take(edge, branch)
+                if branch is values:
+                    return edge.target
+                self._follow(edge.target, branch, depth + 1)
+            if (tested := edge.zero_if_closed()) is not None and values.form(tested) != variable(tested):
+                values.forms[tested] = ZERO
+        return None
 
-    def taking(arc: Arc, depth: int) -> list[Statement]:
-        edge = arc.edge
-        summaries = [s for site in arc.sites if site.loop.is_polynomial and is_compilable(s := site.loop.summary())]
-        operands.update(r for summary in summaries for r in (*summary.inputs, *summary.updates))
-        operands.update(edge.equal or (), (r for copy in edge.copies for r in copy if r is not None))
-        shifted.update(dict(edge.needs), dict(edge.shifts))
-        code = [summary_code(summary, arc.node) for summary in summaries]
-        code += [Shift(register_name(register), amount) for register, amount in edge.shifts]
-        code += [Assign(register_name(to), 0 if r is None else register_name(r)) for to, r in edge.copies]
-        code.append(Shift(FUEL, -edge.cost))
-        if edge.target not in nodes:
-            return [*code, Leave(edge.target)]
-        if edge.target not in heads and depth >= TUNING.deepest_inlining:
-            heads.add(edge.target)
-            pending.append(edge.target)
-        return [*code, Goto(edge.target) if edge.target in heads else block(edge.target, depth + 1)]
+    def _by_operation(self, node: int, operation: Operation, values: Values, depth: int) -> int:
+        for register in sorted(operation.positives):
+            if stuck := self._fork(values, [-values.form(register)], []):
+                self._commit(stuck, Leave(node))
+                if stuck is values:  # so what follows is never reached, and only has to be written
+                    values.forms[register] = constant(1)
+        if len(operation.exits) == 1:
+            return _perform(operation, 0, values)
+        if operation.guard:
+            first = self._fork(values, [values.linear(operation.guard, {})], [])
+        else:
+            counter = values.form(self._outline.graph[node][0].needs[0][0])
+            first = self._fork(values, [-values.divided(counter, constant(2))[1]], [])
+        if first and first is not values:
+            self._follow(_perform(operation, 0, first), first, depth + 1)
+        return _perform(operation, int(first is not values), values)
 
-    blocks = [block(node, 0) for node in pending]  # `pending` grows meanwhile
-    edges = [arc.edge for node in nodes for arc in arcs[node]]
-    return Routine(
-        sorted(blocks, key=lambda found: found.node),
-        sorted(shifted | operands),
-        reserve=(TUNING.deepest_inlining + 1) * max((edge.cost for edge in edges), default=0),
-        largest_shift=max((abs(amount) for edge in edges for _, amount in edge.shifts), default=0),
-        operands=sorted(operands),
-        tick_price=1
-        + sum(site.loop.price for node in nodes for arc in arcs[node] for site in arc.sites) // 8 // len(blocks),
-    )
+    def _commit(self, values: Values, end: Goto | Leave) -> None:
+        """Everything is worked out before anything is set."""
+        changed = {r: form for r, form in values.forms.items() if form != values.on_entry(r)}
+        shifts = {r: gain.at({}) for r, form in changed.items() if _is_short(gain := form - variable(r))}
+        sets: list[Statement] = []
+        for form in values.forms.values():
+            values.remember(form)
+        for register in sorted(changed.keys() - shifts.keys()):
+            value = values.expression(changed[register])
+            if not _is_short(changed[register]):
+                values.code.append(Assign(f"new{register}", value))
+                value = f"new{register}"
+            self._operands.add(register)
+            sets.append(Assign(register_name(register), value))
+        sets += [Shift(register_name(register), int(amount)) for register, amount in shifts.items()]
+        self._used.update(changed)
+        if _is_short(cost := total(values.costs)):
+            self._reserve = max(self._reserve, cost.at({}))
+            values.code += [*sets, Shift(FUEL, -int(cost.at({}))), end]
+        else:
+            values.code.append(Assign("cost", values.expression(cost)))
+            sets += [Assign(FUEL, operate(Operator.SUBTRACT, FUEL, "cost")), end]
+            values.code += [When([operate(Operator.AT_LEAST, FUEL, "cost")], sets), Leave(self._head)]
+        self._lengths.append(values.length)
+
+
+def _is_short(form: Polynomial) -> bool:
+    return form.is_constant() and abs(form.at({})) < LARGEST_SHIFT
+
+
+def _take(edge: Edge, values: Values) -> None:
+    for register, amount in edge.shifts:
+        values.forms[register] = values.form(register) + amount
+    for register, source in edge.copies:
+        values.forms[register] = ZERO if source is None else values.form(source)
+    values.costs.append(constant(edge.cost))
+
+
+def _perform(operation: Operation, way: int, values: Values) -> int:
+    """Go to that exit, and give its node."""
+    operands = [values.linear(operand, {}) for operand in operation.operands]
+    found: tuple[Polynomial, ...] = ()
+    match operation.kind:
+        case Kind.MONUS:
+            found = (values.monus(*operands),)
+        case Kind.DIVIDE if way == 0:
+            found = values.divided(*operands)
+        case Kind.PAIR:
+            found = (values.paired(*operands),)
+        case Kind.UNPAIR:
+            found = values.opened(*operands)
+    results, (target, updates) = dict(zip((FIRST, SECOND), found, strict=False)), operation.exits[way]
+    values.costs.append(values.linear(operation.costs[way], results))
+    values.forms |= {register: values.linear(new, results) for register, new in updates.items()}
+    return target

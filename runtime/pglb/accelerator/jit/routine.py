@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 FUEL = "fuel"  # the steps that may still be taken
 TICKS = "ticks"  # the blocks that may still be entered
 CEILING = 2**62  # of a register in a machine word
-_LARGEST_SHIFT = 2**24  # with which no batch is long enough to shift a word from below the ceiling to overflow
+LARGEST_SHIFT = 2**24  # below which no batch is long enough to shift a word from below the ceiling to overflow
 
 
 class Operator(Enum):
@@ -20,7 +20,7 @@ class Operator(Enum):
     SUBTRACT = "({} - {})"
     MULTIPLY = "({} * {})"
     DIVIDE = "({} // {})"
-    MINIMUM = "min({}, {})"
+    MINIMUM = "({0} if {0} < {1} else {1})"
     ROOT = "isqrt({})"
     AT_LEAST = "{} >= {}"
     EQUAL = "{} == {}"
@@ -35,10 +35,41 @@ class Operation(NamedTuple):
 Expression = int | str | Operation  # a string names a variable
 
 
+def operate(operator: Operator, *operands: Expression) -> Expression:
+    return Operation(operator, operands)
+
+
 @dataclass(frozen=True, slots=True)
 class Assign:
     name: str
     value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Divide:
+    quotient: str
+    remainder: str
+    dividend: Expression
+    divisor: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Remember:
+    """A hint that the whole is the pair of these halves, which a back end may ignore."""
+
+    whole: Expression
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Open:
+    """Set the names to the halves of a pair: by the body, unless they have been remembered."""
+
+    whole: Expression
+    left: str
+    right: str
+    body: list[Statement]
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +90,7 @@ class When:
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """The code of a node. An operation that overflows leaves at this node, before any register is set."""
+    """The code from a node on. An operation that overflows leaves at this node, before any register is set."""
 
     node: int
     body: list[Statement]
@@ -77,22 +108,22 @@ class Leave:
     node: int
 
 
-Statement = Assign | Shift | When | Block | Goto | Leave
+Statement = Assign | Divide | Remember | Open | Shift | When | Goto | Leave
 
 
 class Routine(NamedTuple):
     """Entering one of the `blocks` takes a tick, and leaves instead if ticks or fuel have run out."""
 
     blocks: list[Block]
+    empty: Mapping[int, frozenset[int]]  # for each block, the registers that must be 0 when it is entered
     registers: list[int]
-    reserve: int  # the most steps that edges take between two looks at the fuel
-    largest_shift: int
+    reserve: int  # the most steps that a block takes without looking at the fuel
     operands: list[int]  # the registers that are more than shifted and compared with constants
+    degree: int  # about how many times longer than the registers a block's numbers can be
     tick_price: int  # the work of one block, in Python
 
     def fits_words(self, registers: Sequence[int]) -> bool:
-        is_small = max(self.largest_shift, self.reserve) < _LARGEST_SHIFT
-        return is_small and all(registers[register] < CEILING for register in self.operands)
+        return all(registers[register] < CEILING for register in self.operands)
 
 
 def register_name(register: int) -> str:

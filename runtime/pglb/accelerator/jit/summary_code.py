@@ -13,10 +13,10 @@ from pglb.accelerator.jit.routine import (
     Expression,
     Goto,
     Leave,
-    Operation,
     Operator,
     Statement,
     When,
+    operate,
     register_name,
 )
 from pglb.accelerator.proof.conditions import ITERATIONS, Bound, strongest
@@ -24,10 +24,6 @@ from pglb.accelerator.proof.series import Series
 from pglb.accelerator.proof.summary import Summary, staged
 from pglb.numbers.polynomial import Factor, Monomial, Polynomial
 from pglb.tuning import TUNING
-
-
-def operate(operator: Operator, *operands: Expression) -> Expression:
-    return Operation(operator, operands)
 
 
 def is_compilable(summary: Summary) -> bool:
@@ -41,8 +37,8 @@ def is_compilable(summary: Summary) -> bool:
     return max(*sizes, 16 * len(summary.counts), 2 * len(summary.inputs)) <= TUNING.most_compiled_terms
 
 
-def summary_code(summary: Summary, node: int) -> Statement:
-    """Apply the summary and start again at its node, or else fall through."""
+def summary_code(summary: Summary, node: int, empty: frozenset[int]) -> Statement:
+    """Apply the summary and start again at its node, where those registers must be 0. Or else fall through."""
     early, late = staged(strongest([*summary.guards, *(bound[0] for bound in summary.bounds)]))
     outermost = inner = When(_tests(early), [])
 
@@ -65,15 +61,16 @@ def summary_code(summary: Summary, node: int) -> Statement:
         _leave_if_upwards(bound, inner, node)
     first, *others = map(_iterations, summary.bounds)
     inner.body.append(Assign(_name(ITERATIONS), first))
-    inner.body.extend(
-        Assign(_name(ITERATIONS), operate(Operator.MINIMUM, _name(ITERATIONS), other)) for other in others
-    )
+    count = _name(ITERATIONS)
+    for other in others:
+        inner.body.extend([Assign("other", other), Assign(count, operate(Operator.MINIMUM, count, "other"))])
     assert isinstance(summary.cost, Polynomial)
     inner.body.append(Assign("cost", _value(summary.cost)))
-    commit: list[Statement] = [Assign(f"new{r}", _value(update)) for r, update in summary.updates.items()]
-    commit += [Assign(register_name(register), f"new{register}") for register in summary.updates]
+    stays = [operate(Operator.EQUAL, f"new{register}", 0) for register in summary.updates if register in empty]
+    inner.body.extend(Assign(f"new{r}", _value(update)) for r, update in summary.updates.items())
+    commit: list[Statement] = [Assign(register_name(register), f"new{register}") for register in summary.updates]
     commit += [Assign(FUEL, operate(Operator.SUBTRACT, FUEL, "cost")), Goto(node)]
-    inner.body.extend([When([operate(Operator.AT_LEAST, FUEL, "cost")], commit), Leave(node)])
+    inner.body.extend([When([operate(Operator.AT_LEAST, FUEL, "cost"), *stays], commit), Leave(node)])
     return outermost
 
 

@@ -12,8 +12,9 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from pglb import limits
 from pglb.accelerator.jit.hot_nodes import HotNodes
-from pglb.accelerator.moves import Arcs, Move
+from pglb.accelerator.moves import Arcs, Move, Site
 from pglb.graphs.stepper import Stepper, Watch
 from pglb.numbers.effort import count, spare, weighted
 from pglb.tuning import Tuning
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from pglb.accelerator.jit.native_code import NativeCode
     from pglb.accelerator.jit.python_code import PythonCode
     from pglb.accelerator.jit.routine import Routine
+    from pglb.arithmetic.raising import Raiser
 
 
 def has_native_tier() -> bool:
@@ -62,56 +64,90 @@ class Tiers:
         self.python: PythonCode | None = None
         self.native: NativeCode | None = None
         self.ticks = self.native_ticks = 0  # in all, and those of them in machine code
-        self._version: tuple[int, frozenset[int]] = (-1, frozenset())  # loops attached, and nodes
+        self._version: tuple[frozenset[Site], frozenset[int]] | None = None  # the summaries and nodes compiled
+        self.is_current = False
+        self._is_arithmetic: dict[Site, bool] = {}
         self._earned = 0  # work of the interpreter since the last compilation
         self._on_words: float = 0  # work in Python that machine code could have done, and has not been spent on it
         self._is_long = False  # whether the routine is one for machine code, if there is any
-        self._may_be_native = True
+        self._may_be_native, self._fits = True, False
+        self._raiser: Raiser | None = None
+        self._starts: dict[int, frozenset[int]] = {}
 
-    def is_current(self) -> bool:
-        return self._version[0] == len(self._arcs.attached)
-
-    def speed_up(self, registers: Sequence[int]) -> int:
+    def speed_up(self) -> int:
         """How much less a tick costs than it does in Python, if machine code takes it."""
-        fits = self._is_long and self.python and self.python.routine.fits_words(registers)
-        return self._tuning.native_speed_up if fits else 1
+        return self._tuning.native_speed_up if self._is_long and self._fits else 1
 
     def refresh(self, machine: Stepper, history: Sequence[Move], work: int) -> None:
         """Compile anew if something was learnt or reached since, and the run has earned that with this further work."""
         tuning = self._tuning
         self._earned += work
+        if self.python is None and self._earned < tuning.compile_price * len(self._arcs):
+            return  # which spares a short run some imports
+        self._hot.sites = self._summaries()
         nodes = self._hot.choose(history[-tuning.profiling_moves :])
-        size, is_stale = self._hot.size(nodes), (len(self._arcs.attached), nodes) != self._version
+        size, self.is_current = self._hot.size(nodes), (self._hot.sites, nodes) == self._version
         price = size * tuning.compile_price
         native_price = price * tuning.native_speed_up / 4  # LLVM's time goes with the speed of its code
-        if is_stale and self._earned >= (native_price / 2 if self._is_long else price):
-            from pglb.accelerator.jit.python_code import PythonCode
-            from pglb.accelerator.jit.region import describe
-
-            self.python = PythonCode(describe(self._arcs, nodes | {machine.node}, machine.node))
-            self.native, self._is_long, self._version, self._earned = None, False, (len(self._arcs.attached), nodes), 0
+        if not self.is_current and self._earned >= (native_price / 2 if self._is_long else price):
+            self.python = self._compiled(nodes, len(machine.registers))
+            self.native, self._is_long, self._earned = None, False, 0
+            self._version, self.is_current = (self._hot.sites, nodes), True
         if self.python and not self._is_long and self._on_words >= native_price + tuning.native_after:
             self._is_long, self._on_words = True, tuning.native_after
             if self._may_be_native and has_native_tier():
                 self.native = _native(self.python.routine, tuning)
                 self._may_be_native = self.native is not None
 
+    def _summaries(self) -> frozenset[Site]:
+        """Those that would make a difference to the code."""
+        from pglb.accelerator.jit.outline import is_arithmetic, pays
+        from pglb.arithmetic.raising import Raiser
+
+        self._raiser = self._raiser or Raiser(self._arcs.graph)
+        for site in self._arcs.attached[len(self._is_arithmetic) :]:
+            self._is_arithmetic[site] = is_arithmetic(site, self._raiser)
+        others = (site for site, is_covered in self._is_arithmetic.items() if not is_covered)
+        return frozenset(site for site in others if pays(site) and site in site.arc.sites)
+
+    def _compiled(self, nodes: frozenset[int], width: int) -> PythonCode | None:
+        from pglb.accelerator.jit.outline import Outline
+        from pglb.accelerator.jit.python_code import PythonCode
+        from pglb.accelerator.jit.region import describe
+
+        assert self._raiser
+        routine = describe(Outline(self._arcs, self._raiser, nodes, self._starts), width)
+        return PythonCode(routine) if routine.blocks else None
+
+    def started(self, node: int, registers: Sequence[int]) -> None:
+        """The run begins here, or goes on from here after a jump that the graph does not show."""
+        empty = frozenset(register for register, value in enumerate(registers) if not value)
+        if node not in self._starts or not self._starts[node] <= empty:
+            self._starts[node], self._version = empty & self._starts.get(node, empty), None
+
+    def can_enter(self, machine: Stepper) -> bool:
+        empty = self.python.routine.empty.get(machine.node) if self.python else None
+        return empty is not None and not any(machine.registers[register] for register in empty)
+
     def run(self, machine: Stepper, limit: int | None, work: int, watch: Watch) -> bool:
         """Run a batch of at most so much work. Says whether the code ran for long enough to be worth calling."""
-        if (code := self.python) is None:
-            return False
+        code, steps = self.python, machine.steps
+        assert code and self.can_enter(machine)
         reserve, bits = code.routine.reserve, machine.steps.bit_length()
         # Steps bound the growth of registers, so this has sizes checked each time that they double.
         fuel = 1 << bits * 3 // 2 + 256
         if limit is not None:
             fuel = min(fuel, limit - machine.steps - 2 * reserve)
-        if fuel < 0 or not _walk_to(code.entries, machine, reserve):
+        longest = max(bits * 3 // 2, max(machine.registers, default=0).bit_length())
+        if fuel < 0 or longest * code.routine.degree > 2 * limits.NUMBER_BITS:
             return False
         price = weighted(code.routine.tick_price, bits)
-        ticks = min(work, self._tuning.poll_work * self.speed_up(machine.registers)) // price + 1
+        ticks = min(work, self._tuning.poll_work * self.speed_up()) // price + 1
         used, in_native = self._take(code, machine, fuel, ticks, self._tuning.poll_work // price + 1, watch)
         self.ticks, self.native_ticks = self.ticks + used, self.native_ticks + in_native
-        if not self._is_long and code.routine.fits_words(machine.registers):
+        # The steps of a batch must fit a word too, with room to spare.
+        self._fits = code.routine.fits_words(machine.registers) and machine.steps - steps < used << 48
+        if not self._is_long and self._fits:
             self._on_words += used * price
         spare(in_native * price * (self._tuning.native_speed_up - 1) // self._tuning.native_speed_up)
         count(used * price)
@@ -145,12 +181,3 @@ def _call(code: PythonCode | NativeCode, machine: Stepper, fuel: int, ticks: int
     machine.steps += fuel - fuel_left
     # A block that is left at its own start has taken a tick, but done nothing.
     return fuel_left, ticks - ticks_left - (machine.node in code.entries), ticks_left >= 0
-
-
-def _walk_to(entries: frozenset[int], machine: Stepper, most_steps: int) -> bool:
-    """Step to a node at which compiled code can be entered."""
-    limit = machine.steps + most_steps
-    while machine.node not in entries:
-        if machine.step(limit):
-            return False
-    return True

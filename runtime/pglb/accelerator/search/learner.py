@@ -19,7 +19,7 @@ from pglb.accelerator.moves import Arc, Arcs, Move, Site, first_arc, nodes_of
 from pglb.accelerator.proof.loop import Loop, is_at
 from pglb.accelerator.proof.stride import Stride, only_shifts
 from pglb.accelerator.search.dry_run import DryRun
-from pglb.numbers.effort import Meter, TooComplexError
+from pglb.numbers.effort import Meter, TooComplexError, count
 from pglb.tuning import Tuning
 
 if TYPE_CHECKING:
@@ -58,6 +58,7 @@ class Learner:
     def study(self, registers: Sequence[int], moves: int) -> bool:
         """Try to learn the loop that the run is in, after `moves` moves in all."""
         self._peaks = list(map(max, self._peaks, registers))
+        count(2 * (len(self.history) - len(self._text)))
         self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
         for node in self._arcs.newly_reached():
             if (cycle := self._plain_cycle(node)) and (stride := self._stride(cycle, registers)):
@@ -67,19 +68,26 @@ class Learner:
         periods = islice(self._periods(), self._tuning.most_candidates)
         return any(self._consider(self.history[-period:], registers, moves) for period in periods)
 
-    def study_growth(self, head: int, node: int, registers: Sequence[int]) -> bool:
+    def study_growth(self, head: int, node: int, registers: Sequence[int], moves: int) -> bool:
         """Try to learn the loop at `head` as a recurrence, once the numbers are long and it has no summary."""
-        if not (patience := self._patience.setdefault(head, _Patience())).is_due():
+        # Runs of a few thousand iterations are quicker in compiled code, which shows only when a recurrence is dropped.
+        dropped = sum(site.credit < 0 for site in self._arcs.attached if not site.loop.is_polynomial)
+        patience = self._patience.setdefault(head, _Patience())
+        if not patience.is_due() or patience.sightings < 4**dropped:
             return False
         from pglb.accelerator.search.recurrences import find_recurrence
 
         found = None
         with suppress(TooComplexError), Meter(allowance=self._tuning.proof_work):
             found = find_recurrence(self._arcs, node, registers, self._peaks, self._affine_iterations, self._tuning)
-        # Runs of a few thousand iterations are quicker in compiled code, which shows only when a recurrence is dropped.
-        dropped = sum(site.credit < 0 for site in self._arcs.attached if not site.loop.is_polynomial)
-        patience.next_attempt = patience.sightings + 8**dropped - 1 if found else 4 * patience.sightings
-        return found is not None and self._arcs.attach(*found, self._tuning)
+        patience.next_attempt = 0 if found else 4 * patience.sightings
+        if found is None:
+            return False
+        loop, path, before = found
+        # It may have a summary after all, which the recurrence would hide.
+        return (len(loop.paths) == 1 and self._consider(path, before, moves)) or self._arcs.attach(
+            loop, path, self._tuning
+        )
 
     def _periods(self) -> Iterator[int]:
         """Lengths of paths that have just run twice, shortest first."""

@@ -18,7 +18,7 @@ from pglb.accelerator.search.dry_run import DryRun
 from pglb.accelerator.search.replay import Replay
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import Polynomial, Values, variable
-from pglb.tuning import Tuning
+from pglb.tuning import TUNING, Tuning
 
 
 def find_recurrence(
@@ -28,8 +28,10 @@ def find_recurrence(
     peaks: Sequence[int],
     known: dict[Move, list[Iteration]],
     tuning: Tuning,
-) -> tuple[Recurrence, Sequence[Move]] | None:
-    """The loop that the run is in, and one of its paths. `known` keeps the iterations found so far, by their first
+) -> tuple[Recurrence, Sequence[Move], list[int]] | None:
+    """The loop that the run is in, one of its paths, and the registers before that.
+
+    `known` keeps the iterations found so far, by their first
     move.
     """
     moves, states = _moves_ahead(DryRun(arcs, node, registers), tuning.longest_window)
@@ -48,7 +50,7 @@ def find_recurrence(
             loop = Recurrence(iterations, _timed_forms(iterations), tuning)
             if _goes_far(loop, states[starts[head][0]], tuning):
                 known[head] = iterations
-                return loop, paths[head][0]
+                return loop, paths[head][0], states[starts[head][0]]
     return None
 
 
@@ -56,13 +58,24 @@ def _moves_ahead(ahead: DryRun, most: int) -> tuple[list[Move], list[list[int]]]
     """Each with the registers before it."""
     moves: list[Move] = []
     states, first_bits = [ahead.registers.copy()], ahead.longest()
+    divisors: dict[Site, list[int]] = {}
     while len(moves) < min(most, limits.TOTAL_BITS // 4 // first_bits) and (move := ahead.step()):
         # No affine iteration squares a number, or takes a root.
         if ahead.longest() > 2 * first_bits + 64 * len(moves) or (isinstance(move, Site) and move.takes_roots()):
             break
+        if isinstance(move, Site) and not _divides_steadily(move, states[-1], divisors):
+            break
         moves.append(move)
         states.append(ahead.registers.copy())
     return moves, states
+
+
+def _divides_steadily(site: Site, registers: list[int], earlier: dict[Site, list[int]]) -> bool:
+    """Only a short divisor that stays the same leaves few enough remainders."""
+    summary = site.loop.summary()
+    slopes = (bound[-1] for bound in summary.bounds if not summary.counts and not bound[-1].is_constant())
+    divisors = [abs(slope.at(Values(enumerate(registers)))) for slope in slopes]
+    return earlier.setdefault(site, divisors) == divisors and max(divisors, default=0) < TUNING.table_size
 
 
 def _fits(iteration: Iteration, registers: list[int]) -> bool:

@@ -84,7 +84,6 @@ class ProductTree:
         is_kept = iterations <= self._table_iterations
         if is_kept and (known := self._table.get((iterations, digits))):
             return known
-        count(len(self._coordinates), iterations)
         if iterations == 1:
             found = self._one_iteration(digits, k)
         elif self._varies and self.modulus == 1 and iterations <= TUNING.window:
@@ -101,6 +100,7 @@ class ProductTree:
                 rest = self._next_digits(early, digits, self._power(iterations - half))
                 late, more = self._product(rest, k + half, iterations - half)
                 found = self._multiply(late, early) if more else early, half + more
+        count(len(self._coordinates), max(found[0], default=0).bit_length() if iterations > TUNING.first_block else 0)
         if is_kept:
             self._table[iterations, digits] = found
         return found
