@@ -66,7 +66,7 @@ class Tuning(NamedTuple):
     most_combined_facts: int = 3  # that are added up to show that a polynomial is not negative
 
     # Proving that a run never ends
-    search_share: float = 0.1  # of a run's work
+    search_share: float = 0.07  # of a run's work
     first_invariant_work: int = 150_000  # on one attempt at an inductive invariant; later attempts get more
 
     # Encodings of a user's own
