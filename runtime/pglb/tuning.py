@@ -46,7 +46,7 @@ class Tuning(NamedTuple):
     native_speed_up: int = 64  # of machine code over Python
     compiled_share: int = 64  # work in compiled code, for each unit spent looking for loops
     python_bits: int = 256  # up to which Python's own integers are quicker than GMP's
-    largest_routine: int = 4000  # edges, since a compilation cannot be interrupted
+    largest_routine: int = 4000  # edges for LLVM, which cannot be interrupted. Python may get sixteen times as many
     small_graph: int = 300  # nodes in a graph that is compiled whole
     deepest_inlining: int = 16  # tests that one block may nest
     copied_operations: int = 48  # that may be written again, to spare a jump where two ways join

@@ -108,3 +108,23 @@ def test_a_minsky_machine_for_euclid_is_composed():
     machine, state = reached(Accelerator, started(rmc.parse(euclid), None, [3**3000 * 7, 2**4000 * 7]), None, Tuning())
     assert (state[0], state[3][0]) == (Pause.ENDED, 7)
     assert len(machine.tiers.python.routine.blocks) == 1 and machine.tiers.ticks > 1000
+
+
+def test_a_way_that_no_run_takes_may_have_negative_values():
+    text = """input x, y, z; output s
+    loop 300 {
+      x := (x * x + 1) % 11; y := (y * x + 3) % 13; z := (z * y + 5) % 7
+      if x > y { if y > z { if z > x {
+        w := (x - y - 1) + (y - z - 1) + (z - x - 1)
+        while +w.decr { if +a.decr { b.incr } else { while +b.decr { a.incr }; a.incr } }
+        s += a + b; a := 0; b := 0
+      } } }
+    }"""
+    start = started(rmc.parse(text), None, [1, 2, 3])
+    assert composed(start, None, "python") == reached(Stepper, start, None)[1]
+
+
+def test_a_short_number_that_is_squared_again_and_again_does_not_pass_the_step_limit():
+    squarings = "x := x * x; " * 40
+    text = f"input n; output s; while i < n {{ j := (j * j + i) % 1009; x := i / 300 % 3; {squarings} s += x; i += 1 }}"
+    assert rmc.run(rmc.parse(text), 700, max_steps=10**40).steps == 10**40

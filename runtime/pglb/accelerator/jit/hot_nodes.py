@@ -1,6 +1,6 @@
 """Choosing the nodes to compile, within a limit on the size of their code."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pglb.accelerator.moves import Arcs, Move, Site
 
@@ -9,11 +9,11 @@ class HotNodes:
     def __init__(self, arcs: Arcs, most: float, small_graph: int) -> None:
         self._small_graph = small_graph
         self._arcs = arcs
-        self._most = most
+        self._most, self._ceiling = most, 16 * most
         self.sites: frozenset[Site] = frozenset()  # that are to be compiled
         self._of_late: frozenset[int] | None = None
 
-    def choose(self, history: Iterable[Move]) -> frozenset[int]:
+    def choose(self, history: Sequence[Move]) -> frozenset[int]:
         """All of a small graph, or what has been visited; if that is too much, what has been run of late."""
         arcs = self._arcs
         if self._of_late is None:
@@ -25,6 +25,9 @@ class HotNodes:
         if not recent <= self._of_late:
             fresh = self._around(recent)
             self._of_late = both if self.size(both := self._of_late | fresh) <= self._most else fresh
+            if self._of_late is fresh and self._most < self._ceiling:  # one loop may be that long
+                self._most, self._of_late = 4 * self._most, None
+                return self.choose(history)
         return self._of_late
 
     def size(self, nodes: Iterable[int]) -> int:

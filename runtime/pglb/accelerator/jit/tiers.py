@@ -66,6 +66,7 @@ class Tiers:
         self.ticks = self.native_ticks = 0  # in all, and those of them in machine code
         self._version: tuple[frozenset[Site], frozenset[int]] | None = None  # the summaries and nodes compiled
         self.is_current = False
+        self._unused = self._ticks_before = 0  # routines in a row that hardly ran, and the ticks before the last
         self._is_arithmetic: dict[Site, bool] = {}
         self._earned = 0  # work of the interpreter since the last compilation
         self._on_words: float = 0  # work in Python that machine code could have done, and has not been spent on it
@@ -87,13 +88,19 @@ class Tiers:
         self._hot.sites = self._summaries()
         nodes = self._hot.choose(history[-tuning.profiling_moves :])
         size, self.is_current = self._hot.size(nodes), (self._hot.sites, nodes) == self._version
-        price = size * tuning.compile_price
+        price = size * tuning.compile_price * 2**self._unused
         native_price = price * tuning.native_speed_up / 4  # LLVM's time goes with the speed of its code
         if not self.is_current and self._earned >= (native_price / 2 if self._is_long else price):
+            is_unused = self.python and self.ticks - self._ticks_before < tuning.long_path
+            self._unused, self._ticks_before = (
+                self._unused + 1 if is_unused and size > tuning.small_graph else 0,
+                self.ticks,
+            )
             self.python = self._compiled(nodes, len(machine.registers))
             self.native, self._is_long, self._earned = None, False, 0
             self._version, self.is_current = (self._hot.sites, nodes), True
-        if self.python and not self._is_long and self._on_words >= native_price + tuning.native_after:
+        is_due = size <= tuning.largest_routine and self._on_words >= native_price + tuning.native_after
+        if self.python and not self._is_long and is_due:
             self._is_long, self._on_words = True, tuning.native_after
             if self._may_be_native and has_native_tier():
                 self.native = _native(self.python.routine, tuning)

@@ -67,7 +67,7 @@ class Values:
 
     def degree(self, form: Polynomial) -> float:
         degrees = (self._degrees.get(term[0], 1) if term else 0 for term in form.terms)
-        return max(degrees, default=0) + max(map(abs, form.terms.values()), default=0).bit_length() // 256
+        return max(degrees, default=0) + max(map(abs, form.terms.values()), default=0).bit_length() / TUNING.python_bits
 
     def is_sure(self, guard: Polynomial) -> bool:
         """Whether it is plainly at least 0."""
@@ -129,7 +129,7 @@ class Values:
 
     def divided(self, dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
         """The quotient and the remainder. The divisor is positive."""
-        if dividend.is_constant() and divisor.is_constant():
+        if _are_known(dividend, divisor - 1):
             return constant(dividend.at({}) // divisor.at({})), constant(dividend.at({}) % divisor.at({}))
         if (dividend, divisor) not in self._divisions:
             operands, names = (self.atom(dividend), self.atom(divisor)), (next(self._names), next(self._names))
@@ -140,7 +140,7 @@ class Values:
         return self._divisions[dividend, divisor]
 
     def paired(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        if left.is_constant() and right.is_constant():
+        if _are_known(left, right):
             return constant(pair_all([left.at({}), right.at({})]))
         if known := next((whole for whole, halves in self._halves.items() if halves == (left, right)), None):
             return known
@@ -150,7 +150,7 @@ class Values:
 
     def opened(self, whole: Polynomial) -> tuple[Polynomial, Polynomial]:
         """A pair that was made on this way is opened for nothing."""
-        if whole.is_constant():
+        if _are_known(whole):
             left, right = unpair(whole.at({}))
             return constant(left), constant(right)
         if whole not in self._halves:
@@ -188,6 +188,11 @@ class Values:
 
 def _triangle(side: Expression) -> Expression:
     return operate(Operator.DIVIDE, operate(Operator.ADD, operate(Operator.MULTIPLY, side, side), side), 2)
+
+
+def _are_known(*forms: Polynomial) -> bool:
+    """A negative constant can turn up on a way that no run takes."""
+    return all(form.is_constant() and _is_plain(form) for form in forms)
 
 
 def _is_plain(guard: Polynomial) -> bool:
