@@ -1,5 +1,6 @@
 """Choosing the nodes to compile, within a limit on the size of their code."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from pglb.accelerator.moves import Arcs, Move, Site
@@ -9,7 +10,7 @@ class HotNodes:
     def __init__(self, arcs: Arcs, most: float, small_graph: int) -> None:
         self._small_graph = small_graph
         self._arcs = arcs
-        self._most, self._ceiling = most, 16 * most
+        self._most = most
         self.sites: frozenset[Site] = frozenset()  # that are to be compiled
         self._of_late: frozenset[int] | None = None
 
@@ -21,13 +22,11 @@ class HotNodes:
             if self.size(nodes) <= self._most:
                 return nodes
             self._of_late = frozenset()
-        recent = {move.order[0] for move in history}
+        # Code that has run only once is not hot, however recent.
+        recent = {node for node, times in Counter(move.order[0] for move in history).items() if times > 1}
         if not recent <= self._of_late:
             fresh = self._around(recent)
             self._of_late = both if self.size(both := self._of_late | fresh) <= self._most else fresh
-            if self._of_late is fresh and self._most < self._ceiling:  # one loop may be that long
-                self._most, self._of_late = 4 * self._most, None
-                return self.choose(history)
         return self._of_late
 
     def size(self, nodes: Iterable[int]) -> int:

@@ -86,11 +86,15 @@ class Tiers:
         if self.python is None and self._earned < tuning.compile_price * len(self._arcs):
             return  # which spares a short run some imports
         self._hot.sites = self._summaries()
-        nodes = self._hot.choose(history[-tuning.profiling_moves :])
+        nodes = self._hot.choose(history)
         size, self.is_current = self._hot.size(nodes), (self._hot.sites, nodes) == self._version
         price = size * tuning.compile_price * 2**self._unused
         native_price = price * tuning.native_speed_up / 4  # LLVM's time goes with the speed of its code
-        if not self.is_current and self._earned >= (native_price / 2 if self._is_long else price):
+        if (
+            not self.is_current
+            and size <= tuning.window * tuning.largest_routine
+            and self._earned >= (native_price / 2 if self._is_long else price)
+        ):
             is_unused = self.python and self.ticks - self._ticks_before < tuning.long_path
             self._unused, self._ticks_before = (
                 self._unused + 1 if is_unused and size > tuning.small_graph else 0,
