@@ -5,7 +5,7 @@ from math import factorial
 from pathlib import Path
 
 import generated
-from measuring import RMC, SAMPLES, check, median, once, rough, table
+from measuring import LOOPS, RMC, SAMPLES, check, median, once, rough, table
 from pglb.numbers.integers import from_decimal
 
 _X, _Y = 10**100 - 1, 10**99 + 7
@@ -25,7 +25,7 @@ def _rows(folder: Path, universal: Path | None) -> Iterator[list[str]]:
         ("square, 100 digits", SAMPLES / "square.rm", [_X], _X * _X, both),
         ("factorial of 200", SAMPLES / "factorial.rm", [200], factorial(200), ["univ3"]),
         ("14 live registers", many, [300], 2 * sum(range(301, 315)) - 301, ["univ3"]),
-        ("1000th prime", SAMPLES / "nth-prime.rm", [1000], 7919, ["univ", "univ3"]),
+        ("1000th prime", LOOPS / "nth_prime_by_hand.rm", [1000], 7919, ["univ", "univ3"]),
     ]
     if universal:
         cases.append(("universal machine, adding", universal, generated.adding(7, 5), 12, ["univ3"]))

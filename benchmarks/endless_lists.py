@@ -8,7 +8,7 @@ from time import perf_counter
 from unittest.mock import patch
 
 import rmc
-from measuring import RMC, SAMPLES, check, once, rough, table
+from measuring import LOOPS, RMC, SAMPLES, check, once, rough, table
 from pglb.deciding.sharing import Search
 
 _SAMPLE, _SECONDS = 1000, 2
@@ -55,9 +55,9 @@ def _row(name: str, lines: list[str], folder: Path, is_endless: bool) -> list[ob
 
 
 def report_overhead() -> None:
-    def seconds(file: str, inputs: list[int], unit: str | None) -> float:
-        program, began = rmc.load(SAMPLES / file), perf_counter()
-        check(rmc.run(program, *inputs, unit=unit).status == "halted", file)
+    def seconds(file: Path, inputs: list[int], unit: str | None) -> float:
+        program, began = rmc.load(file), perf_counter()
+        check(rmc.run(program, *inputs, unit=unit).status == "halted", file.name)
         return perf_counter() - began
 
     def timed_work(search: Search, allowed: float) -> None:
@@ -65,7 +65,7 @@ def report_overhead() -> None:
         work(search, allowed)
         slices.append(perf_counter() - began)
 
-    def row(file: str, inputs: list[int], unit: str | None = None) -> list[str]:
+    def row(file: Path, inputs: list[int], unit: str | None = None) -> list[str]:
         alone, shared = [], []
         slices.clear()
         for _ in range(15):
@@ -73,12 +73,14 @@ def report_overhead() -> None:
                 alone.append(seconds(file, inputs, unit))
             with patch.object(Search, "work_until", timed_work):
                 shared.append(seconds(file, inputs, unit))
-        name, share = f"{file} {', '.join(map(str, inputs))} {unit or ''}", sum(slices) / (sum(shared) - sum(slices))
+        name = f"{file.name} {', '.join(map(str, inputs))} {unit or ''}"
+        share = sum(slices) / (sum(shared) - sum(slices))
         return [name.strip(), rough(median(alone)), f"{median(shared) / median(alone):.2f}", f"{share:.1%}"]
 
     work, slices = Search.work_until, list[float]()
-    works = [("nth-prime.rm", [300]), ("nth-prime.rm", [20_000]), ("ackermann.rm", [3, 7]), ("fibonacci.rm", [10**7])]
-    rows = [*(row(*work) for work in works), row("nth-prime.rm", [3000], "univ3")]
+    primes = LOOPS / "nth_prime_by_hand.rm"
+    rows = [row(primes, [300]), row(primes, [20_000]), row(LOOPS / "ackermann_by_hand.rm", [3, 7])]
+    rows += [row(SAMPLES / "fibonacci.rm", [10**7]), row(primes, [3000], "univ3")]
     table(
         ["a run that halts", "seconds with no search", "× that, with it", "time in the search, to time outside it"],
         rows,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import generated
 import rmc
 from c_stepper import step_in_c
-from measuring import RMC, SAMPLES, check, median, once, rough, table
+from measuring import LOOPS, RMC, SAMPLES, check, median, once, rough, table
 from pglb.engines.budget import Budget
 from rmc.running.launch import SourceLaunch, launch
 from rmc.running.runner import run_launched
@@ -32,7 +32,7 @@ def workloads(folder: Path, universal: Path | None) -> Iterator[Workload]:
     yield Workload("PRIMEGAME to 2^541", primegame, limit=213_945_763)
     yield Workload("PRIMEGAME to 2^7919", primegame, limit=665_728_089_948, expected={"2": 7919})
     yield Workload("PRIMEGAME to 2^104743", primegame, limit=1_539_669_807_660_924, expected={"2": 104743})
-    yield Workload("1000th prime", SAMPLES / "nth-prime.rm", [1000], expected={"candidate": 7919})
+    yield Workload("1000th prime", LOOPS / "nth_prime_by_hand.rm", [1000], expected={"candidate": 7919})
     (odometer := folder / "odometer.rm").write_text(generated.odometer(30))
     yield Workload("odometer, 30 registers", odometer, limit=_C_STEPS)
     (multiplier := folder / "multiplier.frac").write_text(generated.MULTIPLIER)
@@ -85,7 +85,7 @@ def report_steadiness(folder: Path, universal: Path | None) -> None:
         middle = sorted(seconds)[5]
         return [work.name, f"{counts.pop():,}", f"{middle:.3f}", f"{max(seconds) / middle:.2f}"]
 
-    perfect = Workload("is 33550336 perfect, on Univ3", Path(__file__).parent / "loops/perfect.rm", [33550336])
+    perfect = Workload("is 33550336 perfect, on Univ3", LOOPS / "perfect.rm", [33550336])
     row(perfect)  # so that no row pays for imports
     rows = [row(perfect, "univ3"), *map(row, workloads(folder, universal))]
     table(["work", "units of work, in each of ten runs", "median seconds", "slowest ÷ median"], rows)

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import gmpy2
 
-from measuring import RMC, SAMPLES, check, median, rough, table
+from measuring import LOOPS, RMC, SAMPLES, check, median, rough, table
 from pglb.numbers.integers import big, to_decimal
-
-_LOOPS = Path(__file__).with_name("loops")
 
 
 class _Work(NamedTuple):
@@ -55,13 +53,13 @@ def _collatz(x: int) -> int:
 def _works() -> Iterator[_Work]:
     for power in (6, 7):
         n = 10**power
-        yield _Work(f"2^n, n = 10^{power}", _LOOPS / "power_of_two.rm", [n], partial(pow, big(2), n))
+        yield _Work(f"2^n, n = 10^{power}", LOOPS / "power_of_two.rm", [n], partial(pow, big(2), n))
         yield _Work(f"3^n, n = 10^{power}", SAMPLES / "power.rm", [3, n], partial(pow, big(3), n))
         yield _Work(f"Fibonacci, n = 10^{power}", SAMPLES / "fibonacci.rm", [n], partial(gmpy2.fib, n))
     for power in (5, 6):
         yield _Work(f"factorial of 10^{power}", SAMPLES / "factorial.rm", [10**power], partial(gmpy2.fac, 10**power))
-    yield _Work("Hydra, 10^6 iterations; a plain loop", _LOOPS / "hydra.rm", [10**6], partial(_hydra, 10**6))
-    yield _Work("Hydra, 10^7 iterations; by halves", _LOOPS / "hydra.rm", [10**7], partial(_hydra_by_halves, 10**7))
+    yield _Work("Hydra, 10^6 iterations; a plain loop", LOOPS / "hydra.rm", [10**6], partial(_hydra, 10**6))
+    yield _Work("Hydra, 10^7 iterations; by halves", LOOPS / "hydra.rm", [10**7], partial(_hydra_by_halves, 10**7))
     start = big(2) ** 100_000 - 1
     yield _Work(
         "Collatz from 2^100000 − 1; a plain loop", SAMPLES / "collatz.rm", ["2^100000-1"], partial(_collatz, start)

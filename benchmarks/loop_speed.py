@@ -6,12 +6,11 @@ from pathlib import Path
 from statistics import median as middle
 
 import nested_loops
-from measuring import RMC, Measured, check, median, once, rough, table
+from measuring import LOOPS, RMC, Measured, check, median, once, rough, table
 from pglb.numbers.integers import to_decimal
 
 _N = 10**20
 _PROGRAMS = 100
-_LOOPS = Path(__file__).with_name("loops")
 _VALUES = {
     "sum_of_cubes": comb(_N + 1, 2) ** 2,
     "square_root": 10**10,
@@ -36,7 +35,7 @@ def report(folder: Path) -> None:
 
 
 def _named_row(name: str) -> list[str]:
-    runs = [median(RMC, "run", _LOOPS / f"{name}.rm", _N, "--json", *more) for more in ([], ["--unit", "univ3"])]
+    runs = [median(RMC, "run", LOOPS / f"{name}.rm", _N, "--json", *more) for more in ([], ["--unit", "univ3"])]
     check(all(run.report["value"] == str(_VALUES[name]) for run in runs), name)
     return [name.replace("_", " "), *(rough(run.seconds) for run in runs), rough(runs[1].megabytes)]
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from pglb.numbers.integers import to_decimal
 
 SAMPLES = Path(__file__).parent.parent / "samples"
+LOOPS = Path(__file__).parent / "loops"
 RMC = Path(sys.executable).with_name("rmc")
 
 _QUICK_SECONDS = 3

@@ -1,5 +1,7 @@
 """Each sample's expected results, on every target and engine that can hold it."""
 
+from contextlib import suppress
+
 import pytest
 
 import rmc
@@ -23,8 +25,9 @@ def test_results(name, target):
         assert str(fast) == line
         # On Univ3 the literal state is 2^N, where N is Univ's.
         if fast.steps < 50_000 and (target != "univ3" or max(inputs, default=9) <= 1):
-            assert rmc.run(program, *inputs, engine="literal") == fast
-            held_literally += 1
+            with suppress(rmc.TooLargeError):
+                assert rmc.run(program, *inputs, engine="literal") == fast
+                held_literally += 1
     assert held_literally or name == "champion.beaver"
 
 

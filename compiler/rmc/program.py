@@ -49,6 +49,8 @@ class Program:
     has_replies: bool = True  # whether its steps reply T or F
     has_named_inputs: bool = False  # by the user, in the text or with --args, and not by a convention
     input_prefix: str = ""  # "R" if the notation takes as many inputs as it is given, in R1, R2, ...
+    # For each stack of calls, its frames as text, given its number and the next instruction.
+    stacks: Mapping[str, Callable[[int, Span], str | None]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return brief(f"<Program in {self.notation}: {', '.join(self.registers)}", ">")

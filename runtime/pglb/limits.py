@@ -8,6 +8,7 @@ NESTING_DEPTH = 100
 NUMBER_BITS = 2**26
 TOTAL_BITS = 2**30
 CONSTANT_BITS = 2**16
+STACK_BITS = 2**18  # in the stack of a recursion
 DECIMAL_BITS = 2**24
 ROW_DECIMAL_BITS = 14_284  # the same for the value in a row of a batch: the 4,300 digits that Python will read
 LITERAL_STATE_BITS = 2**28

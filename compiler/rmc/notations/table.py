@@ -36,7 +36,7 @@ SIGNS = (
     ("while", rf"\A(?![\s\S]*(\{{|^(input|output|include)\s))[\s\S]*?({_WHILE})"),
     ("cutland", _URM_WORD),
     ("rml", r'(^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$)|^\s*include\s*"'),
-    ("rml", r"(^|[;{:])\s*([^\W\d]\w*\s*[:+-]=|(while|if|loop)\b[^;]*\{)"),
+    ("rml", r"(^|[;{:])\s*([^\W\d]\w*\s*[:+*-]=|(while|if|loop|for|def)\b[^;]*\{)"),
     ("fractran", r"[\d)] ?(//?|%) ?[\d(]|\A(\d[\d*^]*|[\[{(][\d\s,*^]*[\]})];?)\Z"),
     ("beaver", rf"\A\s*({_BEAVER_STATE}\s*(_|;?\s*\Z)|[+-]\s*\d+\s*[a-z*])"),
     ("cutland", rf"\A(?![\s\S]*[+>-])[\s\S]*?^{_URM_LINE}"),

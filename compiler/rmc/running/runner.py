@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from contextvars import Context
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
+from pglb import limits
 from pglb.accelerator.interpreter import Tracing
 from pglb.deciding.machines import run_machine, run_turing
 from pglb.deciding.threads import run_thread
@@ -15,6 +17,7 @@ from pglb.engines.turing import TapeObserver
 from pglb.numbers.factored import Factored, Natural, split, written_out
 from pglb.numbers.integers import from_decimal
 from pglb.units.univ import PRIMES
+from rmc import tuning
 from rmc.program import REGISTERS
 from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch
 from rmc.running.result import Result
@@ -60,6 +63,8 @@ def _on_tape(ready: TuringLaunch, budget: Budget, engine: Engine, viewer: Viewer
 
 def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None, tally: Tally | None) -> Result:
     observer = viewer.of_unit(ready) if viewer else None
+    if ready.source and ready.source.program.stacks:
+        budget.guard = _depth_check(ready.source, budget)
     ended = run_thread(ready.sequence, ready.servers(), engine, budget, observer, tally, ready.line_at)
     state, definition = ended.states.get(ready.focus), ready.server.definition
     exponents = exponents_of(state) if ended.reply in (None, "D") and definition and definition.universal else {}
@@ -71,11 +76,28 @@ def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer |
     return replace(result, _proof=ended.certificate and ended.certificate | carried)
 
 
+def _depth_check(source: SourceLaunch, budget: Budget) -> Callable[[int], None]:
+    """A unit's registers do not show the stack. Once the steps say that it could be too long, the source is run."""
+    is_due = True
+
+    def check(steps: int) -> None:
+        nonlocal is_due
+        if is_due and steps.bit_length() > limits.STACK_BITS:
+            is_due = False
+            # In a context of its own, so that its work is not counted for the unit's run.
+            Context().run(run_launched, source, Budget(budget.max_steps, watch=lambda _: budget.is_spent(steps)))
+
+    return check
+
+
 def _on_registers(
     ready: SourceLaunch, budget: Budget, engine: Engine, viewer: Viewer | None, tally: Tally | None
 ) -> Result:
     tracing = viewer.of_source(ready) if viewer else None
-    (reply, reason, proof, _), run = run_machine(ready.program.machine, ready.registers, engine, budget, tracing, tally)
+    if ready.program.notation in ("fractran", "beaver"):
+        budget.head_start = max(budget.head_start, tuning.BEAVER_HEAD_START)
+    machine, stacks = ready.program.machine, ready.program.stacks
+    (reply, reason, proof, _), run = run_machine(machine, ready.registers, engine, budget, tracing, tally, stacks)
     registers, steps = run.registers(), int(run.steps)
     # The locals of macros are part of the state only while a run is under way.
     shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}

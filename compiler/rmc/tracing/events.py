@@ -14,7 +14,7 @@ from pglb.engines.literal import LiteralRun, Observer
 from pglb.engines.turing import TapeObserver
 from pglb.graphs.graph import Edge
 from pglb.graphs.stepper import Stepper
-from pglb.numbers.factored import Natural
+from pglb.numbers.factored import Natural, show
 from pglb.sequences.instructions import Basic
 from pglb.text.source import Span
 from pglb.tuning import OBSERVING
@@ -58,8 +58,18 @@ class Fold(NamedTuple):
 Event = Step | Fold
 
 
+class Frames(int):
+    """A stack of calls, as it last stood between two statements."""
+
+    text = ""
+
+
+def text_of(number: Natural) -> str:
+    return number.text if isinstance(number, Frames) else show(number)
+
+
 class Events:
-    """Iterations what an engine tells of its moves into steps and folds, and hands each to `show`."""
+    """Turns what an engine tells of its moves into steps and folds, and hands each to `show`."""
 
     def __init__(self, show: Callable[[Event], None], folds: bool) -> None:
         self._show = show
@@ -69,8 +79,16 @@ class Events:
         program = ready.program
         basics = [step for step in program.sequence.instructions if isinstance(step, Basic)] if program.sequence else []
 
+        frames = dict.fromkeys(program.stacks, Frames(0))
+
         def observe(machine: Stepper, move: Observed) -> None:
             registers = dict(zip(ready.registers, machine.registers, strict=True))
+            for register, read in program.stacks.items():
+                number, places = registers.pop(register), program.machine.spans[machine.node : machine.node + 1]
+                if places and (text := read(number, places[0][0])) is not None:
+                    frames[register] = Frames(number)
+                    frames[register].text = f"[{text}]"
+                registers |= {"calls": frames[register]} if frames[register] and "calls" not in ready.registers else {}
             state = ready.value(registers) if program.output is None else registers
             span = program.machine.spans[move.node][move.edge]
             if move.iterations:

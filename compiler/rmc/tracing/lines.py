@@ -9,7 +9,7 @@ from pglb.text.source import Span
 from pglb.units.definition import show_state
 from pglb.units.tape import Tape
 from pglb.units.univ import METHODS
-from rmc.tracing.events import Event, Fold, Shown, Step
+from rmc.tracing.events import Event, Fold, Shown, Step, text_of
 
 _WIDTH = 30  # of a statement
 HEADING = f"{'step':>8}  {'instruction':<22}  {'source':<40}  reply  state"
@@ -87,6 +87,6 @@ def _place(span: Span | None, instruction: str) -> str:
 def _state(state: Shown, with_locals: bool) -> str:
     if isinstance(state, dict):
         return " ".join(
-            f"{name}={show(number)}" for name, number in state.items() if "." not in name or (number and with_locals)
+            f"{name}={text_of(number)}" for name, number in state.items() if "." not in name or (number and with_locals)
         )
     return show_state(state) if isinstance(state, Tape | bool) else show_factored(state)

@@ -15,7 +15,7 @@ from rmc import tuning
 from rmc.running.launch import Launch, SourceLaunch, TuringLaunch, UnitLaunch
 from rmc.running.result import Result
 from rmc.running.runner import exponents_of
-from rmc.tracing.events import Event, Fold, Shown, Step
+from rmc.tracing.events import Event, Fold, Shown, Step, text_of
 from rmc.tracing.lines import describe, reply_of
 from rmc.tracing.listings import Listings
 from rmc.tracing.names import Names, ViewedNames, names_for
@@ -94,7 +94,7 @@ class Page:
             elif isinstance(self._ready, UnitLaunch) and (unit := self._ready.server.definition) and unit.universal:
                 registers = exponents_of(state) if self._has_begun else {}
         tables = [
-            [self._key([name, "?" if x is None else _short(show(x))]) for name, x in held.items()]
+            [self._key([name, "?" if x is None else _short(text_of(x))]) for name, x in held.items()]
             for held in (named, registers)
         ]
         parts = [_short(show(step)), _short(what), reply, marks, stack, loop, *tables, _short(whole)]

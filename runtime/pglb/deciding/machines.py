@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,7 @@ def run_machine(
     budget: Budget,
     tracing: Tracing | None = None,
     tally: Tally | None = None,
+    stacks: Collection[str] = (),
 ) -> tuple[Decision, MachineRun]:
     new = (
         partial(Accelerator, tuning=OBSERVING if tracing else TUNING, tracing=tracing) if engine == "fast" else Stepper
@@ -40,7 +42,7 @@ def run_machine(
 
         stepper = Tallying(new, stepper, lambda node, edge: [tally.key_of(node, edge)], tally)
     budget.slow_loop = lambda: None if (node := stepper.slow_loop()) is None else machine.spans[node][0]
-    run, record = MachineRun(machine, tuple(registers), stepper), partial(_recording, machine, registers)
+    run, record = MachineRun(machine, tuple(registers), stepper, stacks), partial(_recording, machine, registers)
     is_searched = engine == "fast" and not tracing
     decision = decide(run, budget, Search(record, len(machine.graph), budget), is_searched)
     run = decision.witness if decision.witness and is_searched else run

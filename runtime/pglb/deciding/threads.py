@@ -16,6 +16,7 @@ from pglb.numbers.expression import within_total
 from pglb.numbers.factored import written_out
 from pglb.sequences.reader import parse_sequence
 from pglb.sequences.sequence import InstructionSequence
+from pglb.text.source import Span
 from pglb.threads.extraction import explain_deadlock, extract
 from pglb.threads.thread import Thread
 
@@ -64,7 +65,7 @@ def run_thread(
     served = _by_line(services, line_at) if observer else services
     run = (FastRun if engine == "fast" else LiteralRun)(thread, served, explain, observer)
     if isinstance(behaviour, InstructionSequence):
-        budget.slow_loop = lambda: None if (at := run.slow_loop()) is None else behaviour.span_at(at)
+        budget.slow_loop = lambda: None if (at := run.slow_loop()) is None else _place_near(behaviour, at)
     record = partial(_recording, thread, services, explain)
     search = Search(record, len(thread.actions), budget)
     reply, reason, certificate, witness = decide(run, budget, search, is_searched)
@@ -84,6 +85,11 @@ def _by_line(services: Mapping[str, Server], line_at: Callable[[int], object] | 
         focus: service._replace(derivations=[derived._replace(line_at=line_at) for derived in service.derivations])
         for focus, service in services.items()
     }
+
+
+def _place_near(sequence: InstructionSequence, position: int) -> Span | None:
+    """What a compiler has added, such as packing, has no place in the source. The statement after it has."""
+    return next(filter(None, map(sequence.span_at, range(position, len(sequence)))), None)
 
 
 def _recording(thread: Thread, services: Mapping[str, Server], explain: Callable[[int], Notice]) -> Recording:

@@ -27,6 +27,7 @@ class Budget:
     """
 
     head_start = 0  # work on a proof that the run never ends, that comes before most of the run itself
+    guard: Callable[[int], None] | None = None  # gets the steps at each poll, and may refuse the run by raising
     aside: Callable[[], bool] | None = None  # other work, which gets a turn at each poll; True stops the run
 
     def __init__(
@@ -75,6 +76,8 @@ class Budget:
 
     def is_spent(self, steps: int) -> bool:
         settle()
+        if self.guard:
+            self.guard(int(steps))
         if self._watch is not None and self._watch(int(steps)):
             self.reason = Notice("interrupted")
         elif self.meter.spent > self.most_work:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.util import cache_from_source
 from io import BytesIO
@@ -21,6 +20,18 @@ if TYPE_CHECKING:
 
 _MOST_EXPECTED = 2
 _CHECKSUM_BYTES = 4
+_DESCRIPTIONS = {
+    "end": "the end",
+    "name": "a name",
+    "method": "a method",
+    "number": "a number",
+    "constant": "a number",
+    "jump_length": "a number",
+    "file_name": "a file's name in double quotes",
+    "opening_brace": "'{'",
+    "assign": "':='",
+    "separator": "';'",
+}
 
 
 class Node(Protocol):
@@ -31,12 +42,9 @@ class Node(Protocol):
 
 
 class Grammar:
-    """The grammar file `name`, which lies beside the module `beside`. `slips` has hints by a pattern for the
-    text from the error on.
-    """
+    """The grammar file `name`, which lies beside the module `beside`."""
 
-    def __init__(self, beside: str, name: str, hint: str, slips: Mapping[str, str] | None = None) -> None:
-        self._slips = slips or {}
+    def __init__(self, beside: str, name: str, hint: str) -> None:
         self._path = os.path.join(os.path.dirname(beside), name)
         self._hint = hint
         self._parsers: dict[str, Lark] = {}
@@ -65,27 +73,28 @@ class Grammar:
             at, found = error.pos_in_stream or 0, error.char
         else:
             at, found = len(text.rstrip()), "\n"
-        what = "end of line" if found.startswith("\n") else quoted(printable(found))
+        found = "\n" if found.startswith("\n") else (found.split() or [found])[0]  # a token may run over several lines
+        what = "end of line" if found == "\n" else quoted(printable(found))
         if len(found) == 1 and found != "\n" and not found.isprintable():
             what = f"control character U+{ord(found):04X}"
         span = Span(source, start + at, start + at + len(found))
         accepted = error.accepts if isinstance(error, UnexpectedToken) else None
-        hints = (hint for slip, hint in self._slips.items() if re.compile(slip).match(text, at))
-        return InputError(f"unexpected {what}; {next(hints, None) or self._expectation(accepted)}", span)
+        return InputError(f"unexpected {what}; {self._expectation(accepted)}", span)
 
     def _expectation(self, names: set[str] | None) -> str:
         if not names or len(names) > _MOST_EXPECTED:
             return self._hint
-        return "expected " + " or ".join(sorted({self._describe(name) for name in names}))
+        described = {self._describe(name) for name in names}
+        return self._hint if None in described else "expected " + " or ".join(sorted(filter(None, described)))
 
-    def _describe(self, name: str) -> str:
-        if name == "$END":
-            return "the end"
+    def _describe(self, name: str) -> str | None:
+        """None if there is no better word for it than the grammar's own."""
+        if (word := name.strip("_$").lower()) in _DESCRIPTIONS and (word != "end" or name == "$END"):
+            return _DESCRIPTIONS[word]
         pattern = self._load("start").get_terminal(name).pattern
         if pattern.type == "str":
             return f"'{pattern.value}'"
-        word = name.strip("_").lower().replace("_", " ")
-        return f"an {word}" if word[0] in "aeiou" else f"a {word}"
+        return f"'{word}'" if word in pattern.value.lower() else None
 
 
 def _parser(path: str, rule: str) -> Lark:

@@ -78,7 +78,7 @@ def test_a_comment_with_a_hash_is_told_about_slashes(cli, saved):
 
 
 def test_an_error_in_a_call_points_at_the_users_line(cli, saved):
-    ran = cli("run", saved("a.rm", 'include "std"\ninput n\noutput n\nmul(n, n, n)'), 3)
+    ran = cli("run", saved("a.rm", 'include "std"\ninput n\noutput n\nunpair(n, n, n)'), 3)
     assert ran.err.startswith("a.rm:4:1: error:") and str(ROOT) not in ran.err
 
 

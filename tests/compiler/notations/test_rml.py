@@ -92,7 +92,7 @@ def test_meaning(text, line, unit):
         ("x: x: a.incr", ["defined twice"]),
         ("local t; t.incr", ["only inside a macro"]),
         ("while +a.decr { #5 }", ["leaves its block"]),
-        ('include "std"; copy(x, x)', ["p:1:16: error", "must be different registers", "the rule is here"]),
+        ('include "std"; move(x, x)', ["p:1:16: error", "must be different registers", "the rule is here"]),
         ("input a, a", ["named twice"]),
         ('include "absent.rm"', ["no file 'absent.rm'"]),
     ],

@@ -1,6 +1,5 @@
 """Loops that must close, and their summaries against engines that find none of them."""
 
-import json
 import re
 from unittest.mock import patch
 
@@ -11,9 +10,13 @@ from hypothesis import strategies as st
 import hard_loops
 import nested_loops
 import rmc
+from pglb.accelerator.jit.tiers import Tiers
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.search.attempts import Attempts
+from pglb.engines.budget import Budget
 from places import ROOT, SAMPLES
+from rmc.running.launch import launch
+from rmc.running.runner import run_launched
 
 SEEDS = [1, 3, 4, 5, 7, 8, 11, 12]
 PACKED = [name for name in hard_loops.POLYNOMIAL if "100" not in name]
@@ -75,11 +78,16 @@ def test_packed_programs_stop_at_the_same_states(text, more, share):
 @given(st.integers(0, 7), st.integers(0, 10**40))
 @settings(max_examples=10)
 def test_a_deeply_packed_file_stops_at_the_same_states(n, limit):
-    assert rmc.run(DEEPLY_PACKED, n, max_steps=limit) == iteration_by_iteration(DEEPLY_PACKED, n, max_steps=limit)
+    with patch.object(Tiers, "refresh"):  # composed code would be done before any series is found
+        stopped = rmc.run(DEEPLY_PACKED, n, max_steps=limit)
+    assert stopped == iteration_by_iteration(DEEPLY_PACKED, n, max_steps=limit)
 
 
 def test_those_runs_do_reach_nested_series():
-    with patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed:
+    with (
+        patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed,
+        patch.object(Tiers, "refresh"),
+    ):
         rmc.run(DEEPLY_PACKED, 9)
     assert any(inner.inner for call in summed.call_args_list for inner, _ in call.args[0].inner)
 
@@ -100,11 +108,11 @@ def test_a_long_sum_can_be_interrupted():
     assert stopped.registers == rmc.run(program, 10**20, max_steps=stopped.steps).registers
 
 
-@pytest.mark.parametrize("more", [[], ["--unit", "univ3"]])
-def test_a_stopped_run_names_the_loop_that_has_no_summary(cli, more):
-    arguments = ["run", SAMPLES / "nth-prime.rm", "10^9", "--timeout", 0.3, *more]
-    assert re.search(r"nth-prime.rm:\d+:\d+: note: no summary was found for this loop", cli(*arguments).err)
-    assert "nth-prime.rm:" in json.loads(cli(*arguments, "--json").out)["slow_loop"]
+@pytest.mark.parametrize("unit", [None, "univ3"])
+def test_a_stopped_run_names_the_loop_that_has_no_summary(unit):
+    stopped = run_launched(launch(rmc.load(SAMPLES / "nth-prime.rm"), [10**9], unit, None), Budget(work=100_000))
+    assert re.search(r"nth-prime.rm:\d+:\d+: note: no summary was found for this", stopped.notes()[1].render("note"))
+    assert "nth-prime.rm:" in stopped.report()["slow_loop"]
 
 
 @pytest.mark.parametrize("inputs", [(55, 9), (385, 45)])

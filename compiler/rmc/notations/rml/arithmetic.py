@@ -7,8 +7,16 @@ from itertools import pairwise
 from pglb.sequences.instructions import Action, Basic
 from pglb.text.source import Span
 from rmc import tuning
-from rmc.notations.rml.expressions import Chain, Comparison, Condition, Connective, Expression, registers_of
-from rmc.notations.rml.statements import Goto, Group, If, Label, Primitive, Statement, While
+from rmc.notations.rml.expressions import (
+    Application,
+    Chain,
+    Comparison,
+    Condition,
+    Connective,
+    Expression,
+    registers_of,
+)
+from rmc.notations.rml.statements import Goto, Group, If, Invocation, Label, Primitive, Statement, While, reset
 
 Code = list[Statement]
 
@@ -18,17 +26,63 @@ _BASE = 4  # in which long constants are built: it gives the fewest instructions
 
 
 class Arithmetic:
-    """Writes the code of one statement. Its temporaries are 0 before it and after it, so all statements share them."""
+    """Writes the code of one statement. Its temporaries are 0 before it and after it, so all statements share them.
 
-    def __init__(self, span: Span, new_label: Callable[[], str]) -> None:
-        self._span, self._new_label = span, new_label
+    A function that it calls needs them too. So calls come first, and leave their values in registers named for `owner`.
+    """
+
+    def __init__(self, span: Span, new_label: Callable[[], str], owner: str = "") -> None:
+        self._span, self._new_label, self._owner = span, new_label, owner
         self._temporaries = 0
+        self._values: list[str] = []  # the registers that hold the values of calls, and their arguments
 
     def assignment(self, target: str, operator: str, value: Expression, may_alias: bool) -> Code:
         """In a macro, two names may turn out to be one register."""
+        if operator in ("*=", "/=", "%="):
+            operator, value = ":=", Chain(target, ((operator[0], value),))
+        calls: Code = []
+        value = self._called(value, calls)
+        return [*calls, *self._assign(target, operator, value, may_alias), *self._release()]
+
+    def evaluation(self, value: Expression, target: str, is_tail: bool = False) -> Code:
+        """Like `add`, for a value that may have calls."""
+        if isinstance(value, Application) and is_tail:
+            return self._invoke(value, target, is_tail)
+        code: Code = []
+        value = self._called(value, code)
+        return [*code, *self.add(value, target), *self._release()]
+
+    def _called(self, value: Expression, code: Code) -> Expression:
+        """The expression with a register in place of each call. The calls go into `code`, from left to right."""
+        if isinstance(value, Chain):
+            first = self._called(value.first, code)
+            return Chain(first, tuple([(sign, self._called(part, code)) for sign, part in value.rest]))
+        if isinstance(value, Application):
+            code += self._invoke(value, result := self._value_register(), False)
+            return result
+        return value
+
+    def _invoke(self, call: Application, result: str, is_tail: bool) -> Code:
+        code: Code = []
+        held, arguments = len(self._values), []
+        for argument in call.arguments:
+            argument = self._called(argument, code)
+            arguments.append(self._value_register())
+            code += self.add(argument, arguments[-1])
+        return [*code, Invocation(call.span, call.function, arguments, result, is_tail), *self._release(held)]
+
+    def _value_register(self) -> str:
+        self._values.append(f"{self._owner}..value{len(self._values)}")
+        return self._values[-1]
+
+    def _release(self, kept: int = 0) -> Code:
+        done, self._values = self._values[kept:], self._values[:kept]
+        return reset(self._span, done)
+
+    def _assign(self, target: str, operator: str, value: Expression, may_alias: bool) -> Code:
         if operator == ":=" and isinstance(value, Chain) and value.first == target and len(value.rest) == 1:
             ((sign, operand),) = value.rest
-            operator, value = (f"{sign}=", operand) if sign in "+-" else (operator, value)
+            operator, value = (f"{sign}=", operand) if sign in ("+", "-") else (operator, value)
         if operator == "-=":
             return self._subtract(value, target)
         emptying = [self._drain(target)] if operator == ":=" else []
@@ -44,6 +98,7 @@ class Arithmetic:
         if isinstance(value, str):
             with self._temporary() as saved:
                 return [self._drain(value, target, saved), self._drain(saved, value)]
+        assert isinstance(value, Chain)
         *earlier, (operator, operand) = value.rest
         if all(sign == "+" for sign, _ in value.rest):
             return [
@@ -72,6 +127,8 @@ class Arithmetic:
         match condition:
             case Basic():
                 return [If(self._span, condition, [self._goto(if_true)], []), self._goto(if_false)]
+            case Connective(word, []):
+                return [self._goto(if_true if word == "and" else if_false)]
             case Connective("not", [inner]):
                 return self.branch(inner, if_false, if_true)
             case Connective(word, [*parts, last]):
@@ -85,10 +142,14 @@ class Arithmetic:
         less, equal, greater = (if_true if sign in _HOLDS[condition.relation] else if_false for sign in "<=>")
         if isinstance(condition.left, str) and condition.right == 0:
             return self.branch(Basic(Action(condition.left, "iszero"), False), equal, greater)
+        calls: Code = []
+        first, second = self._called(condition.left, calls), self._called(condition.right, calls)
         with self._temporary() as left, self._temporary() as right:
             return [
-                *self.add(condition.left, left),
-                *self.add(condition.right, right),
+                *calls,
+                *self.add(first, left),
+                *self.add(second, right),
+                *self._release(),
                 self._repeat(left, [self._unless(right, [self._drain(left), self._goto(greater)])]),
                 self._unless(right, [self._goto(equal)]),
                 self._drain(right),
@@ -97,7 +158,7 @@ class Arithmetic:
 
     def _combine(self, left: str, operator: str, right: Expression, target: str) -> Code:
         """target += left (operator) right, and the temporary `left` is used up."""
-        if operator in "+-":
+        if operator in ("+", "-"):
             return [*(self.add if operator == "+" else self._subtract)(right, left), self._drain(left, target)]
         if operator == "*" and (isinstance(right, str) or (isinstance(right, int) and right <= tuning.SHORT_CONSTANT)):
             return [self._repeat(left, self.add(right, target))]
@@ -110,6 +171,12 @@ class Arithmetic:
             code = self.add(right, operand)
             if operator == "*":
                 return [*code, self._repeat(left, self.add(operand, target)), self._drain(operand)]
+            if operator == "max":
+                each = [Primitive(self._span, Basic(Action(operand, "decr"))), self._incr(target)]
+                return [*code, self._repeat(left, each), self._drain(operand, target)]
+            if operator == "min":
+                each = [self._unless(operand, [self._goto(done := self._new_label())]), self._incr(target)]
+                return [*code, self._repeat(left, each), Label(self._span, done), *map(self._drain, (left, operand))]
             if operator == "^":
                 with self._temporary() as last:
                     multiply = [self._drain(work, last), self._repeat(last, self.add(left, work))]

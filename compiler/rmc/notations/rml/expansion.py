@@ -11,6 +11,7 @@ from pglb.errors import InputError, Notice, quoted, suggestion
 from pglb.sequences.instructions import Action, Basic, Instruction, Jump
 from pglb.text.source import Span
 from rmc.notations.common import too_deep
+from rmc.notations.rml.habits import CALLED
 from rmc.notations.rml.statements import (
     RESET,
     STANDARD,
@@ -23,8 +24,12 @@ from rmc.notations.rml.statements import (
     Primitive,
     Statement,
     While,
+    reset,
 )
 from rmc.program import too_long
+
+# Of the library's macros, the arguments that are only read, but must not be one register with another.
+_ONLY_READ = {"copy": "from", "monus": "amount", "mul": "b", "divmod": "n d", "compare": "a b", "pair": "b"}
 
 
 @dataclass
@@ -136,6 +141,7 @@ class Expansion:
                 registers = {local: f"{name}.{local}" for local in macro.locals}
                 registers.update(zip(macro.parameters, given, strict=True))
                 inner = _Scope(registers, (_called_here(statement), *scope.calls))
+                copies = self._copy_shared(macro, inner, span, depth)
                 for names, rule in macro.distinct:
                     if len({registers.get(name, name) for name in names}) < len(names):
                         problem = f"in {quoted(name)}, {' and '.join(names)} must be different registers"
@@ -147,7 +153,18 @@ class Expansion:
                         raise InputError(problem, place, notes)
                 for local in macro.locals:
                     self._emit(Basic(Action(local, RESET)), span, inner)
-                self._block(macro.body, inner, depth + 1)
+                self._block([*macro.body, *reset(span, copies)] if copies else macro.body, inner, depth + 1)
+
+    def _copy_shared(self, macro: Macro, scope: _Scope, span: Span, depth: int) -> list[str]:
+        """A macro of the library works on a copy of what it only reads, where that is also another of its arguments."""
+        registers, copies = scope.registers, []
+        for name in _ONLY_READ.get(macro.name, "").split() if macro.span.source.name == STANDARD else ():
+            others = (other for names, _ in macro.distinct if name in names for other in names if other != name)
+            if registers[name] in map(registers.get, others):
+                copies.append(copy := f"{macro.name}.{name}")
+                self._block([*reset(span, [copy]), Call(span, "add", [name, copy])], scope, depth + 1)
+                registers[name] = copy
+        return copies
 
     def _unless(self, condition: Basic, span: Span, scope: _Scope) -> int:
         """Emit the test, and a jump for when it fails. Gives the position of that jump."""
@@ -208,7 +225,7 @@ class _Measure:
         name, macro = quoted(call.macro), self._macros.get(call.macro)
         if macro is None:
             hint = suggestion(call.macro, self._macros) or '; is an include missing, such as "std"?'
-            problem = f"there is no macro {name}{hint}"
+            problem = f"there is no macro {name}{f'; {CALLED[call.macro]}' if call.macro in CALLED else hint}"
         elif len(call.arguments) != len(macro.parameters):
             problem = f"{name} takes {len(macro.parameters)} register(s), not {len(call.arguments)}"
         elif any(outer.macro == call.macro for outer in calls):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import reduce
 from typing import NamedTuple, cast
 
@@ -12,8 +12,9 @@ from pglb import limits
 from pglb.errors import InputError
 from pglb.numbers.integers import from_decimal
 from pglb.sequences.instructions import Basic
+from pglb.sequences.reader import plain_name
 from pglb.text.grammar import Node, span_of
-from pglb.text.source import Source
+from pglb.text.source import Source, Span
 from rmc.notations.common import too_deep
 
 
@@ -24,7 +25,14 @@ class Chain(NamedTuple):
     rest: tuple[tuple[str, Expression], ...]
 
 
-Expression = int | str | Chain  # a string is a register
+class Application(NamedTuple):
+    span: Span
+    function: str
+    arguments: tuple[Expression, ...]
+
+
+EXTREMES = ("min", "max")  # which are operators of a chain
+Expression = int | str | Chain | Application  # a string is a register
 
 
 class Comparison(NamedTuple):
@@ -34,7 +42,7 @@ class Comparison(NamedTuple):
 
 
 class Connective(NamedTuple):
-    word: str  # and, or, not
+    word: str  # and, or, not. With no parts, `and` is true and `or` is false
     parts: tuple[Condition, ...]
 
 
@@ -47,6 +55,8 @@ _OPERATIONS: dict[str, Callable[[int, int], int]] = {
     "/": lambda a, b: a // b if b else 0,
     "%": lambda a, b: a % b if b else a,
     "^": pow,
+    "min": min,
+    "max": max,
 }
 
 
@@ -57,16 +67,20 @@ def registers_of(expression: Expression) -> set[str]:
 
 
 class TreeReader:
-    """`name` and `basic` read a register's token and a test such as `+x.decr`."""
+    """`name` and `basic` read a register's token and a test such as `+x.decr`. `own` names the file's functions."""
 
-    def __init__(self, source: Source, name: Callable[[Token], str], basic: Callable[[Node], Basic]) -> None:
-        self._source, self._name, self._basic = source, name, basic
+    def __init__(
+        self, source: Source, name: Callable[[Token], str], basic: Callable[[Node], Basic], own: Container[str] = ()
+    ) -> None:
+        self._source, self._name, self._basic, self._own = source, name, basic, own
 
     def number(self, node: Node | Token) -> Expression:
         if isinstance(node, str):
             return self._checked(from_decimal(node.replace("_", "")), node) if node[0].isdigit() else self._name(node)
         if node.data == "bracket":
             return self.number(node.children[1])
+        if node.data == "application":
+            return self._application(node)
         if node.data not in ("sum", "product", "power"):
             raise InputError("this is a condition, where a number is needed", span_of(self._source, node))
         operands = [self.number(child) for child in node.children[::2]]
@@ -76,7 +90,19 @@ class TreeReader:
             return reduce(lambda exponent, base: self._chain(base, [("^", exponent)], node), reversed(operands))
         return self._chain(operands[0], list(zip(map(str, node.children[1::2]), operands[1:], strict=True)), node)
 
+    def _application(self, node: Node) -> Expression:
+        name, _, given, _ = node.children
+        span, function = span_of(self._source, node), plain_name(name)
+        arguments = [self.number(child) for child in given.children] if given else []
+        if function not in EXTREMES or function in self._own:
+            return Application(span, function, tuple(arguments))
+        if len(arguments) < 2:
+            raise InputError(f"{function} takes two numbers or more", span)
+        return self._chain(arguments[0], [(function, other) for other in arguments[1:]], node)
+
     def condition(self, node: Node | Token) -> Condition:
+        if isinstance(node, str) and node.lower() in ("true", "false"):
+            return Connective("and" if node.lower() == "true" else "or", ())
         match "" if isinstance(node, str) else node.data, getattr(node, "children", []):
             case "basic", _:
                 return self._basic(cast(Node, node))

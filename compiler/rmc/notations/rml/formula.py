@@ -13,7 +13,7 @@ from pglb.sequences.reader import plain_name
 from pglb.text.grammar import Grammar, span_of
 from pglb.text.source import Source, Span
 from rmc.notations.common import Choice, parse_shallow
-from rmc.notations.rml.expressions import Chain, Expression, TreeReader
+from rmc.notations.rml.expressions import EXTREMES, Application, Chain, Expression, TreeReader
 from rmc.notations.rml.reader import read
 from rmc.program import Program
 
@@ -34,13 +34,14 @@ def read_formula(source: Source, names: Sequence[str]) -> Program:
         return known[name]
 
     def written(expression: Expression) -> str:
+        if isinstance(expression, Application):
+            raise InputError("the only functions in a formula are min and max", expression.span)
         if isinstance(expression, Chain):
-            return (
-                "("
-                + written(expression.first)
-                + "".join(f" {sign} {written(part)}" for sign, part in expression.rest)
-                + ")"
-            )
+            parts = [written(part) for part in (expression.first, *(part for _, part in expression.rest))]
+            if (operator := expression.rest[0][0]) in EXTREMES:
+                return f"{operator}({', '.join(parts)})"
+            signs = ["", *(sign for sign, _ in expression.rest)]
+            return f"({' '.join(f'{sign} {part}' for sign, part in zip(signs, parts, strict=True)).strip()})"
         return expression if isinstance(expression, str) else to_decimal(expression)
 
     if slashes := re.search("//", source.text):

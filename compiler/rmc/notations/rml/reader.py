@@ -17,18 +17,19 @@ from pglb.threads.thread import Thread
 from rmc import tuning
 from rmc.notations.common import Choice
 from rmc.notations.rml.expansion import Expansion
-from rmc.notations.rml.slips import divisions_lost, register_slips
+from rmc.notations.rml.functions import Lowering
+from rmc.notations.rml.slips import divisions_lost, else_as_label, register_slips
 from rmc.notations.rml.statements import RESET, Primitive, Statement
-from rmc.notations.rml.syntax import Module
+from rmc.notations.rml.syntax import Module, read_module
 from rmc.program import REGISTERS, Program
 
 END = Action("", "end")  # stands at the position just past the last instruction
 
 
 def read(source: Source, choice: Choice) -> Program:
-    module = Module(source)
-    expansion = Expansion(module.body, module.macros)
-    if not expansion.instructions and not module.declared and not module.macros:
+    lowered = Lowering(module := read_module(source))
+    expansion = Expansion(lowered.body, lowered.macros)
+    if not expansion.instructions and not module.declared and not lowered.macros:
         raise InputError("the file has no instructions", Span(source, 0, 0))
     sequence = InstructionSequence(tuple(expansion.instructions), span_at=expansion.spans.__getitem__)
     inputs, outputs = (module.declared.get(keyword, ([], None))[0] for keyword in ("input", "output"))
@@ -40,7 +41,7 @@ def read(source: Source, choice: Choice) -> Program:
 
     thread = open_ended(sequence)
     deadlocks = sorted((state for state in reachable(thread) if state < STOP_FALSE), reverse=True)
-    warnings = list(islice(divisions_lost(source, used), tuning.MOST_WARNINGS))
+    warnings = [*islice(divisions_lost(source, used), tuning.MOST_WARNINGS), *else_as_label(source)]
     for state in deadlocks[: tuning.MOST_WARNINGS]:
         cause, span = explain_deadlock(sequence, state)
         callers = "".join(f", in the call at {call.span}" for call in expansion.calls[deadlock_position(state)])
@@ -58,6 +59,7 @@ def read(source: Source, choice: Choice) -> Program:
         beyond_paper=_beyond_paper(module),
         inputs_at=module.declared["input"][1] if inputs else None,
         has_named_inputs=bool(inputs),
+        stacks={register: stack.shown for register, stack in lowered.stacks.items() if register in used},
         doubts=partial(register_slips, is_output_named=bool(outputs) or choice.has_result),
         paired=read_header(source).inputs if len(inputs) <= 1 else 1,
     )

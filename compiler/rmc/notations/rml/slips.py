@@ -71,3 +71,10 @@ def divisions_lost(source: Source, names: Collection[str]) -> Iterator[Notice]:
         is_operand = is_open and re.fullmatch(r" ?[\w(][\w ()+*/%^-]*", comment)
         if is_operand and all(word.isdigit() or word in names for word in re.findall(r"\w+", comment)):
             yield Notice("// starts a comment; to divide, write /", Span(source, found.end(1), found.start(2)))
+
+
+def else_as_label(source: Source) -> Iterator[Notice]:
+    found = re.search(r"^[ \t]*(else)[ \t]*:(?!=)", source.text, re.IGNORECASE | re.MULTILINE)
+    if found and not re.search(r"\bgoto\s+else\b", source.text, re.IGNORECASE):
+        advice = "a block goes in braces, as in if x > 0 { … } else { … }"
+        yield Notice(f"this is a label, so what follows always runs; {advice}", Span(source, *found.span(1)))

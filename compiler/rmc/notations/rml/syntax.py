@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -21,11 +22,13 @@ from pglb.text.source import Source, Span
 from pglb.units.univ import REGISTER_METHODS
 from rmc.notations.common import check_length, parse_shallow, too_deep
 from rmc.notations.rml.arithmetic import Arithmetic
-from rmc.notations.rml.expressions import Expression, TreeReader
+from rmc.notations.rml.expressions import EXTREMES, Chain, Expression, TreeReader
+from rmc.notations.rml.habits import with_advice
 from rmc.notations.rml.statements import (
-    RESET,
+    RESULT,
     STANDARD,
     Call,
+    Function,
     Goto,
     Group,
     If,
@@ -34,19 +37,16 @@ from rmc.notations.rml.statements import (
     Primitive,
     Statement,
     While,
+    reset,
 )
 
 _GRAMMAR = Grammar(
     __file__,
     "rml.lark",
     "a statement is like x := a + 1, while a < b {}, r0.incr, -r0.decr, #3, !t or goto end",
-    {
-        "=": "write := to assign, and == to compare",
-        r"&&|\|\|": "write 'and' or 'or'",
-        r"#|(?<=#)|(?<=# )": "a comment starts with //, since # is a jump",
-    },
 )
 _STANDARD_LIBRARY = os.path.join(os.path.dirname(__file__), "std.rm")
+_YIELDING = ("push", "pop")  # macros of the library that give way to a file's own
 _METHODS = {"incr": "incr", "decr": "decr", **REGISTER_METHODS}
 
 
@@ -62,20 +62,30 @@ class _Loop:
 class Module:
     """A source file with all that it includes."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, own: Collection[str] = ()) -> None:
+        """`own` says which of `min` and `max` the file defines for itself."""
         self.macros: dict[str, Macro] = {}
+        self.functions: dict[str, Function] = {}
+        self._own = own
+        self._function: Function | None = None  # that is being read
+        self._owner = ""  # the name of that, or of the macro
         self.declared: dict[str, tuple[list[str], Span]] = {}  # `input` and `output`
         self.spellings: dict[str, str] = {}  # of each name, as first written
         self.files = {os.path.realpath(source.name): source.name}
         self._loops: list[_Loop] = []  # around the statement that is being read
         self._labels = (f".{serial}" for serial in count())
         self._open_files = list(self.files)
-        self.body = self._block(source, parse_shallow(_GRAMMAR, source), None, 0)
+        self.body = self._block(source, _parsed(source), None, 0)
 
     def _name(self, token: Token) -> str:
         name = plain_name(token)
+        if self._function:
+            return f"{self._function.name}.{name}"
         self.spellings.setdefault(name, str(token))
         return name
+
+    def _label(self, token: Token) -> str:
+        return f".{self._function.name}.{plain_name(token)}" if self._function else plain_name(token)
 
     def _names(self, source: Source, node: Node | None) -> list[str]:
         names: dict[str, None] = {}
@@ -88,17 +98,17 @@ class Module:
     def _block(self, source: Source, block: Node, macro: Macro | None, depth: int) -> list[Statement]:
         statements: list[Statement] = []
         for node in [block] if block.data == "choice" else block.children:
-            is_compound = node.data in ("loop", "counted", "choice", "macro")
+            is_compound = node.data in ("loop", "counted", "ranged", "choice", "macro", "function")
             span = span_of(source, node.children[0] if is_compound else node)
             if depth >= limits.NESTING_DEPTH:
                 raise too_deep(span)
-            if depth and node.data in ("macro", "input", "output", "include"):
-                raise InputError(f"'{node.data}' cannot stand inside a block", span)
+            if depth and node.data in ("macro", "function", "input", "output", "include"):
+                raise InputError(f"'{node.data.replace('function', 'def')}' cannot stand inside a block", span)
             match node.data, node.children:
                 case "label", [name]:
-                    statements.append(Label(span, plain_name(name)))
+                    statements.append(Label(span, self._label(name)))
                 case "goto", [_, name]:
-                    statements.append(Goto(span, plain_name(name)))
+                    statements.append(Goto(span, self._label(name)))
                 case "call", [name, _, arguments, _]:
                     statements.append(
                         self._call(span, plain_name(name), arguments.children if arguments else [], macro)
@@ -117,6 +127,12 @@ class Module:
                     )
                 case "loop" | "counted", _:
                     statements.append(self._loop(span, node, macro, depth))
+                case "ranged", _:
+                    statements.append(self._ranged(span, node, macro, depth))
+                case "give", _:
+                    statements.append(self._give(span, node, macro))
+                case "function", _:
+                    self._define_function(span, node)
                 case "choice", [test, body, other]:
                     condition = self._trees(source).condition(test)
                     inner = self._block(source, body, macro, depth + 1)
@@ -125,7 +141,8 @@ class Module:
                     statements.append(choice(cast(Basic, condition), inner, otherwise))
                 case "macro", [name, _, parameters, _, body]:
                     defined = self._define(Macro(span, plain_name(name), self._names(source, parameters)))
-                    defined.body = self._block(source, body, defined, depth + 1)
+                    self._owner = defined.name
+                    defined.body, self._owner = self._block(source, body, defined, depth + 1), ""
                 case "local" | "distinct", _ if macro is None:
                     raise InputError(f"'{node.data}' can stand only inside a macro", span)
                 case "distinct", [_, names] if macro:
@@ -146,21 +163,21 @@ class Module:
         return statements
 
     def _trees(self, source: Source) -> TreeReader:
-        return TreeReader(source, self._name, partial(self._basic, source))
+        return TreeReader(source, self._name, partial(self._basic, source), self._own)
 
     def _code(self, span: Span) -> Arithmetic:
-        return Arithmetic(span, self._labels.__next__)
+        return Arithmetic(span, self._labels.__next__, self._owner)
 
-    def _held(self, span: Span, value: Expression, macro: Macro | None, purpose: str) -> tuple[str, list[Statement]]:
+    def _held(self, span: Span, value: Expression, purpose: str) -> tuple[str, list[Statement]]:
         """A register that keeps a value while other statements run, and the code that sets it."""
-        register = f"{macro.name if macro else ''}..{purpose}"
-        return register, [Primitive(span, Basic(Action(register, RESET))), *self._code(span).add(value, register)]
+        register = f"{self._owner}..{purpose}"
+        return register, [*reset(span, [register]), *self._code(span).evaluation(value, register)]
 
     def _call(self, span: Span, name: str, arguments: list[Node], macro: Macro | None) -> Statement:
         registers, code = [], []
         for place, value in enumerate(map(self._trees(span.source).number, arguments)):
             is_register = isinstance(arguments[place], str) and isinstance(value, str)
-            register, setting = (str(value), []) if is_register else self._held(span, value, macro, f"argument{place}")
+            register, setting = (str(value), []) if is_register else self._held(span, value, f"argument{place}")
             registers.append(register)
             code += setting
         return Group(span, [*code, Call(span, name, registers)]) if code else Call(span, name, registers)
@@ -169,7 +186,7 @@ class Module:
         (test, block), trees = node.children, self._trees(span.source)
         setting: list[Statement] = []
         if node.data == "counted":
-            counter, setting = self._held(span, trees.number(test), macro, f"loop{len(self._loops)}")
+            counter, setting = self._held(span, trees.number(test), f"loop{len(self._loops)}")
         condition = Basic(Action(counter, "decr"), False) if setting else trees.condition(test)
         self._loops.append(loop := _Loop(next(self._labels), next(self._labels)))
         body = self._block(span.source, block, macro, depth + 1)
@@ -182,6 +199,47 @@ class Module:
             code = self._code(span).branch(condition, inside := next(self._labels), loop.end)
             code += [Label(span, inside), Group(span, body, nests=True), Goto(span, loop.again)]
         return Group(span, [*setting, Label(span, loop.again), *code, Label(span, loop.end)])
+
+    def _ranged(self, span: Span, node: Node, macro: Macro | None, depth: int) -> Statement:
+        """The count is taken on entry. If the body may change the variable, a register of the loop's own keeps it."""
+        (name, operator, first, last, block), trees = node.children, self._trees(span.source)
+        if operator != ":=":
+            raise InputError("a for loop is like for i := 1 to n { … }", span_of(span.source, operator))
+        variable, serial = self._name(name), len(self._loops)
+        index, code = self._held(span, trees.number(first), f"index{serial}")
+        counter, counting = self._held(span, Chain(trees.number(last), (("+", 1), ("-", index))), f"loop{serial}")
+        self._loops.append(loop := _Loop(next(self._labels), next(self._labels)))
+        body = Group(span, self._block(span.source, block, macro, depth + 1), nests=True)
+        self._loops.pop()
+        take = If(span, Basic(Action(counter, "decr"), True), [Goto(span, loop.end)], [])
+        setting = Group(span, self._code(span).assignment(variable, ":=", index, False))
+        head = Label(span, next(self._labels))
+        if macro or _may_change(block, plain_name(name)):
+            code += [*counting, head, take, setting, body, Label(span, loop.again), _incr(span, index)]
+        else:
+            code += [*counting, take, setting, *reset(span, [index]), head, body, Label(span, loop.again), take]
+            code.append(_incr(span, variable))
+        return Group(span, [*code, Goto(span, head.name), Label(span, loop.end), *reset(span, [index, counter])])
+
+    def _give(self, span: Span, node: Node, macro: Macro | None) -> Statement:
+        word, *rest = node.children
+        is_bracketed = len(rest) > 1 or getattr(rest[0], "data", None) == "bracket"
+        if self._function and len(rest) == 1:
+            value = 0 if rest[0] is None else self._trees(span.source).number(rest[0])
+            return Group(span, [*self._code(span).evaluation(value, RESULT, True), Goto(span, self._function.end)])
+        if self._function:
+            raise InputError('a function gives one number; pair(a, b, z) of "std" makes one of two', span)
+        if not is_bracketed:
+            raise InputError("'return' can stand only in a function. A program names its value with 'output'", span)
+        return self._call(span, plain_name(word), (rest if len(rest) > 1 else rest[0].children)[1:-1], macro)
+
+    def _define_function(self, span: Span, node: Node) -> None:
+        name, _, parameters, _, body = node.children
+        self._check_new(plain_name(name), span)
+        self._function = function = self.functions[plain_name(name)] = Function(span, plain_name(name))
+        self._owner, function.parameters = function.name, self._names(span.source, parameters)
+        function.body = self._block(span.source, body, None, 1)
+        self._function, self._owner = None, ""
 
     def _primitive(self, source: Source, node: Node) -> Instruction | None:
         last = node.children[-1]
@@ -200,11 +258,18 @@ class Module:
         return Basic(Action(self._name(register), _METHODS[name]), SKIPS_ON[sign])
 
     def _define(self, macro: Macro) -> Macro:
-        if (name := macro.name) in self.macros:
-            first = Notice("it was first defined here", self.macros[name].span)
-            raise InputError(f"the macro {quoted(name)} is defined twice", macro.span, [first])
-        self.macros[name] = macro
+        is_giving_way = macro.name in _YIELDING and macro.span.source.name == STANDARD
+        if not is_giving_way or (macro.name not in self.macros and macro.name not in self.functions):
+            self._check_new(macro.name, macro.span)
+            self.macros[macro.name] = macro
         return macro
+
+    def _check_new(self, name: str, span: Span) -> None:
+        if name in _YIELDING and name in self.macros and self.macros[name].span.source.name == STANDARD:
+            del self.macros[name]
+        if earlier := self.macros.get(name) or self.functions.get(name):
+            kind, first = type(earlier).__name__.lower(), Notice("it was first defined here", earlier.span)
+            raise InputError(f"the {kind} {quoted(name)} is defined twice", span, [first])
 
     def _declare(self, keyword: str, names: list[str], span: Span) -> None:
         if keyword in self.declared:
@@ -228,11 +293,41 @@ class Module:
         try:
             check_length(included := read_source(path))
             included.name = STANDARD if path == _STANDARD_LIBRARY else included.name
-            statements = self._block(included, parse_shallow(_GRAMMAR, included), None, 0)
+            statements = self._block(included, _parsed(included), None, 0)
         except InputError as error:
             raise InputError(error.message, error.span, [*error.notes, Notice("included here", span)]) from None
         self._open_files.pop()
         return statements
+
+
+def read_module(source: Source) -> Module:
+    module = Module(source)
+    own = module.functions.keys() & EXTREMES  # which may be defined after they are used
+    return Module(source, own) if own else module
+
+
+def standard_macros() -> dict[str, Macro]:
+    return Module(Source('include "std"', STANDARD)).macros
+
+
+def _parsed(source: Source) -> Node:
+    try:
+        return parse_shallow(_GRAMMAR, source)
+    except InputError as error:
+        raise with_advice(error) from None
+
+
+def _incr(span: Span, register: str) -> Statement:
+    return Primitive(span, Basic(Action(register, "incr")))
+
+
+def _may_change(node: Node | Token | None, name: str) -> bool:
+    if node is None or isinstance(node, str):
+        return False
+    is_named = any(isinstance(child, str) and plain_name(child) == name for child in node.children[:2])
+    is_changing = node.data == "call" or (is_named and node.data in ("ranged", "basic"))
+    is_changing |= node.data == "assignment" and plain_name(node.children[0]) == name
+    return is_changing or any(_may_change(child, name) for child in node.children)
 
 
 def _add_locals(macro: Macro, names: list[str], span: Span) -> None:

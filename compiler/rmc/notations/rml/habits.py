@@ -1,0 +1,67 @@
+"""What to write in RML, where a line has the habits of Python, C or Pascal."""
+
+import re
+
+from pglb.errors import InputError
+from pglb.text.source import Span
+
+_BLOCK = "a block goes in braces, as in if x > 0 { … } else { … }"
+_FOR = "write for i := 1 to n { … }, in which both ends count"
+_OUTPUT = "there is no printing: 'output x' names the register whose value is the result"
+_INPUT = "'input a, b' names the registers that get the numbers on the command line"
+_ARRAY = 'there are no arrays; push(x, stack) and pop(stack, x) of include "std" keep many numbers in one'
+
+# Each is a pattern for the line, and its advice. Of the matches that touch the error, the first is taken.
+_HABITS = {
+    r"\b(elif|elsif|elseif)\b": "write 'else if', after the closing brace",
+    r"^\s*(else|(if|while|def)\b.*)\s*:\s*(//.*)?$|\b(then|do|begin|end|endif|endwhile|fi|od)\b": _BLOCK,
+    r"\bfor\b(?!\s+\w+\s*:=.*\bto\b).*|\b(downto|step|by)\b": _FOR,
+    r"\b(repeat|until)\b|\bdo\s*\{": "write while true { … }, and leave it with break",
+    r"\b(function|func|fn|procedure|void)\b|\bint\s+\w+\s*\(.*": "write def f(a, b) { … return a + b }",
+    r"\b(int|long|unsigned|var|let|const)\s+\w+": "a register needs no declaration; write x := 0, or just use it",
+    r"\b(print|printf|puts|write|writeln|echo)\b.*": _OUTPUT,
+    r"\b(halt|stop|exit|quit)\b": "write !t to end the run with reply T, or !f for F",
+    r"\bpass\b": "an empty block is just { }",
+    r"\bmod\b": "write % for the remainder",
+    r"\bdiv\b": "write / to divide; it rounds down",
+    r"\w*\s*\+\+\w*": "write x += 1",
+    r"\w*\s*--\w*": "write x -= 1",
+    r"\[": _ARRAY,
+    r"(?<=[=<>(,*/%])\s*-\s*\w+(?![\w.])|\breturn\s+-\s*\w+": "no number is negative: a - b stops at 0",
+    r"\d\.\d": "there are only whole numbers",
+    r"<>": "write != for 'is not equal to'",
+    r"<<|>>": "write x * 2^n and x / 2^n",
+    r"&&|\|\|?|&": "write 'and' or 'or'",
+    r"\b(if|while|and|or)\b[\s(]*!": "write 'not'",
+    r"\?": "write if … { x := a } else { x := b }",
+    r"(?<![-+*/%:=<>!])=(?!=)": "write := to assign, and == to compare",
+    r"#\s*|/\*": "a comment starts with //, since # is a jump",
+}
+
+# For the call of something that is not defined.
+CALLED = {
+    **dict.fromkeys(["print", "printf", "puts", "write", "writeln"], _OUTPUT),
+    **dict.fromkeys(["input", "read", "readln", "scanf", "int"], _INPUT),
+    **dict.fromkeys(["halt", "exit", "quit"], _HABITS[r"\b(halt|stop|exit|quit)\b"]),
+    "return": "'return' can stand only in a function. A program names its value with 'output'",
+    "pow": "write a^b",
+    "abs": "no number is negative; the distance between a and b is (a - b) + (b - a)",
+    "len": _ARRAY,
+}
+
+
+def with_advice(error: InputError) -> InputError:
+    """A syntax error, with what to write instead if its line shows a known habit."""
+    if not isinstance(span := error.span, Span) or not error.message.startswith("unexpected"):
+        return error
+    before = span.source.text[max(span.start - 200, 0) : span.start].rpartition("\n")[2]
+    line, at = before + span.source.text[span.start : span.start + 200].partition("\n")[0], len(before)
+    touching = [
+        (match.start(), advice)
+        for habit, advice in _HABITS.items()
+        for match in re.finditer(habit, line, re.IGNORECASE)
+        if match.start() <= at <= match.end() + 1
+    ]
+    if not touching:
+        return error
+    return InputError(f"{error.message.partition('; ')[0]}; {min(touching)[1]}", span, error.notes)
