@@ -153,9 +153,18 @@ def test_an_argument_outlives_the_call_in_the_next():
     assert rmc.run(rmc.load(SAMPLES / "ackermann.rm"), 2, 20).value == 43
 
 
-def test_else_with_a_colon_is_a_label_and_gets_a_warning():
-    (warning,) = rmc.parse("input n; output x; if n > 0 { x := 1 }\nelse:\n  x := 2").warnings
-    assert "braces" in warning.message
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("if n > 0 { x := 1 }\nelse:\n  x := 2", "braces"),
+        ("def p(a) { if a > 1 { return true }; return 0 }; x := p(n)", "write 1 or 0"),
+        ("def f(a) { return a + n }; x := f(1)", "only its own names"),
+        ("def f(a) { f := a }; x := f(n)", "no 'return'"),
+    ],
+)
+def test_habits_that_run_get_a_warning(text, advice):
+    (warning,) = rmc.parse(f"input n; output x; {text}").warnings
+    assert advice in warning.message
 
 
 def value(text, *inputs):
@@ -279,6 +288,9 @@ def test_a_files_own_min_wins():
         ("x := abs(n - 3)", "distance"),
         ("x := n # a comment", "comment starts with //"),
         ("/* a comment */", "comment starts with //"),
+        ("macro b() { x += 1 }; def f() { b(); return 0 }; x := x + f()", "cannot use the global"),
+        ("macro b() { goto out }; def f() { b(); return 0 }; x := f(); out: x += 1", "label outside"),
+        ("def f(a): return a", "braces"),
         ("return x", "only in a function"),
         ("while n { n -= 1 }", "x != 0"),
         ("x := ;\n", "unexpected ';'"),

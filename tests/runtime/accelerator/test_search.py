@@ -84,10 +84,8 @@ def test_a_deeply_packed_file_stops_at_the_same_states(n, limit):
 
 
 def test_those_runs_do_reach_nested_series():
-    with (
-        patch.object(Series, "differences", autospec=True, side_effect=Series.differences) as summed,
-        patch.object(Tiers, "refresh"),
-    ):
+    summing = patch.object(Series, "differences", autospec=True, side_effect=Series.differences)
+    with summing as summed, patch.object(Tiers, "refresh"):
         rmc.run(DEEPLY_PACKED, 9)
     assert any(inner.inner for call in summed.call_args_list for inner, _ in call.args[0].inner)
 

@@ -66,7 +66,10 @@ class Lowering:
             component = sorted(other for other in below[name] if name in below[other])
             if name in module.macros:
                 self._lower_macro(module.macros[name], component)
-            elif name not in self.macros and not module.macros.keys() & component:
+                continue
+            for used in sorted(below[name] & module.macros.keys()):
+                _check_enclosed(module.macros[used], self._functions[name])
+            if name not in self.macros and not module.macros.keys() & component:
                 self._lower_functions([self._functions[member] for member in component or [name]])
         self.body = _replaced(module.body, _as_call) if self._functions else module.body
 
@@ -226,23 +229,40 @@ def _replaced(block: Iterable[Statement], written: Callable[[Invocation], Statem
     return list(map(one, block))
 
 
-def _own_registers(function: Function) -> list[str]:
-    names = list(function.parameters)
-    for statement in _statements(function.body):
+def _uses(block: Iterable[Statement]) -> Iterator[tuple[str, str, Span]]:
+    """Each register that is named, with the method. A call may do anything to its arguments, such as raise them."""
+    for statement in _statements(block):
         match statement:
-            case Primitive(_, Basic(action)) | While(_, Basic(action)) | If(_, Basic(action)):
-                names.append(action.focus)
-            case Call(_, _, arguments) | Invocation(_, _, arguments):
-                names += arguments
-    return [name for name in dict.fromkeys(names) if name.startswith(f"{function.name}.")]
+            case Primitive(span, Basic(action)) | While(span, Basic(action)) | If(span, Basic(action)):
+                yield action.focus, action.method, span
+            case Call(span, _, arguments) | Invocation(span, _, arguments):
+                yield from ((argument, "incr", span) for argument in arguments)
+
+
+def _own_registers(function: Function) -> list[str]:
+    names = dict.fromkeys([*function.parameters, *(register for register, _, _ in _uses(function.body))])
+    return [name for name in names if name.startswith(f"{function.name}.")]
+
+
+def _leaving(body: list[Statement], end: str = "") -> Goto | None:
+    labels = {end, *(label.name for label in _statements(body) if isinstance(label, Label))}
+    return next((goto for goto in _statements(body) if isinstance(goto, Goto) and goto.label not in labels), None)
 
 
 def _check_labels(function: Function) -> None:
-    labels = {function.end, *(label.name for label in _statements(function.body) if isinstance(label, Label))}
-    for goto in _statements(function.body):
-        if isinstance(goto, Goto) and goto.label not in labels:
-            label = quoted(goto.label.rpartition(".")[2])
-            raise InputError(f"there is no label {label} in {quoted(function.name)}; leave it with return", goto.span)
+    if goto := _leaving(function.body, function.end):
+        label = quoted(goto.label.rpartition(".")[2])
+        raise InputError(f"there is no label {label} in {quoted(function.name)}; leave it with return", goto.span)
+
+
+def _check_enclosed(macro: Macro, user: Function) -> None:
+    """A function changes nothing outside itself, so the order of calls cannot matter."""
+    own, rule = {*macro.parameters, *macro.locals}, f"the function {quoted(user.name)} uses this macro, so it cannot"
+    for register, _, span in _uses(macro.body):
+        if register not in own and "." not in register:
+            raise InputError(f"{rule} use the global {quoted(register)}; make that a parameter or a local", span)
+    if goto := _leaving(macro.body):
+        raise InputError(f"{rule} go to a label outside itself", goto.span)
 
 
 def _as_call(call: Invocation) -> Statement:

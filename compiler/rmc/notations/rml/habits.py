@@ -1,10 +1,15 @@
 """What to write in RML, where a line has the habits of Python, C or Pascal."""
 
 import re
+from collections.abc import Iterator
+from itertools import chain
 
-from pglb.errors import InputError
-from pglb.text.source import Span
+from pglb.errors import InputError, Notice, quoted
+from pglb.sequences.reader import plain_name
+from pglb.text.grammar import Node, span_of
+from pglb.text.source import Source, Span
 
+_WITH_NUMBERS = ("give", "assignment", "comparison", "sum", "product", "power", "arguments", "counted", "ranged")
 _BLOCK = "a block goes in braces, as in if x > 0 { … } else { … }"
 _FOR = "write for i := 1 to n { … }, in which both ends count"
 _OUTPUT = "there is no printing: 'output x' names the register whose value is the result"
@@ -15,6 +20,8 @@ _ARRAY = 'there are no arrays; push(x, stack) and pop(stack, x) of include "std"
 _HABITS = {
     r"\b(elif|elsif|elseif)\b": "write 'else if', after the closing brace",
     r"^\s*(else|(if|while|def)\b.*)\s*:\s*(//.*)?$|\b(then|do|begin|end|endif|endwhile|fi|od)\b": _BLOCK,
+    r"\bdef\b[^{]*\)\s*:": _BLOCK,
+    r"\bdef\s+\w+\s*\((int|long)\s.*": "a parameter has no type; write def f(a, b) { … }",
     r"\bfor\b(?!\s+\w+\s*:=.*\bto\b).*|\b(downto|step|by)\b": _FOR,
     r"\b(repeat|until)\b|\bdo\s*\{": "write while true { … }, and leave it with break",
     r"\b(function|func|fn|procedure|void)\b|\bint\s+\w+\s*\(.*": "write def f(a, b) { … return a + b }",
@@ -65,3 +72,22 @@ def with_advice(error: InputError) -> InputError:
     if not touching:
         return error
     return InputError(f"{error.message.partition('; ')[0]}; {min(touching)[1]}", span, error.notes)
+
+
+def function_slips(source: Source, name: str, definition: Node) -> Iterator[Notice]:
+    """For a global name, `true`, or Pascal's assignment to the function, each of which would just give 0."""
+    nodes = [definition]
+    for node in nodes:  # which grows
+        nodes += [child for child in node.children if child is not None and not isinstance(child, str)]
+    given = [node.children[2] for node in nodes if node.data == "call" and node.children[2]]
+    setting = [node.children for node in (*given, *(node for node in nodes if node.data in ("names", "basic")))]
+    setting += [node.children[:1] for node in nodes if node.data in ("assignment", "ranged")]
+    known = {plain_name(token) for token in chain(*setting) if isinstance(token, str)}
+    for node in (node for node in nodes if node.data in _WITH_NUMBERS):
+        for token in node.children:
+            if getattr(token, "type", None) == "NAME" and (word := plain_name(token)) not in known:
+                known.add(word)
+                advice = "write 1 or 0" if word in ("true", "false") else "a function sees only its own names"
+                yield Notice(f"{quoted(token)} is never set, so it is always 0; {advice}", span_of(source, token))
+    if not any(node.data == "give" for node in nodes):
+        yield Notice(f"{quoted(name)} has no 'return', so it always gives 0", span_of(source, definition.children[0]))

@@ -42,6 +42,7 @@ def read(source: Source, choice: Choice) -> Program:
     thread = open_ended(sequence)
     deadlocks = sorted((state for state in reachable(thread) if state < STOP_FALSE), reverse=True)
     warnings = [*islice(divisions_lost(source, used), tuning.MOST_WARNINGS), *else_as_label(source)]
+    warnings += module.warnings[: tuning.MOST_WARNINGS]
     for state in deadlocks[: tuning.MOST_WARNINGS]:
         cause, span = explain_deadlock(sequence, state)
         callers = "".join(f", in the call at {call.span}" for call in expansion.calls[deadlock_position(state)])

@@ -23,7 +23,7 @@ from pglb.units.univ import REGISTER_METHODS
 from rmc.notations.common import check_length, parse_shallow, too_deep
 from rmc.notations.rml.arithmetic import Arithmetic
 from rmc.notations.rml.expressions import EXTREMES, Chain, Expression, TreeReader
-from rmc.notations.rml.habits import with_advice
+from rmc.notations.rml.habits import function_slips, with_advice
 from rmc.notations.rml.statements import (
     RESULT,
     STANDARD,
@@ -66,6 +66,7 @@ class Module:
         """`own` says which of `min` and `max` the file defines for itself."""
         self.macros: dict[str, Macro] = {}
         self.functions: dict[str, Function] = {}
+        self.warnings: list[Notice] = []
         self._own = own
         self._function: Function | None = None  # that is being read
         self._owner = ""  # the name of that, or of the macro
@@ -240,6 +241,7 @@ class Module:
         self._owner, function.parameters = function.name, self._names(span.source, parameters)
         function.body = self._block(span.source, body, None, 1)
         self._function, self._owner = None, ""
+        self.warnings += function_slips(span.source, function.name, node)
 
     def _primitive(self, source: Source, node: Node) -> Instruction | None:
         last = node.children[-1]
