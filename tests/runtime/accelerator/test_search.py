@@ -1,6 +1,7 @@
 """Loops that must close, and their summaries against engines that find none of them."""
 
 import re
+from contextlib import contextmanager
 from unittest.mock import patch
 
 import pytest
@@ -11,6 +12,7 @@ import hard_loops
 import nested_loops
 import rmc
 from pglb.accelerator.jit.tiers import Tiers
+from pglb.accelerator.moves import Arc
 from pglb.accelerator.proof.series import Series
 from pglb.accelerator.search.attempts import Attempts
 from pglb.engines.budget import Budget
@@ -75,17 +77,24 @@ def test_packed_programs_stop_at_the_same_states(text, more, share):
     assert rmc.run(program, n, max_steps=limit) == iteration_by_iteration(program, n, max_steps=limit)
 
 
+@contextmanager
+def by_summaries():
+    """On small inputs a series does not pay, so it would be dropped, or compiled code would be done first."""
+    with patch.object(Tiers, "refresh"), patch.object(Arc, "drop"):
+        yield
+
+
 @given(st.integers(0, 7), st.integers(0, 10**40))
 @settings(max_examples=10)
 def test_a_deeply_packed_file_stops_at_the_same_states(n, limit):
-    with patch.object(Tiers, "refresh"):  # composed code would be done before any series is found
+    with by_summaries():
         stopped = rmc.run(DEEPLY_PACKED, n, max_steps=limit)
     assert stopped == iteration_by_iteration(DEEPLY_PACKED, n, max_steps=limit)
 
 
 def test_those_runs_do_reach_nested_series():
     summing = patch.object(Series, "differences", autospec=True, side_effect=Series.differences)
-    with summing as summed, patch.object(Tiers, "refresh"):
+    with summing as summed, by_summaries():
         rmc.run(DEEPLY_PACKED, 9)
     assert any(inner.inner for call in summed.call_args_list for inner, _ in call.args[0].inner)
 
