@@ -90,19 +90,9 @@ class Tiers:
         size, self.is_current = self._hot.size(nodes), (self._hot.sites, nodes) == self._version
         price = size * tuning.compile_price * 2**self._unused
         native_price = price * tuning.native_speed_up / 4  # LLVM's time goes with the speed of its code
-        if (
-            not self.is_current
-            and size <= tuning.window * tuning.largest_routine
-            and self._earned >= (native_price / 2 if self._is_long else price)
-        ):
-            is_unused = self.python and self.ticks - self._ticks_before < tuning.long_path
-            self._unused, self._ticks_before = (
-                self._unused + 1 if is_unused and size > tuning.small_graph else 0,
-                self.ticks,
-            )
-            self.python = self._compiled(nodes, len(machine.registers))
-            self.native, self._is_long, self._earned = None, False, 0
-            self._version, self.is_current = (self._hot.sites, nodes), True
+        is_earned = self._earned >= (native_price / 2 if self._is_long else price)
+        if not self.is_current and is_earned and size <= tuning.window * tuning.largest_routine:
+            self._recompile(nodes, size, len(machine.registers))
         is_due = size <= tuning.largest_routine and self._on_words >= native_price + tuning.native_after
         if self.python and not self._is_long and is_due:
             self._is_long, self._on_words = True, tuning.native_after
@@ -121,14 +111,19 @@ class Tiers:
         others = (site for site, is_covered in self._is_arithmetic.items() if not is_covered)
         return frozenset(site for site in others if pays(site) and site in site.arc.sites)
 
-    def _compiled(self, nodes: frozenset[int], width: int) -> PythonCode | None:
+    def _recompile(self, nodes: frozenset[int], size: int, width: int) -> None:
         from pglb.accelerator.jit.outline import Outline
         from pglb.accelerator.jit.python_code import PythonCode
         from pglb.accelerator.jit.region import describe
 
+        has_hardly_run = self.python and self.ticks - self._ticks_before < self._tuning.long_path
+        self._unused = self._unused + 1 if has_hardly_run and size > self._tuning.small_graph else 0
+        self._ticks_before = self.ticks
         assert self._raiser
         routine = describe(Outline(self._arcs, self._raiser, nodes, self._starts), width)
-        return PythonCode(routine) if routine.blocks else None
+        self.python = PythonCode(routine) if routine.blocks else None
+        self.native, self._is_long, self._earned = None, False, 0
+        self._version, self.is_current = (self._hot.sites, nodes), True
 
     def started(self, node: int, registers: Sequence[int]) -> None:
         """The run begins here, or goes on from here after a jump that the graph does not show."""
