@@ -2,7 +2,7 @@
 
 import operator
 
-_OPERATIONS = {
+OPERATIONS = {
     "+": operator.add,
     "-": lambda a, b: max(a - b, 0),
     "*": operator.mul,
@@ -30,7 +30,7 @@ def expression(random, names, depth, operators="++--**/%^", least_level=0):
     left, first = expression(random, names, depth - 1, operators.replace("^", ""), level + (sign == "^"))
     right, second = expression(random, names, 0 if sign == "^" else depth - 1, operators.replace("^", ""), level + 1)
     text = f"{left} {sign} {right}"
-    return f"({text})" if level < least_level else text, lambda values: _OPERATIONS[sign](first(values), second(values))
+    return f"({text})" if level < least_level else text, lambda values: OPERATIONS[sign](first(values), second(values))
 
 
 def condition(random, names, depth):

@@ -10,20 +10,13 @@ import pytest
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
+import expressions
 import rmc
 from floors import at_least, saw
 from pglb import limits
 from places import SAMPLES
 
-OPERATIONS = {
-    "+": int.__add__,
-    "-": lambda a, b: max(a - b, 0),
-    "*": int.__mul__,
-    "/": lambda a, b: a // b if b else 0,
-    "%": lambda a, b: a % b if b else a,
-    "min": min,
-    "max": max,
-}
+OPERATIONS = {sign: expressions.OPERATIONS[sign] for sign in "+-*/%"} | {"min": min, "max": max}
 
 
 class ReturnError(Exception):

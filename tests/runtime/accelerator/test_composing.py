@@ -12,9 +12,10 @@ import rmc
 from floors import at_least, saw
 from ordinary_programs import long_and_short, textbook
 from pglb.accelerator.interpreter import Accelerator
-from pglb.accelerator.jit import region
+from pglb.accelerator.jit import python_code, region
 from pglb.accelerator.search.learner import Learner
 from pglb.arithmetic.operations import Kind
+from pglb.arithmetic.pairing import END, PAIR, UNPAIR
 from pglb.engines.budget import Budget
 from pglb.graphs.stepper import Pause, Stepper
 from pglb.numbers.integers import fitted
@@ -87,6 +88,35 @@ def test_stopping_anywhere_among_long_numbers(tier, random, form, bits):
     whole = reached(Accelerator, start, None, SUMMARIES)[1]
     for limit in (None, whole[2] - 1, random.randrange(whole[2])) if whole[0] is Pause.ENDED else ():
         assert composed(start, limit, tier) == reached(Accelerator, start, limit, SUMMARIES)[1]
+
+
+def written(template, **registers):
+    """One of the loops on pairs as RML, with labels of its own."""
+
+    def label(name):
+        return f"{registers['tag']}_{name.replace('-', '_').replace('+', '_plus')}"
+
+    lines = [
+        f"{label(name)}: "
+        + (f"{registers[r]}.incr" if no is None else f"-{registers[r]}.decr; goto {label(no)}")
+        + f"; goto {label(yes)}"
+        for name, (r, yes, no) in template.items()
+    ]
+    return "\n".join([*lines, f"{label(END)}:"])
+
+
+@pytest.mark.parametrize(("tier", "python_bits"), [("python", 256), ("python", 0), ("native", 256)])
+@at_least(PAIR=5, UNPAIR=5)
+@settings(max_examples=15)
+@given(seeds, st.integers(0, 60), st.integers(3000, 40_000))
+def test_pairs_against_the_stepper(tier, python_bits, random, z, limit):
+    """With no bits for Python's integers, short pairs are remembered from block to block, as long ones are."""
+    changes = ["a += 1", "b := (b + n) % 7", "a := (a * b + 2) % 9", "if a < b { s += b }", "s += a; a /= 2"]
+    opening, closing = written(UNPAIR, tag="u", z="z", a="a", b="b"), written(PAIR, tag="p", z="z", a="a", b="b")
+    body = "\n".join([opening, *random.sample(changes, 2), closing])
+    start = started(rmc.parse(f"input z, n; output s\nwhile +n.decr {{\n{body}\n}}"), None, [z, 40])
+    with patch.object(python_code, "TUNING", Tuning(python_bits=python_bits)):
+        assert composed(start, limit, tier) == reached(Stepper, start, limit)[1]
 
 
 @at_least(PAIR=3, UNPAIR=3)
