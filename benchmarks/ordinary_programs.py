@@ -5,6 +5,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
+TEXTBOOK = Path(__file__).parent / "textbook"
 _MERSENNE = 2**127 - 1
 
 TEXTBOOK_INPUTS = {
@@ -49,7 +50,7 @@ class Example(NamedTuple):
 
 def textbook() -> Iterator[Example]:
     for name, inputs in TEXTBOOK_INPUTS.items():
-        yield Example(name, (Path(__file__).parent / "textbook" / f"{name}.rm").read_text(), inputs)
+        yield Example(name, (TEXTBOOK / f"{name}.rm").read_text(), inputs)
 
 
 def long_and_short(seed: int) -> Example:

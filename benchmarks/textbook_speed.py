@@ -1,16 +1,15 @@
 """Loops with no closed form, beside the same algorithm in plain Python."""
 
-from pathlib import Path
 from statistics import geometric_mean
 from time import perf_counter
 
 from measuring import RMC, SAMPLES, check, median, once, rough, table
+from ordinary_programs import TEXTBOOK
 from pglb.numbers.expression import natural
 from pglb.numbers.factored import multiply_out
 from pglb.numbers.integers import to_decimal
 from plain_python import translated
 
-_TEXTBOOK = Path(__file__).parent / "textbook"
 _TIMEOUT = 20
 
 INPUTS = {
@@ -55,7 +54,7 @@ _TEN_TIMES = {
 
 def _times(name: str, inputs: str, start_up: float) -> tuple[float, list[float], float]:
     """Python's seconds, rmc's as a source and on Univ3, and rmc's peak MB."""
-    file, numbers = _TEXTBOOK / f"{name}.rm", [int(multiply_out(natural(text))) for text in inputs.split()]
+    file, numbers = TEXTBOOK / f"{name}.rm", [int(multiply_out(natural(text))) for text in inputs.split()]
     function, began = translated(file.read_text()), perf_counter()
     value = function(*numbers)
     in_python = perf_counter() - began
