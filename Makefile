@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup run test browser-test lint bench clean
+.PHONY: setup run test browser-test lint bench pictures clean
 
 setup: $(READY)
 
@@ -34,6 +34,16 @@ lint: setup
 
 bench: setup
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+# Redraws the pictures in docs/. Chromium refuses to run as root with its sandbox on.
+pictures: setup
+	mkdir -p build
+	$(BIN)/rmc bench --plot docs/suite.png >/dev/null
+	$(BIN)/rmc bench samples/mul.rm --plot docs/growth.png >/dev/null
+	$(BIN)/rmc trace samples/triangle.rm 1000 --unit univ3 --html build/trace.html
+	chromium --headless --disable-gpu --disable-background-networking --disable-component-update \
+	  $$([ $$(id -u) = 0 ] && echo --no-sandbox) --window-size=1280,520 \
+	  --screenshot=docs/trace.png "file://$(CURDIR)/build/trace.html#25"
 
 clean:
 	rm -rf .venv build dist

@@ -12,7 +12,7 @@ from pglb.errors import InputError, Notice
 from pglb.graphs.machine import Machine
 from pglb.sequences.sequence import InstructionSequence
 from pglb.text.display import as_html, brief
-from pglb.text.source import Span
+from pglb.text.source import Source, Span
 from pglb.units.table import UNIVERSAL
 
 REGISTERS = ("r0", "r1", "r2", "r3", "r4", "r5")
@@ -51,13 +51,13 @@ class Program:
     input_prefix: str = ""  # "R" if the notation takes as many inputs as it is given, in R1, R2, ...
     # For each stack of calls, its frames as text, given its number and the next instruction.
     stacks: Mapping[str, Callable[[int, Span], str | None]] = field(default_factory=dict)
+    source: Source | None = None  # the main file's text
 
     def __repr__(self) -> str:
         return brief(f"<Program in {self.notation}: {', '.join(self.registers)}", ">")
 
     def _repr_html_(self) -> str:
-        sources = [spans[0].outermost.source for spans in (self.turing or self.machine).spans[:1] if spans]
-        return as_html(sources[0].text if sources else repr(self))
+        return as_html(self.source.text if self.source else repr(self))
 
     def taking(self, count: int) -> Program:
         """The program with its inputs named, if it is given this many."""

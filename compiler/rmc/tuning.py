@@ -1,5 +1,7 @@
 """Every threshold of the compiler and its tools. The runtime's are in pglb/tuning.py."""
 
+from typing import NamedTuple
+
 # Reading
 SAMPLE_LINES = 2000  # of a file, from which its notation is told
 MOST_WARNINGS = 20  # of one kind, for one file
@@ -38,8 +40,11 @@ TEST_SET_UP = 1000  # that a run counts for, however short it is
 PROFILED_LINES = 1000  # that one run counts
 SHOWN_LINE = 100  # characters of a line, in a profile
 PAGE_MOVES_BYTES = 3_000_000  # of a page, for its moves
-PAGE_TEXT_BYTES = 400_000  # and for each of its three listings
+PAGE_TEXT_BYTES = 300_000  # and for each of its three listings
 PAGE_MOVES = 30_000  # and the most of them
+PAGE_ROUTINE_MOVES = 300  # that are kept of the inside of one stretch of packing
+PAGE_CELLS = 30  # of a tape, on each side of the head
+PAGE_JUMPS = 10_000  # in one listing, whose targets are shown
 PAGE_MARKS = 200  # lines of compiled code that are marked for one statement
 PAGE_COMPILED_NODES = 5000  # in a source that is compiled only to be shown beside its own run
 PAGE_CHARACTERS = 1000  # of a state
@@ -67,14 +72,22 @@ WATCH_SECONDS = 0.5  # between looks at whether it is still there
 LONGEST_COST = 60  # characters of a cost formula, past which only its leading term is given
 COST_WORK = 200_000  # for finding one
 BENCH_SIZES = (1, 3, 10, 30, 100, 300, 1000)  # the default inputs
-BENCH_SECONDS = 2.3  # within which their rows should all be done
-QUICK_SECONDS = 0.05  # once the source takes longer, the default range ends too
-LITERAL_STEPS = 1_000_000  # the literal engine is not tried on a longer run
-LITERAL_SECONDS = 1.0  # and is given this long
-EXACT_PEAK_STEPS = 10_000  # up to here, every state is looked at for the peak
-WATCHED_MOVES = 30_000  # beyond that, this many of a folded trace
-WATCHED_WORK = 500_000  # or as many as this work allows
-DEFAULT_PATIENCE = 0.015  # the share of the last five that a default input gets
+BENCH_WORK = 1_500_000  # within which their rows should all be done
+QUICK_WORK = 60_000  # once a run of the source takes more, the default inputs end too
+PLOTTED_PROGRAMS = 30  # that get a column of their own in a suite's plot
+
+
+class Patience(NamedTuple):
+    """What one row of a bench may spend on its side figures."""
+
+    exact_steps: int  # up to which every state is looked at for the peak
+    watching_work: int  # on looking at states
+    literal_steps: int  # past which the literal engine is not tried
+    literal_seconds: float  # that it is given
+
+
+PATIENT = Patience(10_000, 500_000, 1_000_000, 1.0)  # on inputs that the user has given
+HASTY = Patience(600, 30_000, 15_000, 0.015)  # on others
 
 # The terminal
 QUIET_SECONDS = 1.0  # before progress is shown

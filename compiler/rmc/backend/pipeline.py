@@ -59,6 +59,11 @@ class Compiled:
     def _line_at(self, position: int) -> int:
         return bisect_right(self._ends, position)
 
+    def _cause_of(self, line: int) -> Span | None:
+        """The statement that a line of the compiler's own, such as packing, is there for."""
+        causes = self._plain.causes if self._plain else ()
+        return causes[line - 1] if 0 < line <= len(causes) else None  # line 0 takes the input
+
     def __str__(self) -> str:
         return self.text
 
@@ -101,6 +106,17 @@ def compile(
     if target == RML:
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
         return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain)
+    return _for_unit(plain, encoding or target, warnings, paper)
+
+
+def retargeted(compiled: Compiled, unit: str | Encoding) -> Compiled:
+    """The same code for another universal unit. Its registers need not be allocated again."""
+    assert compiled._plain
+    return _for_unit(compiled._plain, unit, compiled.warnings, paper=False)
+
+
+def _for_unit(plain: Plain, unit: str | Encoding, warnings: tuple[Notice, ...], paper: bool) -> Compiled:
+    encoding, target = (None, unit) if isinstance(unit, str) else (unit, unit.name)
     body = plain.instructions if paper else mend(plain.instructions)
     blocks = spelt_on(encoding or UNIVERSAL[target], rho(body))
     ending = ["a skip past the end is deadlock"] * (len(body) - len(plain.instructions))

@@ -37,6 +37,7 @@ class Plain(NamedTuple):
     names: Sequence[str] = ()  # the source's register that each instruction works on, or else empty
     dropped: Collection[str] = ()  # names that are not counted up where nothing will read them
     views: Sequence[View | None] = ()  # in place of those two, for code that was written anew
+    causes: Sequence[Span | None] = ()  # in such code, the statement that each instruction is there for
 
 
 def plain_form(program: Program, for_unit: bool, optimise: bool = False) -> Plain:
@@ -91,7 +92,9 @@ def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimi
     remarks += ["a value may be left out, or sent straight to where it is used"] * bool(anew)
     remarks += ["the result ends in r2"]
     remarks += anew.remarks_on_packing([span for span, _ in sources]) if anew and packs else ["nothing is packed"]
-    plain = Plain(instructions, origins, code.inputs, paired, remarks)
+    causes = [anew.pieces[at].cause if 0 <= at < len(anew.pieces) else at for at in indices] if anew else []
+    places = [sources[cause][0] if 0 <= cause < len(sources) else None for cause in causes]
+    plain = Plain(instructions, origins, code.inputs, paired, remarks, causes=places)
     if optimise:  # whose passes move values to other registers
         return plain
     if anew:
@@ -162,4 +165,5 @@ def _behind_prologue(plain: Plain) -> Plain:
         paired=plain.paired * len(plain.inputs),
         names=[*[""] * len(prologue), *plain.names],
         views=[*[None] * len(prologue), *plain.views] if plain.views else (),
+        causes=[*[None] * len(prologue), *plain.causes] if plain.causes else (),
     )

@@ -1,1 +1,1 @@
-"""Comparing the encodings of one source."""
+"""Comparing encodings on a suite of sources."""

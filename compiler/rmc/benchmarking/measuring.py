@@ -1,33 +1,34 @@
-"""Measuring one source on each encoding."""
+"""Measuring sources on each encoding."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cached_property
+from math import log10
 from time import perf_counter
 from typing import NamedTuple
 
 from pglb import limits
 from pglb.engines.budget import Budget, Engine
 from pglb.errors import InputError, TooLargeError
-from pglb.numbers.factored import Natural, show
-from pglb.numbers.magnitude import Magnitude, magnitude
+from pglb.numbers.effort import Meter
+from pglb.numbers.factored import show
+from pglb.numbers.magnitude import Magnitude
 from pglb.services.encoding import Encoding
 from pglb.units.table import UNIVERSAL
-from pglb.units.tape import Tape
 from rmc import tuning
-from rmc.backend.pipeline import Compiled, compile
-from rmc.backend.plain import compiled_inputs
+from rmc.backend.pipeline import Compiled, compile, retargeted
+from rmc.benchmarking.methods import Use, steps_by_method, uses_on
+from rmc.benchmarking.peaks import Peak, States, largest_register
+from rmc.benchmarking.sources import Entry, Inputs
 from rmc.explaining.explanation import explain_within
 from rmc.program import Program
-from rmc.running.api import run
-from rmc.running.launch import SourceLaunch, UnitLaunch, launch
+from rmc.running.launch import launch
 from rmc.running.result import Result
 from rmc.running.runner import run_launched
 from rmc.running.subjects import input_names
-from rmc.tracing.events import Event, Events, Shown
+from rmc.tuning import Patience
 
 SOURCE = "source"
 
@@ -36,148 +37,182 @@ class DisagreementError(Exception):
     """Two encodings, or two engines, gave different results."""
 
 
-class Row(NamedTuple):
-    target: str
+class Target(NamedTuple):
+    name: str
     optimised: bool
+
+    def __str__(self) -> str:
+        return self.name + " -O" * self.optimised
+
+
+class Row(NamedTuple):
+    program: str
     input: str
+    target: Target
     instructions: int
     result: Result | None  # None: a limit was reached
-    source_steps: int | None
-    peak: Magnitude | None
-    peak_is_exact: bool
     seconds: float
-    literal: float | str  # seconds, or why there are none
+    source_steps: int | None = None  # None: the source did not halt in time
+    peak: Peak | None = None
+    literal: float | str = "too slow"  # seconds, or why there are none
+    methods: Mapping[str, Use] | None = None  # None for a source, and where they could not be counted
     cost: str | None = None  # the steps for all inputs
     names: tuple[str, ...] = ()  # of those inputs
     trusted: tuple[str, ...] = ()  # what the row rests on, besides rmc itself
 
-    def label(self) -> str:
-        return self.target + " -O" * self.optimised
+    def overhead(self) -> float | None:
+        """Steps for each step of the source. It is given as its logarithm, since it can outgrow a float."""
+        return self._per(self.source_steps)
+
+    def univ_overhead(self) -> float | None:
+        """The same for each step on Univ, which leaves out what the compiler adds."""
+        return self._per(sum(use.times for use in self.methods.values()) if self.methods else None)
+
+    def _per(self, steps: int | None) -> float | None:
+        return log10(self.result.steps) - log10(steps) if self.result and self.result.steps and steps else None
 
 
-class _Target(NamedTuple):
-    name: str
-    optimised: bool
-    code: Program | Compiled
-
-
-def measure(
-    program: Program, inputs: Sequence[Sequence[Natural]], units: Sequence[str | Encoding], timeout: float
-) -> Iterator[Row]:
-    """The built-in targets are left out only where some of them, or the source, are named."""
-    began = perf_counter()
-    program = replace(program, turing=None).taking(max(map(len, inputs), default=1))
-    arity = 0 if program.inputs == () else len(compiled_inputs(program)) * program.paired
-    if any(len(given) not in (1, arity) for given in inputs) or (inputs and not arity):
-        raise InputError(f"the program takes {arity} input(s); give --input that many, with commas between")
-    if any(isinstance(unit, str) and unit not in (SOURCE, *UNIVERSAL) for unit in units):
+def units_among(chosen: Sequence[str | Encoding]) -> list[str | Encoding]:
+    """The built-in units are left out only where some of them, or the source, are named."""
+    if any(isinstance(unit, str) and unit not in (SOURCE, *UNIVERSAL) for unit in chosen):
         raise InputError(f"bench's targets are {SOURCE}, {', '.join(UNIVERSAL)} and encodings of your own")
-    units = list(dict.fromkeys(units if any(isinstance(unit, str) for unit in units) else [*UNIVERSAL, *units]))
-    compiled = [(flag, compile(program, to, optimise=flag)) for to in units if to != SOURCE for flag in (False, True)]
-    targets = [_Target(SOURCE, False, program), *(_Target(code.target, flag, code) for flag, code in compiled)]
-    if len({target[:2] for target in targets}) < len(targets):
+    named = chosen if any(isinstance(unit, str) for unit in chosen) else [*UNIVERSAL, *chosen]
+    units = [unit for unit in dict.fromkeys(named) if unit != SOURCE]
+    if len({getattr(unit, "name", unit) for unit in units}) < len(units):
         raise InputError("two of the encodings have the same name")
-
-    names = tuple(input_names(program, arity))
-
-    @cache
-    def cost(target: _Target) -> str | None:
-        if target.name != SOURCE and not cost(targets[0]):
-            return None
-        return replace(
-            explain_within(target.code, None, False, Budget(work=tuning.COST_WORK)), inputs=names or ("x1",)
-        ).cost()
-
-    for given in inputs or _default_inputs(program, arity, began):
-        numbers = list(given) * arity if len(given) == 1 else list(given)
-        reference: Row | None = None
-        for target in targets:
-            row = _row(*target, numbers, timeout, 1 if inputs else tuning.DEFAULT_PATIENCE)
-            encoding = target.code._encoding if isinstance(target.code, Compiled) else None
-            row = row._replace(cost=cost(target), names=names, trusted=encoding.trusted() if encoding else ())
-            reference = reference if reference and reference.result else row
-            _check(reference.result, row.result, f"{reference.target} and {row.label()}", row.input)
-            is_source = reference.target == SOURCE and reference.result
-            yield row._replace(source_steps=reference.result.steps if is_source and reference.result else None)
+    return units
 
 
-def _default_inputs(program: Program, arity: int, began: float) -> Iterator[list[int]]:
-    latest = 0.0  # the seconds that the last input's rows took
-    for index, size in enumerate(tuning.BENCH_SIZES if arity else [0]):
-        if index > 1 and (
-            perf_counter() + latest > began + tuning.BENCH_SECONDS
-            or _timed(program, [size] * arity, "fast", tuning.QUICK_SECONDS)[0] is None
-        ):
-            return
-        before = perf_counter()
-        yield [size] * arity
-        latest = perf_counter() - before if index else 0.0  # the first also finds the cost formulas
+class Measurement:
+    """One source on each unit, with and without -O. Making it compiles the source; `rows` runs it."""
+
+    def __init__(self, entry: Entry, units: Sequence[str | Encoding], timeout: float) -> None:
+        self.entry, self._timeout = entry, timeout
+        self.notes: list[str] = []
+        self._on_univ = {flag: compile(entry.program, "univ", optimise=flag) for flag in (False, True)}
+        self._code: dict[Target, Program | Compiled] = {Target(SOURCE, False): entry.program}
+        for unit in units:
+            for flag, on_univ in self._on_univ.items():
+                code = retargeted(on_univ, unit)
+                self._code[Target(code.target, flag)] = code
+        self._names = tuple(input_names(entry.program, entry.arity))
+
+    def rows(self) -> Iterator[Row]:
+        for inputs in self.entry.runs:
+            yield from self._rows_on(inputs, tuning.PATIENT if self.entry.is_asked_for else tuning.HASTY)
+        if not self.entry.runs:
+            yield from self._rows_on_default_inputs()
+
+    def _rows_on_default_inputs(self) -> Iterator[Row]:
+        """They end by the work done, and not by the clock, so that each machine gives the same rows."""
+        sizes, spent, latest = tuning.BENCH_SIZES if self.entry.arity else (0,), 0, 0
+        for index, size in enumerate(sizes):
+            inputs = [size] * self.entry.arity
+            if index > 1 and (spent + latest > tuning.BENCH_WORK or not self._is_quick(inputs)):
+                self.notes.append(
+                    f"The default inputs of {self.entry.name} were cut short to save time: they stop at "
+                    f"{sizes[index - 1]}, and not at {sizes[-1]}. --input runs larger ones."
+                )
+                return
+            rows, latest = self._rows_on(inputs, tuning.HASTY), 0
+            while True:
+                with Meter() as meter:  # not across a yield, since the caller's own work is none of this
+                    row = next(rows, None)
+                latest += meter.spent
+                if row is None:
+                    break
+                yield row
+            spent += latest
+            latest *= bool(index)  # the first also finds the cost formulas
+
+    def _is_quick(self, inputs: Inputs) -> bool:
+        return _timed(self.entry.program, inputs, "fast", Budget(work=tuning.QUICK_WORK))[0] is not None
+
+    @cached_property
+    def _costs(self) -> dict[Target, str | None]:
+        costs: dict[Target, str | None] = {}
+        for target, code in self._code.items():
+            explanation = explain_within(code, None, False, Budget(work=tuning.COST_WORK))
+            costs[target] = replace(explanation, inputs=self._names or ("x1",)).cost()
+            if not any(costs.values()):  # the source has none, so its compiled code would have none either
+                break
+        return costs
+
+    def _rows_on(self, inputs: Inputs, patience: Patience) -> Iterator[Row]:
+        shown, first, source_steps = ",".join(map(show, inputs)), None, None
+        on_univ = {flag: _UnivRun(code, inputs, self._timeout, patience) for flag, code in self._on_univ.items()}
+        for target, code in self._code.items():
+            result, seconds = _timed(code, inputs, "fast", Budget(timeout=self._timeout))
+            row = Row(self.entry.name, shown, target, _length(code), result, seconds, names=self._names)
+            first = first if first and first.result else row
+            _check_agreement(first.result, result, f"{first.target} and {target}", row)
+            # After reply D, the steps only say how soon it was proved.
+            has_halted = result is not None and result.status == "halted"
+            if isinstance(code, Program) and result:
+                source_steps = result.steps if has_halted else None
+                row = row._replace(peak=largest_register(code, inputs, result.steps, patience))
+            elif isinstance(code, Compiled):
+                row = row._replace(trusted=code._encoding.trusted() if code._encoding else ())
+                if has_halted:
+                    run = on_univ[target.optimised]
+                    row = row._replace(peak=run.peak_on(code), methods=run.methods_on(code))
+            row = row._replace(source_steps=source_steps, cost=self._costs.get(target))
+            yield row._replace(literal=_literal_seconds(code, inputs, row, patience))
 
 
-def _row(
-    target: str, optimised: bool, program: Program | Compiled, numbers: list[Natural], timeout: float, patience: float
-) -> Row:
-    shown = ",".join(map(show, numbers))
-    result, seconds = _timed(program, numbers, "fast", timeout)
-    peak, is_exact = _peak(program, numbers, result.steps, patience) if result else (None, False)
-    literal: float | str = "too slow"
-    if target != SOURCE and peak and peak > Magnitude(1, limits.LITERAL_STATE_BITS):
-        literal = "too large"
-    elif result and result.steps <= tuning.LITERAL_STEPS * patience:
-        plain, literal_seconds = _timed(program, numbers, "literal", allowed := tuning.LITERAL_SECONDS * patience)
-        _check(result, plain, f"the two engines, for {target},", shown)
-        if plain and plain.steps != result.steps:
-            counts = f"{show(result.steps)} steps against {show(plain.steps)}"
-            raise DisagreementError(f"the two engines, for {target}, disagree on input {shown}: {counts}")
-        literal = literal_seconds if plain else "too slow" if literal_seconds >= allowed else "too large"
-    return Row(target, optimised, shown, _length(program), result, None, peak, is_exact, seconds, literal)
+class _UnivRun:
+    """A run that halts, as Univ takes it. Each encoding's methods and peak follow from that."""
+
+    def __init__(self, code: Compiled, inputs: Inputs, timeout: float, patience: Patience) -> None:
+        self._code, self._inputs, self._timeout, self._patience = code, inputs, timeout, patience
+
+    @cached_property
+    def _times(self) -> dict[str, int] | None:
+        return steps_by_method(self._code, self._code, self._inputs, self._timeout)
+
+    @cached_property
+    def _states(self) -> States:
+        return States(self._code, self._inputs, sum(self._times.values()) if self._times else None, self._patience)
+
+    def methods_on(self, code: Compiled) -> dict[str, Use] | None:
+        return uses_on(code, self._code, self._times, self._inputs, self._timeout) if self._times else None
+
+    def peak_on(self, code: Compiled) -> Peak | None:
+        return self._states.peak_on(code)
 
 
-def _length(program: Program | Compiled) -> int:
-    if isinstance(program, Compiled):
-        return len(program.sequence)
-    if program.sequence is not None:
-        return len(program.sequence)
-    return len({span for spans in program.machine.spans for span in spans})
+def _literal_seconds(code: Program | Compiled, inputs: Inputs, row: Row, patience: Patience) -> float | str:
+    """The literal engine's time, or why it has none. Its result and its steps must be the fast engine's."""
+    if isinstance(code, Compiled) and row.peak and row.peak.size > Magnitude(1, limits.LITERAL_STATE_BITS):
+        return "too large"
+    if not row.result or row.result.steps > patience.literal_steps:
+        return "too slow"
+    budget = Budget(timeout=patience.literal_seconds)
+    literal, seconds = _timed(code, inputs, "literal", budget)
+    if literal is None:
+        return "too large" if budget.seconds_left() else "too slow"
+    _check_agreement(row.result, literal, f"the two engines, for {row.target},", row, with_steps=literal.reply != "D")
+    return seconds
 
 
-def _timed(
-    program: Program | Compiled, numbers: Sequence[Natural], engine: Engine, timeout: float
-) -> tuple[Result | None, float]:
+def _length(code: Program | Compiled) -> int:
+    if code.sequence is not None:
+        return len(code.sequence)
+    assert isinstance(code, Program)
+    return len({span for spans in code.machine.spans for span in spans})
+
+
+def _timed(code: Program | Compiled, inputs: Inputs, engine: Engine, budget: Budget) -> tuple[Result | None, float]:
     began = perf_counter()
     try:
-        result = run(program, *numbers, engine=engine, timeout=timeout)
+        result = run_launched(launch(code, inputs, None, None), budget, engine)
     except TooLargeError:
         return None, perf_counter() - began
     return result if result.reply else None, perf_counter() - began
 
 
-def _check(one: Result | None, other: Result | None, who: str, shown: str) -> None:
-    if one and other and str(one) != str(other):
-        raise DisagreementError(f"{who} disagree on input {shown}: {one} against {other}")
-
-
-def _peak(program: Program | Compiled, numbers: list[Natural], steps: int, patience: float) -> tuple[Magnitude, bool]:
-    """The largest state, or for a source the largest register. Exact if every step was looked at."""
-    ready = launch(program, numbers, None, None)
-    assert isinstance(ready, SourceLaunch | UnitLaunch)
-    is_exact = steps <= tuning.EXACT_PEAK_STEPS * min(4 * patience, 1)
-    peak, seen = _magnitude(ready.registers if isinstance(ready, SourceLaunch) else ready.server.state), 0
-
-    budget, most_work = Budget(steps), tuning.WATCHED_WORK * (1 if is_exact else patience)
-
-    def look(event: Event) -> None:
-        """It breaks the run off, since a stopped run would have its state multiplied out."""
-        nonlocal peak, seen
-        peak, seen = max(peak, _magnitude(event.state)), seen + 1
-        if budget.meter.spent > most_work or (not is_exact and seen >= tuning.WATCHED_MOVES * patience):
-            raise TimeoutError
-
-    with suppress(TimeoutError):
-        run_launched(ready, budget, viewer=Events(look, folds=not is_exact))
-    return peak, is_exact and seen == steps
-
-
-def _magnitude(state: Shown) -> Magnitude:
-    assert not isinstance(state, Tape)
-    return magnitude(max(state.values(), default=0) if isinstance(state, dict) else state)
+def _check_agreement(one: Result | None, other: Result | None, who: str, row: Row, with_steps: bool = False) -> None:
+    if one and other:
+        told = [f"{result} in {show(result.steps)} steps" if with_steps else str(result) for result in (one, other)]
+        if told[0] != told[1]:
+            raise DisagreementError(f"{who} disagree on input {row.input} of {row.program}: {' against '.join(told)}")

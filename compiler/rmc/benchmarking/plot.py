@@ -1,45 +1,163 @@
-"""The rows of `rmc bench` as a plot."""
+"""A bench as a plot. The axes hold logarithms, so that numbers of any size fit."""
+
+from __future__ import annotations
 
 import io
 from collections import defaultdict
 from collections.abc import Sequence
-from math import log10
+from math import ceil, floor, log10
+from typing import TYPE_CHECKING
 
-from rmc.benchmarking.measuring import SOURCE, Row
-from rmc.benchmarking.report import grounds, overhead_of
+from pglb.numbers.expression import read_number
+from pglb.numbers.factored import Factored, bits
+from pglb.text.decoding import printable
+from rmc import tuning
+from rmc.benchmarking.measuring import SOURCE, Row, Target
+from rmc.benchmarking.ranking import Rank, mean, ranking
+from rmc.benchmarking.report import grounds
+from rmc.benchmarking.sources import short_names
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_TICKS = 6
+_MOST_LINES = 11
+_MARKERS = "os^DvP"
+_LONGEST_LABEL = 24  # characters of a program's name
 
 
 def as_plot(rows: Sequence[Row], title: str, file_format: str) -> bytes:
-    """Steps and overhead against the input. The axes hold logarithms, so any scale fits."""
+    """One program's growth; or the ranking, where there are several programs or too many targets for lines."""
     from matplotlib.figure import Figure
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    series = defaultdict(list)
-    for row in rows:
-        if row.result and row.result.steps:
-            largest = max(row.input.split(","), key=lambda digits: (len(digits), digits))
-            size = len(largest) - len(largest[:15]) + log10(max(int(largest[:15]), 1)) if largest.isdigit() else 0
-            series[row.target, row.optimised].append((size, log10(row.result.steps), overhead_of(row)))
-    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    figure, ranks = Figure(layout="constrained"), ranking(rows)
+    if ranks and (len({row.program for row in rows}) > 1 or len(ranks) > _MOST_LINES):
+        _draw_ranking(figure, ranks)
+    else:
+        _draw_growth(figure, rows)
     figure.suptitle(title, parse_math=False)
-    if notes := grounds(rows):
-        figure.supxlabel("\n".join(notes), fontsize="x-small", parse_math=False)
-    colours = {unit: f"C{index}" for index, unit in enumerate(dict.fromkeys(row.target for row in rows), -1)} | {
-        SOURCE: "black"
-    }
-    for column, (axes, name) in enumerate(zip(figure.subplots(1, 2), ("steps", "steps per source step"), strict=True)):
-        for (target, optimised), points in series.items():
-            known = sorted((point[0], point[column + 1]) for point in points if point[column + 1] is not None)
-            style = ".--" if optimised else ".-"
-            label = target + " -O" * optimised if column == 0 else None
-            axes.plot([x for x, _ in known], [y for _, y in known], style, color=colours[target], label=label)
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(integer=True))
-            axis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
-        axes.set(xlabel="largest input", ylabel=name)
-        axes.grid(alpha=0.3)
-    if series:
-        figure.legend(loc="outside right center")
+    if trusting := {row.target.name for row in rows if row.trusted}:
+        many = f"The rows of {len(trusting)} encodings rest on derivations that were checked, and not proved."
+        figure.supxlabel(many if len(trusting) > 1 else grounds(rows)[0], fontsize="x-small", parse_math=False)
     image = io.BytesIO()
     figure.savefig(image, format=file_format, dpi=110)
     return image.getvalue()
+
+
+def _draw_growth(figure: Figure, rows: Sequence[Row]) -> None:
+    """Steps and overhead against the input. An encoding has a colour and a marker, and its -O line is dashed."""
+    names = list(dict.fromkeys(row.target.name for row in rows))
+    figure.set_size_inches(10, max(4, 1.2 + 0.23 * len(names)))
+    panels = figure.subplots(1, 2)
+    heights = {"steps": _steps, "steps for each step of the source": Row.overhead}
+    for axes, (label, height_of) in zip(panels, heights.items(), strict=True):
+        series: dict[Target, list[tuple[float, float]]] = defaultdict(list)
+        for row in rows:
+            if (height := height_of(row)) is not None:
+                series[row.target].append((_largest_input(row), height))
+        for target, points in series.items():
+            index = names.index(target.name) - 1
+            axes.plot(
+                *zip(*sorted(points), strict=True),
+                color="black" if target.name == SOURCE else f"C{index}",
+                marker=_MARKERS[index % len(_MARKERS)],
+                markersize=4,
+                linestyle="--" if target.optimised else "-",
+                markerfacecolor="white" if target.optimised else None,
+                label=target.name if label == "steps" and not target.optimised else None,
+            )
+        if everything := [point for points in series.values() for point in points]:
+            for side, values in zip("xy", zip(*everything, strict=True), strict=True):
+                _scale(axes, side, min(values), max(values))
+        axes.set(xlabel="largest input", ylabel=label)
+        axes.grid(alpha=0.3)
+    panels[0].plot([], [], "o--", color="grey", markersize=4, markerfacecolor="white", label="with -O")
+    figure.legend(loc="outside right center")
+
+
+def _steps(row: Row) -> float | None:
+    return log10(row.result.steps) if row.result and row.result.status == "halted" and row.result.steps else None
+
+
+def _largest_input(row: Row) -> float:
+    """Its logarithm. An input of 0 is drawn at 1."""
+    numbers = [read_number(text) for text in row.input.split(",") if text]
+    sizes = (min(bits(n), 1e300) * log10(2) if isinstance(n, Factored) else log10(max(int(n), 1)) for n in numbers)
+    return max(sizes, default=0)
+
+
+def _draw_ranking(figure: Figure, ranks: Sequence[Rank]) -> None:
+    """A line for each target: its mean overhead as a bar, then a shaded cell for each program, or else each input."""
+    names = short_names([row.program for row in ranks[0].rows])
+
+    def column_of(row: Row) -> str:
+        return names[row.program] if len(names) > 1 else row.input
+
+    columns = list(dict.fromkeys(map(column_of, ranks[0].rows)))
+    means = [
+        {name: mean([row.overhead() for row in rank.rows if column_of(row) == name]) or 0.0 for name in columns}
+        for rank in ranks
+    ]
+    if len(names) > 1:
+        columns.sort(key=means[-1].__getitem__)
+    is_labelled = len(columns) <= tuning.PLOTTED_PROGRAMS
+    width = 0.55 * max(min(len(columns), tuning.PLOTTED_PROGRAMS), 4)
+    figure.set_size_inches(5 + width, 2.2 + 0.3 * len(ranks))
+    bars, cells = figure.subplots(1, 2, sharey=True, width_ratios=[3.4, width])
+
+    lowest, highest = min(ranks[0].overhead, 0), ranks[-1].overhead
+    _scale(bars, "x", lowest - 0.1, highest + 0.2 * (highest - lowest) + 0.05)
+    start = bars.get_xlim()[0]
+    colours = ["grey" if rank.target.name == SOURCE else "C1" if rank.target.optimised else "C0" for rank in ranks]
+    drawn = bars.barh(range(len(ranks)), [rank.overhead - start for rank in ranks], 0.7, left=start, color=colours)
+    bars.bar_label(drawn, [_rounded(rank.overhead) for rank in ranks], padding=3)
+    bars.set_yticks(range(len(ranks)), [str(rank.target) for rank in ranks])
+    bars.set_title("overhead: geometric mean of all runs", fontsize="medium")
+
+    table = [[of_rank[name] for name in columns] for of_rank in means]
+    image = cells.imshow(table, cmap="YlOrRd", aspect="auto", interpolation="nearest")
+    labels = [printable(name)[-_LONGEST_LABEL:] for name in columns] * is_labelled
+    cells.set_xticks(range(len(labels)), labels, rotation=40, ha="right", rotation_mode="anchor", parse_math=False)
+    cells.set_title(f"and of each {'program' if len(names) > 1 else 'input'}", fontsize="medium")
+    for y, line in enumerate(table if is_labelled else ()):
+        for x, overhead in enumerate(line):
+            colour = "white" if image.norm(overhead) > 0.65 else "black"
+            cells.text(x, y, _rounded(overhead), ha="center", va="center", fontsize="small", color=colour)
+
+
+def _rounded(power: float) -> str:
+    if power >= 4:
+        return f"$10^{{{power:.0f}}}$"
+    return f"{10**power:.0f}" if power >= 2 else f"{10**power:.3g}" if power >= 0 else f"{10**power:.2g}"
+
+
+def _scale(axes: Axes, side: str, low: float, high: float) -> None:
+    """Give an axis of logarithms a few round ticks, and a range that reaches from the first to the last."""
+    marks = ticks(low, high)
+    places = [power + log10(digit) for digit, power in marks]
+    margin = (places[-1] - places[0]) / 25
+    getattr(axes, f"set_{side}ticks")(places, [_tick_label(*mark) for mark in marks])
+    getattr(axes, f"set_{side}lim")(places[0] - margin, places[-1] + margin)
+
+
+def ticks(low: float, high: float) -> list[tuple[int, int]]:
+    """Two or more round numbers, each as a digit and a power of ten, whose logarithms enclose the range."""
+    low, high = (low - 0.01, high + 0.01) if high - low < 0.01 else (low + 1e-9, high - 1e-9)
+    for digits in (range(1, 10), (1, 2, 5), (1, 3)) if high - low < _MOST_TICKS else ():
+        marks = [(digit, power) for power in range(floor(low), floor(high) + 2) for digit in digits]
+        first = sum(power + log10(digit) <= low for digit, power in marks) - 1
+        last = sum(power + log10(digit) < high for digit, power in marks)
+        if last - first < _MOST_TICKS + 1:
+            return marks[first : last + 1]
+    wanted = (high - low) / (_MOST_TICKS - 1)
+    scale = 10 ** max(floor(log10(wanted)), 0)
+    stride = next(digit * scale for digit in (1, 2, 5, 10) if digit * scale >= wanted)
+    return [(1, stride * index) for index in range(floor(low / stride), ceil(high / stride) + 1)]
+
+
+def _tick_label(digit: int, power: int) -> str:
+    if -2 <= power <= 3:
+        return f"{digit * 10.0**power:g}"
+    exponent = power if power < 10**6 else f"{power:.1e}".replace("e+", "e").replace("e0", "e")
+    return f"${f'{digit}·' * (digit > 1)}10^{{{exponent}}}$"

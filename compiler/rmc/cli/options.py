@@ -52,6 +52,7 @@ Trials = Annotated[
     list[str] | None, typer.Option("--input", metavar="N[,N...]", help="The inputs of one run. Repeatable.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 Unit = Annotated[
     str | None,
     typer.Option(

@@ -58,7 +58,7 @@ def read(
     check_length(source)
     reader = import_module(READERS[notation])
     program: Program = reader.read(source, Choice(args is not None, result is not None, first_line))
-    program = replace(program, files=program.files or (source.name,))
+    program = replace(program, files=program.files or (source.name,), source=source)
     if args is not None:
         names = args.split(",") if isinstance(args, str) else args
         inputs = tuple(reader.register_named(program, str(name).strip()) for name in names)

@@ -28,6 +28,7 @@ def run(
     timeout: float | None = None,
     watch: Callable[[int], bool | None] | None = None,
     profile: bool = False,
+    inside: bool = False,
 ) -> Result:
     """Run a program as `rmc run` does. Numbers may be text, such as "10^100".
 
@@ -35,12 +36,12 @@ def run(
     """
     check_engine(engine)
     budget = Budget(max_steps, timeout, watch)
-    return result_of(launch(program, inputs, unit, state), budget, engine, profile)
+    return result_of(launch(program, inputs, unit, state), budget, engine, profile, inside)
 
 
-def result_of(ready: Launch, budget: Budget, engine: Engine, with_profile: bool) -> Result:
-    if not with_profile:
+def result_of(ready: Launch, budget: Budget, engine: Engine, with_profile: bool, inside: bool) -> Result:
+    if not (with_profile or inside):
         return run_launched(ready, budget, engine)
     from rmc.running.profiling import profiled
 
-    return profiled(ready, budget, engine)
+    return profiled(ready, budget, engine, inside)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pglb.numbers.factored import show
 from pglb.text.decoding import printable
-from pglb.text.display import as_html_table, shortened
+from pglb.text.display import as_columns, as_html_table, percent, shortened
 from pglb.units.univ import METHODS
 
 
@@ -23,41 +23,62 @@ class ProfileRow(NamedTuple):
     text: str = ""
 
 
+class Branch(NamedTuple):
+    """A row, and what its steps divide into. `column` is given where it is about one instruction of a line."""
+
+    row: ProfileRow
+    inside: Sequence[Branch]
+    column: int | None
+
+    def report(self) -> dict[str, object]:
+        file, line, steps, part, text = self.row
+        report: dict[str, object] = {"file": file, "line": line}
+        if part:
+            report["part"] = part
+        if self.column:
+            report |= {"column": self.column, "text": text}
+        report["steps"] = show(steps)
+        if self.inside:
+            report["inside"] = [branch.report() for branch in self.inside]
+        return report
+
+    def listed(self, indent: str = "") -> Iterator[tuple[int, str, str]]:
+        """The steps, place and text of this row and of all those inside it."""
+        file, line, steps, part, text = self.row
+        place = part or f"{printable(os.path.basename(file))}:{line}" + (f":{self.column}" if self.column else "")
+        yield steps, indent + place, text
+        for branch in self.inside:
+            yield from branch.listed(indent + "· ")
+
+
 @dataclass(frozen=True, repr=False)
 class Profile:
     """`rows` add up to the run's steps. On a universal unit, `methods` says how often each of Univ's was performed."""
 
     rows: Sequence[ProfileRow]
     methods: dict[str, int]
+    tree: Sequence[Branch] = ()  # the same rows, with what is inside each
+
+    def _branches(self) -> Sequence[Branch]:
+        return self.tree or [Branch(row, (), None) for row in self.rows]
 
     def report(self) -> dict[str, object]:
-        rows = [
-            {"file": file, "line": line, **({"part": part} if part else {}), "steps": show(steps)}
-            for file, line, steps, part, _ in self.rows
-        ]
         methods = {method: show(count) for method, count in self.methods.items()}
-        return {"profile": rows} | ({"methods": methods} if methods else {})
+        return {"profile": [branch.report() for branch in self._branches()]} | ({"methods": methods} if methods else {})
 
     def _tables(self) -> Iterator[tuple[list[str], list[list[str]]]]:
         def cells(count: int, total: int) -> list[str]:
-            return [shortened(show(count)), f"{(2000 * count // total + 1) // 2 / 10:.1f}%"]
+            return [shortened(show(count)), f"{percent(count, total):.1f}%"]
 
-        steps, performed = sum(row.steps for row in self.rows), sum(self.methods.values())
-        places = [row.part or f"{printable(os.path.basename(row.file))}:{row.line}" for row in self.rows]
-        rows = [[*cells(row.steps, steps), place, row.text] for row, place in zip(self.rows, places, strict=True)]
-        yield ["steps", "share", "line", ""], rows
+        total, performed = sum(row.steps for row in self.rows), sum(self.methods.values())
+        listed = (entry for branch in self._branches() for entry in branch.listed())
+        yield ["steps", "share", "line", ""], [[*cells(steps, total), place, text] for steps, place, text in listed]
         if performed:
             methods = [[*cells(n, performed), f"M{METHODS.index(name)}", name] for name, n in self.methods.items()]
             yield ["times", "share", "method", ""], methods
 
     def __str__(self) -> str:
-        blocks = []
-        for headings, rows in self._tables():
-            count, _, place, _ = (max(map(len, column)) for column in zip(headings, *rows, strict=True))
-            blocks.append(
-                "\n".join(f"{a:>{count}}  {b:>6}  {c:<{place}}  {d}".rstrip() for a, b, c, d in [headings, *rows])
-            )
-        return "\n\n".join(blocks)
+        return "\n\n".join(as_columns([headings, *rows], ">><<") for headings, rows in self._tables())
 
     def __repr__(self) -> str:
         return f"<Profile: {len(self.rows)} rows>"

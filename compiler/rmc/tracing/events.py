@@ -69,11 +69,13 @@ def text_of(number: Natural) -> str:
 
 
 class Events:
-    """Turns what an engine tells of its moves into steps and folds, and hands each to `show`."""
+    """Turns what an engine tells of its moves into steps and folds, and hands each to `show`.
 
-    def __init__(self, show: Callable[[Event], None], folds: bool) -> None:
-        self._show = show
-        self._folds = folds
+    With `whole_groups`, the steps inside a group may be left out, which is far quicker.
+    """
+
+    def __init__(self, show: Callable[[Event], None], folds: bool, whole_groups: bool = False) -> None:
+        self._show, self._folds, self._whole_groups = show, folds, whole_groups
 
     def of_source(self, ready: SourceLaunch) -> Tracing:
         program = ready.program
@@ -111,7 +113,7 @@ class Events:
         return observe
 
     def of_unit(self, ready: UnitLaunch) -> Observer:
-        return _UnitObserver(ready, self._show, self._folds)
+        return _UnitObserver(ready, self._show, self._folds, self._whole_groups)
 
 
 def _reply(edges: tuple[Edge, ...], index: int) -> bool:
@@ -120,9 +122,9 @@ def _reply(edges: tuple[Edge, ...], index: int) -> bool:
 
 
 class _UnitObserver:
-    def __init__(self, ready: UnitLaunch, show: Callable[[Event], None], folds: bool) -> None:
+    def __init__(self, ready: UnitLaunch, show: Callable[[Event], None], folds: bool, whole_groups: bool) -> None:
         self._sequence, self._focus = ready.sequence, ready.focus
-        self._show, self._folds = show, folds
+        self._show, self._folds, self._whole_groups = show, folds, whole_groups
         self._group: Group | None = None
         self._began = 0  # the step before the group's first
 
@@ -151,5 +153,11 @@ class _UnitObserver:
             head, *positions = (run.thread.origins[lifting.states[node]] for node in (move.node, *move.nodes))
             span, spans = self._sequence.span_at(head), [*map(self._sequence.span_at, positions)]
             self._show(Fold(run.steps, move.iterations, span, run.states[self._focus], spans, head, positions))
+        elif self._whole_groups:
+            group = run.group_at(node := lifting.states[move.node])
+            if group and run.steps + group.steps == machine.steps:  # an edge may also stand for two groups
+                run.catch_up(lifting, machine)
+                self._group = None
+                self.stepped(run, node, _reply(machine.graph[move.node], move.edge), group.steps)
         while run.steps < machine.steps:  # the states inside an edge are not the graph's
             run.step()

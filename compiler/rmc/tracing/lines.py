@@ -70,14 +70,20 @@ def reply_of(event: Event) -> str:
     return "" if isinstance(event, Fold) or event.reply is None else "FT"[event.reply]
 
 
+def compiler_comment(span: Span) -> str | None:
+    """In a compiled file, what the compiler wrote at the end of the span's line."""
+    source = span.source
+    if not source.text.startswith("// rmc: unit="):
+        return None
+    return source.text[span.end : source.line_starts[span.line] - 1].partition("//")[2].strip()
+
+
 def _place(span: Span | None, instruction: str) -> str:
     """The user's own line and statement, and then the line inside a macro. A compiled file has a comment instead."""
     if span is None:
         return ""
     own, source = span.outermost, span.outermost.source
-    if source.text.startswith("// rmc: unit="):
-        text = source.text[span.end : source.line_starts[span.line] - 1].partition("//")[2].strip()
-    else:
+    if (text := compiler_comment(span)) is None:
         text = own._replace(end=min(own.end, source.line_starts[own.line] - 1)).text
         text = "" if text.lstrip("+-") in instruction else text
     inside = f" > {os.path.basename(span.source.name)}:{span.line}" if span.calls else ""

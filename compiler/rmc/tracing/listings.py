@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import groupby, islice
+from itertools import islice
 from typing import Any
 
 from pglb.errors import InputError
 from pglb.text.decoding import printable
+from pglb.text.display import percent
 from pglb.text.source import Source, Span
 from rmc import tuning
-from rmc.backend.pipeline import Compiled, comment_of, compile
+from rmc.backend.pipeline import Compiled, comment_of, compile, part_of
 from rmc.running.launch import FamilyLaunch, Launch, UnitLaunch
 from rmc.running.profile import Profile
+from rmc.tracing.jumps import DEADLOCK, END, abridged, jumps_in_source
+from rmc.tracing.lines import compiler_comment
+
+_PLAIN, _COMPILED = range(2)  # the first panes, where there is compiled code
 
 
 class Listings:
@@ -23,25 +28,58 @@ class Listings:
     def __init__(self, ready: Launch, profile: Profile | None) -> None:
         self.compiled = _compiled(ready)
         self.panes: list[dict[str, Any]] = []
-        self._shares = {(row.file, row.line): row.steps for row in profile.rows} if profile else {}
-        self._total = sum(row.steps for row in profile.rows if row.line) if profile else 0
+        self._shares = Counter[tuple[str, int]]()  # of each line, with the compiler's work that it causes
+        for branch in profile.tree if profile else ():
+            for row in [branch.row] if branch.row.line else [inner.row for inner in branch.inside]:
+                if row.line:
+                    self._shares[row.file, row.line] += row.steps
+        self.charged = self._shares.total()
         self._sources: dict[str, int] = {}
         self._room = tuning.PAGE_TEXT_BYTES
         self._blocks: dict[Span | str, list[int]] = defaultdict(list)
         if compiled := self.compiled:
-            assert compiled._plain
-            plain = zip(compiled._plain.instructions, compiled._plain.origins, strict=True)
-            self._add("plain", "plain RML", (f"{step!s:<12}// {comment_of(origin)}" for step, origin in plain))
-            self._add("compiled", f"compiled for {compiled.target}", _abridged(compiled))
-            for block, (_, origin) in enumerate(compiled._lines):
-                self._blocks[origin].append(block)
+            self._add_compiled(compiled)
         spans: Sequence[Span | None]
         if isinstance(ready, UnitLaunch | FamilyLaunch):
             spans = [*(origin for origin in self._blocks if isinstance(origin, Span)), ready.sequence.span_at(0)]
+            program = ready.origin if isinstance(ready, UnitLaunch) else None
+            written = program.sequence if program else None if self.compiled else ready.sequence
         else:
             spans = [row[0] for row in (ready.program.turing or ready.program.machine).spans[:1]]
+            program, written = ready.program, None if ready.program.turing else ready.program.sequence
         if spans and spans[0]:
             self._pane_of(spans[0].outermost.source)
+        for jump, target in islice(jumps_in_source(written, bool(program)), tuning.PAGE_JUMPS) if written else ():
+            pane, *place = self._mark(jump)
+            self.panes[pane]["jumps"].append([*place, self._mark(target) if isinstance(target, Span) else target])
+
+    def _add_compiled(self, compiled: Compiled) -> None:
+        assert compiled._plain
+        plain, code = compiled._plain.instructions, compiled.sequence.instructions
+        texts = (
+            f"{step!s:<12}// {comment_of(origin)}" for step, origin in zip(plain, compiled._plain.origins, strict=True)
+        )
+        self._add("plain", "plain RML", texts)
+        for line, step in enumerate(plain[: len(self.panes[_PLAIN]["lines"])]):
+            for start, end, target in abridged([step], line)[1]:
+                is_inside = target is not None and 0 <= target < len(plain)
+                landing = [_PLAIN, target] if is_inside else END if target == len(plain) else DEADLOCK
+                self.panes[_PLAIN]["jumps"].append([line, start, end, landing])
+        jumps: list[list[object]] = []
+
+        def lines() -> Iterator[str]:
+            for line, (count, origin) in enumerate(compiled._lines):
+                first = compiled._ends[line] - count
+                text, written = abridged(code[first : first + count], first)
+                for start, end, target in written:
+                    is_inside = target is not None and 0 <= target < len(code)
+                    jumps.append([line, start, end, [_COMPILED, self.block_at(target or 0)] if is_inside else DEADLOCK])
+                yield f"{text:<23}// {comment_of(origin)}"
+
+        self._add("compiled", f"compiled for {compiled.target}", lines())
+        self.panes[_COMPILED]["jumps"] = jumps[: tuning.PAGE_JUMPS]
+        for block, (_, origin) in enumerate(compiled._lines):
+            self._blocks[origin].append(block)
 
     def _add(self, kind: str, title: str, lines: Iterable[str], room: int = tuning.PAGE_TEXT_BYTES) -> int:
         """Gives the room that is left. JSON may take six bytes for a character, and twelve for a rare one."""
@@ -52,7 +90,7 @@ class Listings:
                 kept.append(line[: tuning.PAGE_CHARACTERS])
                 break
             kept.append(line)
-        self.panes.append({"kind": kind, "title": printable(title), "lines": kept, "isCut": room < 0})
+        self.panes.append({"kind": kind, "title": printable(title), "lines": kept, "isCut": room < 0, "jumps": []})
         return room
 
     def _pane_of(self, source: Source) -> int:
@@ -60,38 +98,38 @@ class Listings:
             self._sources[source.name] = len(self.panes)
             self._room = self._add("source", source.name, source.text.rstrip("\n").split("\n"), max(self._room, 0))
             self.panes[-1]["shares"] = {
-                line: (2000 * steps // self._total + 1) // 2 / 10
+                line: percent(steps, self.charged)
                 for (file, line), steps in self._shares.items()
-                if file == source.name and line and line <= len(self.panes[-1]["lines"])
+                if file == source.name and line <= len(self.panes[-1]["lines"])
             }
         return self._sources[source.name]
 
     def block_at(self, position: int) -> int:
         return self.compiled._line_at(position) if self.compiled else 0
 
-    def marks(self, span: Span | None, position: int | None) -> list[list[int]]:
+    def purpose_at(self, position: int | None, span: Span | None) -> str | None:
+        """What a profile calls the instruction, if it is the compiler's own work and not a statement's."""
+        origin: Span | str | None = span and compiler_comment(span)
+        if self.compiled and position is not None:
+            origin = self.compiled._lines[self.block_at(position)][1]
+        return part_of(origin) if isinstance(origin, str) else None
+
+    def cause_at(self, position: int | None) -> Span | None:
+        return self.compiled._cause_of(self.block_at(position)) if self.compiled and position is not None else None
+
+    def _mark(self, span: Span) -> list[int]:
+        first = span.column - 1
+        return [self._pane_of(span.source), span.line - 1, first, first + span.end - span.start]
+
+    def marks(self, span: Span | None, positions: Iterable[int]) -> list[list[int]]:
         """Each is a pane and a line from 0, and perhaps columns. In the source, the calls come first."""
-        marks = []
-        for place in (*span.calls, span) if span else ():
-            first = place.column - 1
-            marks.append([self._pane_of(place.source), place.line - 1, first, first + place.end - place.start])
+        marks = [self._mark(place) for place in (*span.calls, span)] if span else []
         if self.compiled:
-            # A run of the source is at all the code that its statement became.
-            blocks = (
-                [self.block_at(position)] if position is not None else self._blocks[span or ""][: tuning.PAGE_MARKS]
-            )
-            marks += [[pane, block - 1 + pane] for block in blocks for pane in (0, 1)]
+            # A run of the source has no positions. It is at all the code that its statement became.
+            blocks = sorted({*map(self.block_at, positions)}) or self._blocks[span or ""]
+            for block in blocks[: tuning.PAGE_MARKS]:
+                marks += [[_PLAIN, block - 1], [_COMPILED, block]]
         return marks
-
-
-def _abridged(compiled: Compiled) -> Iterator[str]:
-    """f.g2; f.g2; f.g2  →  f.g2^3, so that a line fits in its pane."""
-    instructions = iter(compiled.sequence.instructions)
-    for count, origin in compiled._lines:
-        runs = [(step, len(list(same))) for step, same in groupby(islice(instructions, count))]
-        yield "{:<23}// {}".format(
-            "; ".join(f"{step}^{n}" if n > 1 else str(step) for step, n in runs), comment_of(origin)
-        )
 
 
 def _compiled(ready: Launch) -> Compiled | None:

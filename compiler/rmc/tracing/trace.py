@@ -37,14 +37,14 @@ class Trace:
     _ready: Launch
     _folds: bool = True
 
-    def _replay(self, observe: Callable[[Event], None], is_full: Callable[[], bool]) -> None:
+    def _replay(self, observe: Callable[[Event], None], is_full: Callable[[], bool], whole_groups: bool) -> None:
         budget = Budget(self.result.steps, watch=lambda steps: is_full(), work=tuning.PAGE_WORK)
-        run_launched(self._ready, budget, viewer=Events(observe, self._folds))
+        run_launched(self._ready, budget, viewer=Events(observe, self._folds, whole_groups))
 
     @cached_property
     def html(self) -> str:
         page = Page(self._ready, self.result)
-        self._replay(page.show, page.is_full)
+        self._replay(page.show, page.is_full, whole_groups=True)
         return page.html()
 
     def text(self, *, fold: bool = True, over: bool = False, lines: int = 1000) -> str:
@@ -58,7 +58,7 @@ class Trace:
                 reached = event.number
                 writer.show(event)
 
-        self._replay(observe, lambda: len(found) > lines)
+        self._replay(observe, lambda: len(found) > lines, whole_groups=False)
         writer.finish()
         cut = [f"cut short at step {show(reached)} of {show(self.result.steps)}"] * (reached < self.result.steps)
         grounds = [f"this result rests on {ground}" for ground in self.result.trusted]

@@ -1,7 +1,7 @@
 """A user's own universal unit: its methods, and a sequence that derives each of Univ's."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import product
 from math import prod
@@ -44,7 +44,7 @@ class Encoding:
         expect(name, str, "an encoding's name is text")
         expect(unit, FunctionalUnit, "an encoding takes a FunctionalUnit")
         expect(derivations, Mapping | list | tuple, "derivations come in a mapping or a list")
-        if not re.fullmatch("[a-z][a-z0-9_]*", name) or find_definition(name) or name in ("source", "rml", "pga"):
+        if not is_free_name(name):
             raise InputError(f"{quoted(name)} cannot name an encoding; choose a new word, in lower case")
         self.name, self.unit = name, unit
         self.derivations = {method: self._read(method, given) for method, given in _by_method(derivations).items()}
@@ -134,26 +134,51 @@ class Encoding:
         return Derived(method, taken, lengths.pop()) if len(lengths) == 1 else None, count
 
     def _follow(self, thread: Thread, state: Natural, branches: set[tuple[int, bool]]) -> tuple[str, Natural, int]:
-        assert self._definition.universal
         node = thread.start
         for steps in range(limits.DERIVATION_STEPS):
             if node < 0:
                 return REPLIES.get(node, "D"), state, steps
-            method = thread.actions[node].method
-            # Plain integers are far quicker, while they are short.
-            is_small = not isinstance(state, Factored) and bits(state) <= 2 * TUNING.largest_exponential
-            is_small = is_small and (method not in self._exponential or int(state) <= TUNING.largest_exponential)
-            if method in self._own:
-                if bits(state) > 2 * TUNING.largest_exponential:
-                    raise TooLargeError
-                reply, state = self._perform(method, TUNING.largest_exponential, state)
-            elif is_small:
-                reply, state = self.unit.operations[method](int(state))
-            else:
-                reply, state = self._definition.universal.on_factored[method](state)
+            reply, state = self._step(thread.actions[node].method, state)
             branches.add((node, reply))
             node = thread.after(node, reply)
         raise TooLargeError
+
+    def _step(self, method: str, state: Natural) -> tuple[bool, Natural]:
+        """One of the unit's methods. One that is written in Python is given no state that could keep it busy."""
+        assert self._definition.universal
+        is_short = bits(state) <= 2 * TUNING.largest_exponential
+        if method in self._own:
+            if not is_short:
+                raise TooLargeError
+            return self._perform(method, TUNING.largest_exponential, state)
+        # Plain integers are far quicker, while they are short.
+        is_plain = is_short and not isinstance(state, Factored)
+        if is_plain and (method not in self._exponential or int(state) <= TUNING.largest_exponential):
+            return self.unit.operations[method](int(state))
+        return self._definition.universal.on_factored[method](state)
+
+    def _states_inside(self, method: str, state: Natural) -> Iterator[Natural]:
+        """Those that a derivation goes through before its last step. Raises TooLargeError if it cannot be followed."""
+        thread = extract(self.derivations[method])
+        node = thread.start
+        for _ in range(limits.DERIVATION_STEPS):
+            if node < 0 or max(thread.on_true[node], thread.on_false[node]) < 0:
+                return
+            reply, state = self._step(thread.actions[node].method, state)
+            yield state
+            node = thread.after(node, reply)
+        raise TooLargeError
+
+    def _fixed_steps(self) -> dict[str, int]:
+        """Of each derivation that took the same number in every check."""
+        return {derived.method: derived.steps for derived in self._derived}
+
+
+def is_free_name(name: str) -> bool:
+    """Whether it can name an encoding: it is a word, and no unit or target has it."""
+    return bool(re.fullmatch("[a-z][a-z0-9_]*", name)) and not (
+        find_definition(name) or name in ("source", "rml", "pga")
+    )
 
 
 def _by_method(

@@ -1,6 +1,7 @@
 """Showing things of any size briefly, at a prompt and in a notebook."""
 
 import re
+from collections.abc import Sequence
 
 from pglb.tuning import TUNING
 
@@ -14,6 +15,22 @@ def brief(text: str, ending: str = "") -> str:
     """For a `repr`."""
     text = shortened(text)
     return (text if len(text) <= TUNING.shown_characters else f"{text[: TUNING.shown_characters]}…") + ending
+
+
+def percent(part: int, whole: int) -> float:
+    """Rounded to one decimal. The numbers may be too long for a float."""
+    return (2000 * part // whole + 1) // 2 / 10
+
+
+def as_columns(rows: Sequence[Sequence[str]], alignments: str) -> str:
+    """A table as text. Each column has a `<` or a `>`, for left or right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(table_line(row, alignments, widths) for row in rows)
+
+
+def table_line(cells: Sequence[str], alignments: str, widths: Sequence[int]) -> str:
+    columns = zip(cells, alignments, widths, strict=True)
+    return "  ".join(f"{cell:{side}{width}}" for cell, side, width in columns).rstrip()
 
 
 def as_html(text: str) -> str:

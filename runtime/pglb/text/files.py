@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import BinaryIO
 
@@ -29,6 +29,17 @@ def read_bytes(name: str, most: int) -> bytes:
     if len(data) > most:
         raise InputError(f"{printable(name_of(name))} is larger than the limit of {most >> 20} MiB")
     return data
+
+
+def files_under(folder: str) -> Iterator[str]:
+    """In order of name, at any depth. Hidden files and folders are left out, and so are links to folders."""
+
+    def refuse(error: OSError) -> None:
+        raise cannot("read", error.filename, error)
+
+    for place, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
+        yield from (os.path.join(place, name) for name in sorted(names) if not name.startswith("."))
 
 
 def name_of(path: str) -> str:

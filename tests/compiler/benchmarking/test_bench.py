@@ -2,12 +2,25 @@
 
 import csv
 import json
+from collections import Counter, defaultdict
+from itertools import combinations
+from math import log10
+from statistics import geometric_mean
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+import pglb
 import rmc
+from pglb.numbers.magnitude import magnitude
+from pglb.sequences.instructions import Jump, Termination
+from pglb.units.univ import METHODS
 from places import SAMPLES
+from rmc import tuning
 from rmc.benchmarking import measuring
+from rmc.benchmarking.plot import ticks
+from rmc.benchmarking.sources import SUITE
 
 SQUARE = SAMPLES / "square.rm"
 
@@ -23,9 +36,138 @@ def test_a_row_for_each_encoding(cli):
 
 
 def test_the_table_marks_bounds_and_picks_its_own_inputs(cli):
-    ran = cli("bench", SAMPLES / "even.rm")
-    assert {line.split()[0] for line in ran.out.splitlines()[1:-2] if line} >= {"1", "3"}
+    rows = json.loads(cli("bench", SAMPLES / "even.rm", "--json").out)["rows"]
+    assert {row["input"] for row in rows} == set(map(str, tuning.BENCH_SIZES))
     assert ">= marks a lower bound" in cli("bench", SAMPLES / "even.rm", "--input", "10^9").out
+
+
+@pytest.mark.parametrize("form", [[], ["--csv"], ["--json"]])
+def test_default_inputs_that_are_cut_short_say_so(cli, monkeypatch, form):
+    monkeypatch.setattr(tuning, "BENCH_WORK", 1)
+    ran = cli("bench", SQUARE, "--target", "univ", *form)
+    assert "were cut short to save time: they stop at 3," in ran.out + ran.err
+
+
+def test_a_folder_with_inputs_of_its_own(cli, saved):
+    saved("f/a.rm", "// bench: 1, 2  10^3\ninput x, y; r2 := x + y")
+    saved("f/b.urm", "# bench: fast\nS(1)")
+    saved("f/notes.txt", "What is this?")
+    saved("f/endless.rm", "// bench: 1\nwhile true { r2 += 1 }")
+    ran = cli("bench", "f", "f/a.rm", "--target", "univ", "--json")
+    report = json.loads(ran.out)
+    runs = [(row["program"], row["input"]) for row in report["rows"] if row["target"] == "source"]
+    assert runs[:3] == [("f/a.rm", "1,2"), ("f/a.rm", "1000,1000"), ("f/b.urm", "1")]
+    assert "f/b.urm:1:9: warning: this is taken as a plain comment" in ran.err
+    assert [note.split()[:4] for note in report["notes"]] == [
+        ["f/notes.txt", "was", "left", "out:"],
+        ["The", "ranking", "leaves", "out"],
+    ]
+    assert cli("bench", "f/notes.txt").code == cli("bench", "f/a.rm", "--input", "1,2,3").code == 2
+
+
+@pytest.fixture(scope="module")
+def suite():
+    return rmc.bench(targets=["univ", "univ3"])
+
+
+def test_the_ranking_is_by_the_geometric_mean(suite):
+    assert len({row["program"] for row in suite.rows}) >= 10
+    source = {(row["program"], row["input"]): int(row["steps"]) for row in suite.rows if row["target"] == "source"}
+    ratios = defaultdict(list)
+    for row in suite.rows:
+        ratios[row["target"], row["optimised"]].append(int(row["steps"]) / source[row["program"], row["input"]])
+    expected = sorted((geometric_mean(own), *target) for target, own in ratios.items())
+    assert [(float(rank["overhead"]), rank["target"], rank["optimised"]) for rank in suite.ranking] == [
+        (pytest.approx(mean, rel=1e-3), *target) for mean, *target in expected
+    ]
+
+
+def test_the_suite_has_a_program_that_packs():
+    profile = rmc.run(rmc.load(f"{SUITE}/inverse.rm"), 3, 7, unit="univ", profile=True).profile
+    assert "packing" in [row.part for row in profile.rows]
+
+
+def test_no_swap_improves_the_written_order(suite):
+    written = {}
+    exec(suite.best_order(), written)
+    runs = [row["methods"] for row in suite.rows if row["target"] == "univ"]
+
+    def cost(order):
+        return geometric_mean(sum(int(run[name]["times"]) * (i + 2) for i, name in enumerate(order)) for run in runs)
+
+    best = written["ORDER"]
+    for one, other in combinations(best, 2):
+        assert cost(best) <= cost([{one: other, other: one}.get(name, name) for name in best]) * (1 + 1e-9)
+    assert cost(best) < cost(METHODS)
+
+
+def test_the_written_order_is_an_encoding_that_costs_what_it_says(cli):
+    assert cli("bench", SQUARE, "--input", 30, "--best-order", "My order.py").code == 0
+    report = json.loads(
+        cli("bench", SQUARE, "--input", 30, "--target", "univ3", "--target", "My order.py", "--json").out
+    )
+    assert [rank["target"] for rank in report["ranking"] if not rank["optimised"]] == ["source", "my_order", "univ3"]
+    assert cli("bench", SQUARE, "--target", "My order.py", "--input", 1, "--best-order", "My order.py").code == 2
+
+
+def no_tests():
+    """Its zero tests take one step or two."""
+    kept = [method for method in METHODS if "iszero" not in method]
+    derivations = {method: f"+f.{method}; !t; !f" for method in kept}
+    derivations |= {f"r{i}:iszero": f"-f.r{i}:pred; !t; f.r{i}:succ; !f" for i in range(6)}
+    return rmc.Encoding("no_tests", pglb.UNIV.restrict(kept), derivations)
+
+
+def plain_walk(sequence, operations, state):
+    """The position and the state before each step."""
+    position = 0
+    while not isinstance(step := sequence.instructions[position], Termination):
+        if isinstance(step, Jump):
+            position += step.offset
+            continue
+        yield position, state
+        reply, state = operations[step.action.method](state)
+        position += 1 + (reply == step.skips_on)
+
+
+@pytest.mark.parametrize(("name", "n"), [("is-prime.rm", 7), ("factorial.rm", 3), ("triangle.rm", 4)])
+def test_methods_and_peaks_against_a_plain_count(name, n):
+    program, encoding = rmc.load(SAMPLES / name), no_tests()
+    for row in rmc.bench(program, [n], targets=["univ", "univ2", encoding]).rows[1:]:
+        target = encoding if row["target"] == "no_tests" else row["target"]
+        on_univ, code = (rmc.compile(program, to, optimise=row["optimised"]) for to in ("univ", target))
+        methods = [getattr(step, "action", ("", ""))[1] for step in on_univ.sequence.instructions]
+        times = Counter(methods[at] for at, _ in plain_walk(on_univ.sequence, pglb.UNIV.operations, n))
+        walk = list(plain_walk(code.sequence, {**pglb.UNIV.operations, **pglb.UNIV2.operations}, n))
+        steps = Counter(methods[code._line_at(at)] for at, _ in walk)
+        assert row["methods"] == {name: {"times": str(times[name]), "steps": str(steps[name])} for name in METHODS}
+        assert (steps.total(), row["peak_is_exact"]) == (int(row["steps"]), target is not encoding)
+        assert float(row["univ_overhead"]) == pytest.approx(steps.total() / times.total(), rel=1e-3)
+        assert row["peak_state"] == str(magnitude(max(state for _, state in walk)))
+
+
+def test_encodings_that_share_g1_have_peaks_of_one_kind(cli):
+    ran = cli(
+        "bench",
+        SQUARE,
+        "--input",
+        50,
+        "--target",
+        "univ3",
+        "--target",
+        SAMPLES / "encodings/busiest_first.py",
+        "--json",
+    )
+    _, univ3, _, reordered, _ = json.loads(ran.out)["rows"]
+    assert univ3["peak_state"] == reordered["peak_state"]
+    assert univ3["peak_state"].startswith("2^(2^")
+
+
+@given(st.floats(-5, 500), st.floats(0, 1000))
+def test_ticks_are_few_round_and_enclose_the_range(low, span):
+    places = [power + log10(digit) for digit, power in ticks(low, low + span)]
+    assert 2 <= len(set(places)) == len(places) <= 8
+    assert places[0] - 1e-6 <= low <= low + span <= places[-1] + 1e-6
 
 
 @pytest.mark.parametrize(("name", "start"), [("plot.svg", b"<?xml"), ("plot.png", b"\x89PNG")])
@@ -35,6 +177,8 @@ def test_csv_and_plots(cli, tmp_path, name, start):
     )
     assert {(row["input"], row["value"]) for row in rows} == {("1,2", "3")}
     assert (tmp_path / name).read_bytes().startswith(start)
+    assert cli("bench", SQUARE, SAMPLES / "add.rm", "--input", "10^400", "--plot", f"suite-{name}").code == 0
+    assert (tmp_path / f"suite-{name}").read_bytes().startswith(start)
 
 
 def test_results_that_differ_are_an_error(cli, monkeypatch):
@@ -54,12 +198,12 @@ def test_chosen_targets(cli):
 
 @pytest.mark.parametrize("form", [[], ["--csv"], ["--json"]])
 def test_ctrl_c_keeps_the_rows(cli, monkeypatch, form):
-    def row(target, *more, measured=measuring._row):
-        if target == "univ3":
+    def timed(code, *more, measured=measuring._timed):
+        if getattr(code, "target", "") == "univ3":
             raise KeyboardInterrupt
-        return measured(target, *more)
+        return measured(code, *more)
 
-    monkeypatch.setattr(measuring, "_row", row)
+    monkeypatch.setattr(measuring, "_timed", timed)
     ran = cli("bench", SQUARE, *form)
     assert (ran.code, "univ" in ran.out, "univ3" in ran.out) == (3, True, False)
 

@@ -95,10 +95,35 @@ def test_a_run_for_each_count_agrees_with_one_run_for_all(unit):
     assert whole.profile == rmc.run(program, 7000, unit=unit, max_steps=whole.steps, profile=True).profile
 
 
-def test_packing_has_a_row():
-    assert by_line(rmc.run(rmc.load(ROOT / "benchmarks/textbook/binomial.rm"), 9, 4, unit="univ3", profile=True))[
-        "packing"
-    ]
+def inside(branch):
+    assert not branch.inside or sum(inner.row.steps for inner in branch.inside) == branch.row.steps
+    return {inner.column or inner.row.line or inner.row.part: inner.row.steps for inner in branch.inside}
+
+
+def test_packing_is_charged_to_the_lines_that_cause_it():
+    program = rmc.load(ROOT / "benchmarks/textbook/modinv.rm")
+    (packing,) = [b for b in rmc.run(program, 5, 7, unit="univ3", profile=True).profile.tree if b.row.part == "packing"]
+    assert {6, 7} <= inside(packing).keys() <= {4, 5, 6, 7}  # the loop's lines, where the most values are live
+
+
+@given(programs.fractran, st.integers(1, 10**6), st.integers(0, 3000))
+def test_each_fraction_is_counted(fractions, start, limit):
+    texts, counts, number = [f"{above}/{below}" for above, below in fractions], Counter(), start
+    while counts.total() < limit and (fits := [i for i, (p, q) in enumerate(fractions) if number * p % q == 0]):
+        counts[1 + sum(len(text) + 1 for text in texts[: fits[0]])] += 1
+        number = number * fractions[fits[0]][0] // fractions[fits[0]][1]
+    profile = rmc.run(rmc.parse(" ".join([*texts, "1/1000003"])), start, max_steps=limit, profile=True).profile
+    assert (inside(profile.tree[0]) if profile.tree else {}) == counts
+
+
+def test_looking_inside_macros_and_functions(cli, saved):
+    saved("p.rm", "input n\nmacro both(x) {\nx.incr^2\nx.incr^3\n}\nmacro outer(x) {\nboth(x)\nx.decr\n}\nouter(n)")
+    (row,) = json.loads(cli("run", "p.rm", "--inside", "--json").out)["profile"]
+    assert (row["line"], [(inner["line"], inner["steps"]) for inner in row["inside"]]) == (10, [(7, "5"), (8, "1")])
+    assert "3   50.0%  · · p.rm:4  x.incr^3" in cli("run", "p.rm", "--inside").out
+    for unit in (None, "univ3"):
+        tree = rmc.run(rmc.load(SAMPLES / "ackermann.rm"), 2, 2, unit=unit, inside=True).profile.tree
+        assert inside(tree[0]).keys() == {5, 6, 7, 8, "other"}
 
 
 def test_other_kinds_of_run(cli, saved):

@@ -11,14 +11,20 @@ import programs
 import rmc
 from floors import at_least, saw
 from pglb.engines.budget import Budget
+from pglb.numbers.factored import show_factored
 from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 from rmc.running.runner import run_launched
-from rmc.tracing.events import Events
+from rmc.tracing.events import Events, Fold
+from rmc.tracing.lines import describe, reply_of
 
 
 def rows(ran):
     return [" ".join(line.split()) for line in ran.out.splitlines()[1:]]
+
+
+def data_of(page):
+    return json.loads(re.search('type="application/json">(.*?)</script>', page)[1])
 
 
 def test_a_source(cli, saved):
@@ -102,7 +108,7 @@ def test_stepping_over_calls(cli, saved):
 def test_a_page_stays_small(cli, tmp_path, arguments):
     ran = cli("trace", *arguments, "--html", "p.html")
     page = (tmp_path / "p.html").read_text()
-    data = json.loads(re.search('type="application/json">(.*?)</script>', page)[1])
+    data = data_of(page)
     assert (data["result"][:8], len(page.encode()) < 5_000_000) == (ran.out.strip()[:8], True)
     assert ("cut short" in page.partition("<script>")[0]) == (data["table"][data["frames"][-1][0]] != data["steps"])
 
@@ -114,7 +120,7 @@ def test_the_names_on_a_page_end_as_the_source_s_registers(block, filled):
     program = rmc.parse(f"input a; output b; {start}{programs.structured_text(block)}")
     if (plain := rmc.run(program, 1, max_steps=300)).reply in ("T", "F"):
         page = rmc.trace(program, 1, unit="univ", max_steps=20_000)
-        data = json.loads(re.search('type="application/json">(.*?)</script>', page.html)[1])
+        data = data_of(page.html)
         names = dict(data["table"][key] for key in data["table"][data["frames"][-1][6]])
         if page.result.reply and data["table"][data["frames"][-1][0]] == data["steps"]:
             assert [name for name, x in names.items() if x not in ("?", str(plain.registers[name]))] == []
@@ -127,3 +133,32 @@ def test_drawings_show_labels(cli, saved):
         'label="body:\\nR0.incr"'
         in cli("thread", saved("p", "top: R1- body end\nbody: R0+ top\nend: HALT"), "--format", "dot").out
     )
+
+
+@pytest.mark.parametrize("is_file", [False, True])
+def test_packing_is_one_move_of_a_page(is_file):
+    compiled = rmc.compile(rmc.load(ROOT / "benchmarks/textbook/binomial.rm"))
+    parts = {row.part: row.steps for row in rmc.run(compiled, 30, 12, profile=True).profile.rows}
+    data = data_of(rmc.trace(rmc.parse(compiled.text) if is_file else compiled, 30, 12).html)
+    moves = [data["table"][frame[1]] for frame in data["frames"]]
+    for part in ("packing", "unpairing"):
+        assert sum(int(move.split("(")[1].split()[0]) for move in moves if move.startswith(part)) == parts[part]
+    assert data["table"][data["frames"][-1][0]] == data["steps"]
+
+
+@at_least(skipped=30)
+@given(programs.structured_rml(["r0", "r2", "r3"], 2), st.sampled_from(["univ3", "univ2"]), st.integers(0, 3000))
+def test_whole_groups_show_what_their_last_steps_do(block, unit, limit):
+    ready, shown = launch(rmc.parse(programs.structured_text(block)), [5], unit, None), []
+    for whole_groups in (False, True):
+        shown.append(seen := [])
+        run_launched(ready, Budget(limit), viewer=Events(seen.append, True, whole_groups))
+    every_step, groups = (
+        [
+            (event.number, describe(event, True), reply_of(event), show_factored(event.state), event.span)
+            for event in events
+        ]
+        for events in ([e for e in seen if isinstance(e, Fold) or not e.is_inside_group()] for seen in shown)
+    )
+    assert groups == every_step
+    saw("skipped", len(shown[1]) < len(shown[0]))

@@ -84,7 +84,7 @@ def test_bench_compares_the_engines_steps(cli, saved):
         "E = rmc.Encoding('late', pglb.UNIV.extend({'big': lambda x: (x > 0 == x % 5**71, x)}), ways)",
     )
     ran = cli("bench", saved("p.rm", "while +r0.decr { r2.incr }"), "--target", "late.py", "--input", 100)
-    assert (ran.code, "304 steps against 333" in ran.err) == (1, True)
+    assert (ran.code, "in 304 steps against T 100 in 333 steps" in ran.err) == (1, True)
 
 
 @pytest.mark.parametrize("encoding", [BUSIEST_FIRST, BRANCHING])

@@ -39,6 +39,7 @@ class Piece(NamedTuple):
     node: Node | None
     origin: int
     work: int
+    cause: int  # the origin in the source that it is done for
 
 
 class Round:
@@ -173,16 +174,15 @@ class Round:
         states = {node: builder.hole() for node in self.placed}
         for node, (shuffles, at) in self.placed.items():
             builder.origin = len(pieces)
-            pieces.append(Piece(node, node.origin, self.estimate.work[node]))
+            pieces.append(Piece(node, node.origin, self.estimate.work[node], node.cause))
             if isinstance(node.instruction, Finish):
                 state = node.instruction.ending
             else:
                 state = node.instruction.write(builder, at, *(states[following] for following in node.following))
             for shuffle, work in reversed(shuffles):
                 builder.origin = len(pieces)
-                pieces.append(
-                    Piece(None, PACKING if shuffle.is_packing() else MOVING if shuffle.targets else CLEARING, work)
-                )
+                purpose = PACKING if shuffle.is_packing() else MOVING if shuffle.targets else CLEARING
+                pieces.append(Piece(None, purpose, work, node.cause))
                 state = shuffle.write(builder, state)
             builder.fill(states[node], state)
         return builder.thread(states[self.start]), pieces

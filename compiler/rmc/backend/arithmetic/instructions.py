@@ -46,6 +46,7 @@ class Node:
 
     instruction: Instruction
     origin: int
+    cause: int  # its origin, or for the compiler's own work that of the operation which needs it
     live: frozenset[Value]
     forms: Mapping[int, Polynomial]
     needed: int  # a bit mask

@@ -52,7 +52,9 @@ class Pending:
 
     def emit(self, instruction: Instruction, origin: int | None = None) -> Node:
         """Call this before the forms change."""
-        node = Node(instruction, self.origin if origin is None else origin, self.held(), self.forms.copy(), self.needed)
+        origin = self.origin if origin is None else origin
+        cause = origin if origin >= 0 else self.origin
+        node = Node(instruction, origin, cause, self.held(), self.forms.copy(), self.needed)
         self.attach(node)
         self.attach = node.following.append
         return node

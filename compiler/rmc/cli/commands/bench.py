@@ -1,77 +1,145 @@
 """rmc bench."""
 
 import os
+from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from pglb.errors import InputError
+from pglb.errors import InputError, Notice
 from pglb.numbers.factored import show
 from pglb.text.decoding import printable
-from pglb.text.files import replace_file
+from pglb.text.files import files_under, replace_file
 from rmc.benchmarking import report
-from rmc.benchmarking.measuring import DisagreementError, Row, measure
+from rmc.benchmarking.measuring import DisagreementError, Measurement, Row, units_among
+from rmc.benchmarking.ordering import encoding_file
 from rmc.benchmarking.plot import as_plot
+from rmc.benchmarking.sources import SUITE, entry_of
 from rmc.cli import options
 from rmc.cli.console import DONE, NO, NO_ANSWER, complain, finish, say, warn
 from rmc.program import Program
-from rmc.running.subjects import caveats
 
 
 def command(
-    source: options.File,
+    sources: Annotated[
+        list[str] | None, typer.Argument(metavar="[SRC|DIR]...", help="With none, the suite that rmc ships.")
+    ] = None,
     inputs: options.Trials = None,
     targets: Annotated[
         list[str] | None, typer.Option("--target", metavar="TARGET", help="A unit, or ENCODING.py. Repeatable.")
     ] = None,
     as_json: options.Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
-    plot: Annotated[str | None, typer.Option(metavar="OUT", help="Draw the growth to an .svg or .png file.")] = None,
+    as_csv: options.Csv = False,
+    plot: Annotated[str | None, typer.Option(metavar="OUT", help="Draw the results to an .svg or .png file.")] = None,
+    best_order: Annotated[
+        str | None, typer.Option(metavar="OUT.py", help="Write Univ3 with its methods in the cheapest order.")
+    ] = None,
     timeout: Annotated[float, typer.Option(metavar="S", min=0, help="The time allowed for each run.")] = 10,
     notation: options.From = None,
     args: options.Args = None,
     result: options.ResultRegister = None,
     first_line: options.FirstLine = None,
 ) -> None:
-    """Compare a source's encodings: size, steps, state and time.
+    """Rank encodings by their steps on a suite of programs.
 
     \b
-    Example:
+    Examples:
+      rmc bench
       rmc bench mul.rm --input 10 --input 1000,7 --plot growth.svg
+      rmc bench programs/ --best-order best.py
     """
-    if as_json and as_csv:
+    _check_outputs(as_json and as_csv, plot, best_order)
+    runs = [options.numbers(text.split(",")) for text in inputs or ()]
+    names = [name for text in targets or () for name in ([text] if text.lower().endswith(".py") else text.split(","))]
+    units = units_among([options.chosen_unit(name) or "" for name in names])
+
+    def prepared(path: str) -> Measurement:
+        program = options.load(path, notation, args, result, first_line)
+        if not isinstance(program, Program):
+            raise InputError(f"bench compiles a source for each target, and {printable(path)} is PGLB_bt already")
+        entry = entry_of(program, runs)
+        warn(entry.warnings)
+        return Measurement(entry._replace(name=path), units, timeout)
+
+    left_out = list[str]()
+    measurements = list(_prepare_all(sources or [SUITE], prepared, left_out))
+    entries = [measurement.entry for measurement in measurements]
+    table = report.RowTable(
+        [entry.name for entry in entries],
+        [",".join(map(show, given)) for entry in entries for given in entry.runs or [[1000] * entry.arity]],
+        [unit if isinstance(unit, str) else unit.name for unit in units],
+    )
+    rows, is_whole = _measure(measurements, None if as_json else report.csv_line if as_csv else table.line)
+    notes = [*left_out, *(note for measurement in measurements for note in measurement.notes)]
+    if as_json:
+        say(report.as_json(rows, notes))
+    elif as_csv:  # which has no column for these
+        for note in [*notes, *report.grounds(rows)]:
+            complain(f"rmc: note: {printable(note)}")
+    else:
+        for paragraph in report.summary(rows, notes):
+            say(f"\n{paragraph}")
+    read = [*names, *(file for entry in entries for file in entry.program.files)]
+    if plot is not None and rows:
+        title = ", ".join(os.path.basename(os.path.abspath(path)) for path in sources[:4]) if sources else "rmc's suite"
+        title += ", …" * (len(sources or ()) > 4)
+        replace_file(plot, as_plot(rows, printable(title), plot[-3:].lower()), read)
+    if best_order is not None and is_whole:
+        replace_file(best_order, encoding_file(rows, best_order).encode(), read)
+    finish(DONE if is_whole and all(row.result for row in rows) else NO_ANSWER)
+
+
+def _check_outputs(has_two_forms: bool, plot: str | None, best_order: str | None) -> None:
+    if has_two_forms:
         raise InputError("choose one of --json and --csv")
     if plot is not None and not plot.lower().endswith((".svg", ".png")):
         raise InputError("--plot needs a file name that ends in .svg or .png")
     if plot is not None and find_spec("matplotlib") is None:
         raise InputError("--plot needs the extra 'plot' (pip install matplotlib)")
-    program = options.load(source, notation, args, result, first_line)
-    if not isinstance(program, Program):
-        raise InputError("bench compiles a source for each target, and this is PGLB_bt already")
-    numbers = [options.numbers(text.split(",")) for text in inputs or ()]
-    warn(caveats(program, max(map(len, numbers), default=1)))
-    names = [name for text in targets or () for name in ([text] if text.lower().endswith(".py") else text.split(","))]
-    units = [options.chosen_unit(name) or "" for name in names]
-    table = report.TextTable(
-        [",".join(map(show, given)) for given in numbers], [getattr(to, "name", "") for to in units]
-    )
-    rows, is_whole = list[Row](), True
+    if best_order is not None and not best_order.lower().endswith(".py"):
+        raise InputError("--best-order writes an encoding, so it needs a file name that ends in .py")
+
+
+def _prepare_all(
+    paths: Sequence[str], prepared: Callable[[str], Measurement], left_out: list[str]
+) -> Iterator[Measurement]:
+    """A file that is named must be usable. One that only lies in a folder may be left out, with a note."""
+    seen = set[str]()
+    for path in paths:
+        is_folder, is_empty = os.path.isdir(path), True
+        for file in files_under(path) if is_folder else [path]:
+            if os.path.realpath(file) in seen:
+                is_empty = False
+                continue
+            try:
+                if is_folder and not os.path.isfile(file):
+                    raise InputError("it is no ordinary file")
+                yield prepared(file)
+            except InputError as error:
+                if not is_folder:
+                    raise
+                left_out.append(f"{file} was left out: {Notice(error.message, error.span).located()}.")
+            else:
+                is_empty = False
+                seen.add(os.path.realpath(file))
+        if is_empty:
+            raise InputError(f"{printable(path)} holds no source that bench can run", notes=map(Notice, left_out[:5]))
+
+
+def _measure(measurements: Sequence[Measurement], line: Callable[[Row, bool], str] | None) -> tuple[list[Row], bool]:
+    """The rows, each printed as it comes, and whether they are all there."""
+    rows = list[Row]()
     try:
-        for row in measure(program, numbers, units, timeout):
-            rows.append(row)
-            if not as_json:
-                say((report.csv_line if as_csv else table.line)(row, len(rows) == 1))
+        for measurement in measurements:
+            for row in measurement.rows():
+                rows.append(row)
+                if line:
+                    say(line(row, len(rows) == 1))
     except DisagreementError as error:
-        complain(f"rmc: error: {error}")
+        complain(f"rmc: error: {printable(str(error))}")
         finish(NO)
     except KeyboardInterrupt:
         complain("rmc: interrupted")
-        is_whole = False
-    for line in [report.as_json(rows)] if as_json else [] if as_csv else report.footnotes(rows):
-        say(line)
-    for line in report.grounds(rows) if as_csv else ():  # CSV has no column for it
-        complain(f"rmc: note: {line}")
-    if plot is not None and rows:
-        replace_file(plot, as_plot(rows, printable(os.path.basename(source)), plot[-3:].lower()), program.files)
-    finish(DONE if is_whole and all(row.result for row in rows) else NO_ANSWER)
+        return rows, False
+    return rows, True

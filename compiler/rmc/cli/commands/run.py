@@ -27,6 +27,7 @@ def command(
     timeout: options.Timeout = None,
     as_json: options.Json = False,
     profile: Annotated[bool, typer.Option("--profile", help="Count the steps of each line.")] = False,
+    inside: Annotated[bool, typer.Option("--inside", help="A profile that looks inside macros and functions.")] = False,
     loops: Annotated[bool, typer.Option("--loops", help="Give each loop's closed form, or why it has none.")] = False,
     certificate: Annotated[str | None, typer.Option(metavar="OUT", help="On reply D, write its proof here.")] = None,
     notation: options.From = None,
@@ -50,7 +51,7 @@ def command(
             file, inputs, unit, state, services, notation, args, result, first_line, optimise
         )
         with monitor:
-            outcome = result_of(ready, budget, engine, profile)
+            outcome = result_of(ready, budget, engine, profile, inside)
         if loops:
             from rmc.explaining.loops import loops_of
 

@@ -1,0 +1,54 @@
+"""How often a run performs each of Univ's methods, and what that costs on an encoding.
+
+Every encoding of a source performs the same methods in the same order, so they are counted once, on Univ.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from pglb.engines.budget import Budget
+from pglb.engines.tally import Tally
+from pglb.errors import TooLargeError
+from pglb.sequences.instructions import Basic
+from pglb.units.table import UNIVERSAL
+from pglb.units.univ import METHODS
+from rmc.backend.pipeline import Compiled
+from rmc.benchmarking.sources import Inputs
+from rmc.running.launch import launch
+from rmc.running.runner import run_launched
+
+
+class Use(NamedTuple):
+    times: int
+    steps: int
+
+
+def steps_by_method(code: Compiled, on_univ: Compiled, inputs: Inputs, timeout: float) -> dict[str, int] | None:
+    """None if the count does not end in time. Line i of the code is what instruction i on Univ has become."""
+    # In a tuple, since a tally keeps each method's bare name for the times that it is performed.
+    tally = Tally(lambda position: (method_at(on_univ, code._line_at(position)),))
+    try:
+        result = run_launched(launch(code, inputs, None, None), Budget(timeout=timeout), tally=tally)
+    except TooLargeError:
+        return None
+    return {method: int(tally[method,]) for method in METHODS} if result.status == "halted" else None
+
+
+def method_at(on_univ: Compiled, position: int) -> str:
+    instruction = on_univ.sequence.instructions[position]
+    assert isinstance(instruction, Basic)
+    return instruction.action.method
+
+
+def uses_on(
+    code: Compiled, on_univ: Compiled, times: Mapping[str, int], inputs: Inputs, timeout: float
+) -> dict[str, Use] | None:
+    """Where each method always takes the same number of steps, no run is needed."""
+    if code._encoding:
+        lengths = code._encoding._fixed_steps()
+    else:
+        lengths = {method: len(UNIVERSAL[code.target].spelling(index)) for index, method in enumerate(METHODS)}
+    if all(method in lengths for method in METHODS if times[method]):
+        return {method: Use(times[method], times[method] * lengths.get(method, 0)) for method in METHODS}
+    steps = steps_by_method(code, on_univ, inputs, timeout)
+    return None if steps is None else {method: Use(times[method], steps[method]) for method in METHODS}
