@@ -12,6 +12,7 @@ import endless_lists
 import engine_speed
 import geometric_speed
 import loop_speed
+import marking_speed
 import optimiser_gain
 import textbook_speed
 
@@ -31,6 +32,7 @@ def main() -> None:
         "allocation": lambda: allocation.report(Path(folder)),
         "optimiser": lambda: optimiser_gain.report(Path(folder)),
         "compiling": lambda: optimiser_gain.report_compile_times(Path(folder)),
+        "marking": lambda: marking_speed.report(Path(folder)),
         "degrees": degrees_by_trees.report,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -12,6 +12,7 @@ __all__ = [
     "Encoding",
     "Explanation",
     "InputError",
+    "Marks",
     "Profile",
     "Program",
     "Result",
@@ -24,6 +25,7 @@ __all__ = [
     "draw",
     "explain",
     "load",
+    "mark",
     "parse",
     "run",
     "trace",
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from rmc.checking import Checked, check
     from rmc.drawing import Drawing, draw
     from rmc.explaining.explanation import Explanation, explain
+    from rmc.marking.marks import Marks, mark
     from rmc.notations.reading import load, parse
     from rmc.program import Program
     from rmc.running.api import run
@@ -57,6 +60,7 @@ else:
             "rmc.checking": "Checked check",
             "rmc.drawing": "Drawing draw",
             "rmc.explaining.explanation": "Explanation explain",
+            "rmc.marking.marks": "Marks mark",
             "rmc.notations.reading": "load parse",
             "rmc.program": "Program",
             "rmc.running.profile": "Profile",

@@ -26,6 +26,15 @@ class Turing(NamedTuple):
     spans: Sequence[Sequence[Span]]
 
 
+class Flags(NamedTuple):
+    """How to read a file: --from, --args, --result and --first-line."""
+
+    notation: str | None = None
+    args: Sequence[str] | None = None
+    result: str | None = None
+    first_line: int | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Program:
     """A source program, made by `parse` or `load`. Its fields from `machine` on are internal."""
@@ -52,6 +61,7 @@ class Program:
     # For each stack of calls, its frames as text, given its number and the next instruction.
     stacks: Mapping[str, Callable[[int, Span], str | None]] = field(default_factory=dict)
     source: Source | None = None  # the main file's text
+    flags: Flags = field(default_factory=Flags)  # that it was read with
 
     def __repr__(self) -> str:
         return brief(f"<Program in {self.notation}: {', '.join(self.registers)}", ">")

@@ -26,6 +26,11 @@ from rmc.running.runner import run_launched
 _NOTATIONS = ("fractran", "beaver", "turing")
 # After a comma or an operator, a last number is still part of the fractions.
 _COUNTED = re.compile(r"(.*(?:[^\s,/%*^]|[^\s0-9]\*))\s+([0-9]+)|(.*[\]})])[\s,:]*([0-9]+)")
+_WORD_COLUMN = re.compile(r"(?<=[^\s,;:|])[\s,;:|]++(?=[a-z]{3})", re.IGNORECASE)
+_NUMBER_COLUMNS = re.compile(r"(?<=[a-z*?._-])(?<![0-9]-)(?:[\s,;:|]++[0-9]++)++[\s,;|]*+$", re.IGNORECASE)
+_HALTS = re.compile(
+    r"(?<![a-z_-])(?<!non )(?<!not )(?<!no )(?<!never )(halt(s|ed|ing)?|steps?)(?![a-z])", re.IGNORECASE
+)
 _COMMENT = re.compile(r"#.*|^(//|%).*|\s//\s*[^\s0-9].*")
 
 DEATH = "its worker died each time that it ran this program"
@@ -70,8 +75,25 @@ def entries(stream: BufferedReader) -> Iterator[Entry]:
                 part = next_part()
             yield Entry(line, text[:40], error=f"the line is longer than the limit of {most:,} characters")
         elif code := _COMMENT.sub("", text.strip()).strip():
-            program, steps = filter(None, parts.groups()) if (parts := _COUNTED.fullmatch(code)) else (code, None)
-            yield Entry(line, str(program), steps, indent=len(text) - len(text.lstrip()))
+            yield Entry(line, *_program_and_steps(code), indent=len(text) - len(text.lstrip()))
+
+
+def _program_and_steps(code: str) -> tuple[str, str | None]:
+    """Columns may follow the program, such as `Halt 6 4`. The first number is its steps, if they say it halts."""
+    word = _WORD_COLUMN.search(code)
+    program, columns = (code[: word.start()], code[word.start() :]) if word else (code, "")
+    if "/" in program or "%" in program or not re.search("[a-z]", program, re.IGNORECASE):
+        if counted := _COUNTED.fullmatch(program):  # a bare number may also be a fraction, so only one is a column
+            program, steps = filter(None, counted.groups())
+            columns = f"{steps}{columns}"
+    elif numbers := _NUMBER_COLUMNS.search(program):
+        program, columns = program[: numbers.start()], numbers[0] + columns
+    counts = re.findall(r"(?<![\w.^+*-])[0-9]+(?![\w.^+*-])", columns)
+    if not counts or (word and not _HALTS.search(columns)):
+        return program, None
+    # Lists of Turing machines give steps and marks in either order, but there cannot be more marks than steps.
+    is_turing = re.match(r"[0-9][lr][a-z]", program, re.IGNORECASE)
+    return program, max(counts[:2], key=from_decimal) if is_turing else counts[0]
 
 
 def failure(entry: Entry, allowed: Limits, cause: str, column: int = 1) -> Outcome:
@@ -87,9 +109,9 @@ def outcomes(task: list[Entry], allowed: Limits) -> list[Outcome]:
 def _outcome(entry: Entry, allowed: Limits) -> Outcome:
     source, certificate = Source(entry.program, "<program>"), None
     try:
-        if (notation := detect(source)) not in _NOTATIONS:
+        if detect(source) not in _NOTATIONS:
             raise InputError("a list takes FRACTRAN, beaver and Turing machines, and this is none of them")
-        program = read(source, notation, None, None)
+        program = read(source, None, None, None)
         budget = Budget(allowed.max_steps, allowed.timeout)
         budget.head_start = tuning.BATCH_HEAD_START
         result = run_launched(launch(program, (), None, None), budget)

@@ -26,9 +26,15 @@ class Totals(Counter[str]):
         self["programs"] += times
         self["errors" if "error" in row else str(row.get("status"))] += times
         self["wrong counts"] += times * (row.get("steps_match") is False)
+        self["with warnings"] += times * bool(row.get("warnings"))
 
     def __str__(self) -> str:
-        kinds = ["halted", "diverged", "stopped", *(kind for kind in ("errors", "wrong counts") if self[kind])]
+        kinds = [
+            "halted",
+            "diverged",
+            "stopped",
+            *(kind for kind in ("errors", "wrong counts", "with warnings") if self[kind]),
+        ]
         return f"{self['programs']:,} programs: " + ", ".join(f"{self[kind]:,} {kind}" for kind in kinds)
 
 
@@ -105,10 +111,17 @@ def _unfinished(file: BinaryIO, path: str, entries: Iterator[Entry], totals: Tot
             file.truncate(file.tell() - len(text))  # a row that was being written
             return chain([entry], entries)
         row = _row(text) if start and text.startswith(start) else None
-        if not row or not entry or row.get("expected_steps") != entry.expected_steps:
+        if entry and _is_older_refusal(_row(text), entry):
+            row = _row(text)
+        elif not row or not entry or row.get("expected_steps") != entry.expected_steps:
             raise InputError(f"{printable(path)}:{number}: this is not a result of this list; name another output file")
         totals.add(row)
     return entries
+
+
+def _is_older_refusal(row: Row, entry: Entry) -> bool:
+    """A release that did not read columns after a program took them for part of it, and gave the line an error."""
+    return "error" in row and row.get("line") == entry.line and str(row.get("program")).startswith(entry.program)
 
 
 def _row(text: bytes) -> Row:

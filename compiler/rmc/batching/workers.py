@@ -19,6 +19,7 @@ from pglb.errors import InputError
 from pglb.text.decoding import printable
 from rmc import tuning
 from rmc.batching.entries import DEATH, Entry, Limits, Outcome, failure, outcomes
+from rmc.cores import usable_cores
 
 _MOST_ON_WINDOWS = 61  # workers in a pool, past which Python refuses to make one
 
@@ -52,7 +53,7 @@ class _Pool(ProcessPoolExecutor):
 
 @contextmanager
 def processes(jobs: int | None) -> Iterator[Workers]:
-    jobs = jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    jobs = jobs or usable_cores()
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")

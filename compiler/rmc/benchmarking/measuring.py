@@ -27,7 +27,7 @@ from rmc.program import Program
 from rmc.running.launch import launch
 from rmc.running.result import Result
 from rmc.running.runner import run_launched
-from rmc.running.subjects import input_names
+from rmc.running.subjects import input_names, length_of
 from rmc.tuning import Patience
 
 SOURCE = "source"
@@ -143,7 +143,15 @@ class Measurement:
         on_univ = {flag: _UnivRun(code, inputs, self._timeout, patience) for flag, code in self._on_univ.items()}
         for target, code in self._code.items():
             result, seconds = _timed(code, inputs, "fast", Budget(timeout=self._timeout))
-            row = Row(self.entry.name, shown, target, _length(code), result, seconds, names=self._names)
+            row = Row(
+                self.entry.name,
+                shown,
+                target,
+                length_of(code if isinstance(code, Program) else code.sequence),
+                result,
+                seconds,
+                names=self._names,
+            )
             first = first if first and first.result else row
             _check_agreement(first.result, result, f"{first.target} and {target}", row)
             # After reply D, the steps only say how soon it was proved.
@@ -193,13 +201,6 @@ def _literal_seconds(code: Program | Compiled, inputs: Inputs, row: Row, patienc
         return "too large" if budget.seconds_left() else "too slow"
     _check_agreement(row.result, literal, f"the two engines, for {row.target},", row, with_steps=literal.reply != "D")
     return seconds
-
-
-def _length(code: Program | Compiled) -> int:
-    if code.sequence is not None:
-        return len(code.sequence)
-    assert isinstance(code, Program)
-    return len({span for spans in code.machine.spans for span in spans})
 
 
 def _timed(code: Program | Compiled, inputs: Inputs, engine: Engine, budget: Budget) -> tuple[Result | None, float]:

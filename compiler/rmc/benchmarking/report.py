@@ -1,13 +1,11 @@
 """The rows and the ranking of `rmc bench`, as text, JSON or CSV."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator, Sequence
 
 from pglb.numbers.factored import show
 from pglb.text.decoding import printable
-from pglb.text.display import as_columns, table_line
+from pglb.text.display import as_columns, csv_line, table_line
 from pglb.units.univ import METHODS
 from rmc.benchmarking.measuring import SOURCE, Row
 from rmc.benchmarking.ranking import Rank, ranking, unranked_runs
@@ -87,10 +85,9 @@ def as_json(rows: Sequence[Row], notes: Sequence[str]) -> str:
     return json.dumps({"rows": list(map(record, rows)), "ranking": ranks, "notes": [*notes, *omissions(rows)]})
 
 
-def csv_line(row: Row, is_first: bool) -> str:
-    text, fields = io.StringIO(), _flat_record(row)
-    csv.writer(text, lineterminator="\n").writerows([list(fields)] * is_first + [list(fields.values())])
-    return text.getvalue().rstrip("\n")
+def as_csv(row: Row, is_first: bool) -> str:
+    fields = _flat_record(row)
+    return f"{csv_line(fields)}\n" * is_first + csv_line(fields.values())
 
 
 class RowTable:

@@ -20,6 +20,7 @@ COMMANDS = (
     "explain",
     "bench",
     "verify",
+    "mark",
     "thread",
     "equiv",
     "link",

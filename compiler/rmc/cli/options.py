@@ -52,6 +52,10 @@ Trials = Annotated[
     list[str] | None, typer.Option("--input", metavar="N[,N...]", help="The inputs of one run. Repeatable.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Given = Annotated[
+    str | None, typer.Option("--given", metavar="CONDITION", help="Consider only these inputs, such as 'b > 0'.")
+]
+Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", min=1, max=4096, help="Workers, if not one a core.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 Unit = Annotated[
     str | None,

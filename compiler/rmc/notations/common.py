@@ -14,6 +14,8 @@ from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source, Span
 from rmc.program import Program, too_long
 
+NUMBERED = r"r?[_ \t]*\{?0*([0-9]+)\}?"  # the spellings of a numbered register
+
 
 def check_length(source: Source) -> None:
     """Count roughly, so that a refusal does not have to wait for the parser."""
@@ -28,7 +30,7 @@ def check_length(source: Source) -> None:
 
 def numbered_register(name: str, prefix: str) -> str:
     """`R_01`, `r1` and `1` are one register."""
-    digits = re.fullmatch(r"r?[_ ]*\{?0*([0-9]+)\}?", name, re.IGNORECASE)
+    digits = re.fullmatch(NUMBERED, name, re.IGNORECASE)
     if digits is None:
         raise InputError(f"{quoted(name)} is not a register; they are {prefix}1, {prefix}2 and so on")
     return prefix + digits[1]
@@ -40,11 +42,13 @@ def in_order(names: set[str]) -> dict[str, int]:
 
 
 class Choice(NamedTuple):
-    """What the user has said about a file's conventions. A reader has no doubts about these."""
+    """What the user has said about a file. A reader has no doubts about the conventions that are named here."""
 
     has_args: bool = False
     has_result: bool = False
     first_line: int | None = None
+    has_notation: bool = False
+    folder: str | None = None  # if given, no file outside it may be included
 
 
 def blanked(source: Source, start: int, end: int) -> Source:

@@ -24,6 +24,8 @@ _KINDS = {
     "inc": "s",
     "jump": "j",
     "jmp": "j",
+    "i": "j",
+    "if": "j",
     "move": "t",
     "transfer": "t",
     "copy": "t",
@@ -91,7 +93,7 @@ def _line(source: Source, node: Node, copies_backwards: bool) -> _Line:
     if letter.type == "HALT":
         return _Line("h", [], 0, span)
     kind, operands = _KINDS.get(letter.lower(), letter.lower()), list(map(_digits, node.children[2].children))
-    if len(letter) > 1 and kind == "j" and len(operands) == 1:
+    if letter.lower() in ("jump", "jmp") and len(operands) == 1:
         return _Line(kind, [], from_decimal(operands[0]), span)
     if len(operands) != len(_OPERANDS[kind].split(",")):
         raise InputError(f"this instruction has the form {letter}({_OPERANDS[kind]})", span)

@@ -42,9 +42,11 @@ def read(source: Source, choice: Choice) -> Program:
         changes.append({prime: amount for prime, amount in sorted(change.items()) if amount})
     is_bare = [fraction.children[1] is None for fraction in fractions]
     start, warnings = {}, []
-    if (
-        is_bare[0] and len(fractions) > 1 and not any(is_bare[1:-1])
-    ):  # as a fraction, it would leave the others no iteration
+    if all(is_bare) and not choice.has_notation:
+        doubt = "this has no fraction bar, but is taken as FRACTRAN; rmc does not decode a program's Gödel number"
+        warnings.append(Notice(f"{doubt}. --from fractran confirms it", span_of(source, fractions[0])))
+    # A whole number that comes first is the start: as a fraction it would always apply, and the others never.
+    if is_bare[0] and len(fractions) > 1 and not any(is_bare[1:-1]):
         start, fractions, is_bare = changes.pop(0) or {2: 0}, fractions[1:], [False]
     made = {prime for change in changes[:-1] for prime, amount in change.items() if amount > 0}
     # A last fraction n/1 sets flags that the others use too, as in PRIMEGAME.

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from lark import Token, Tree
 
@@ -13,7 +15,8 @@ from pglb.graphs.machine import Machine
 from pglb.numbers.integers import to_decimal
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
-from rmc.notations.common import Choice, in_order, is_tidy, numbered_register, start_values, started
+from rmc.notations import lettered
+from rmc.notations.common import NUMBERED, Choice, in_order, is_tidy, numbered_register, start_values, started
 from rmc.notations.doubts import register_doubts
 from rmc.program import Program
 
@@ -21,63 +24,123 @@ _GRAMMAR = Grammar(
     __file__, "grammars/minsky.lark", "a line is like 'L0: R1- -> L1, L2', 'L1: R0+ -> L0' or 'L2: HALT'"
 )
 _HALTS = ("halt", "h", "arrêt", "arret", "stop")
-_TAG = re.compile(r"^[ \t]*#(input|output)s?\b:?((?:[ \t,]+r?[0-9]+)+)[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_TAG = re.compile(r"^[ \t]*#(input|output)s?\b:?((?:[ \t,]+\w+)+)[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _START_ROW = r"registers?\b:?[\s,0-9]+|[0-9]+([\s,]+[0-9]+){3,}"
 _BARE_HALT = re.compile(rf"[0-9]+ ({'|'.join(_HALTS)}|end)", re.IGNORECASE)
 
 
+class _Step(NamedTuple):
+    method: str
+    register: str
+    targets: list[Token | None]  # for the replies T and F. None is the next line
+
+
 def register_named(program: Program | None, name: str) -> str:
+    if program and not program.input_prefix:
+        return lettered.register_named(name, program.registers)
     return numbered_register(name, "R")
 
 
 def read(source: Source, choice: Choice) -> Program:
-    tags = {tag[1].lower(): re.findall("[0-9]+", tag[2]) for tag in _TAG.finditer(source.text)}
     configuration, source = start_values(source, r"\(\s*[0-9]+(\s*,\s*[0-9]+)+\s*\)")
     values, source = (configuration[1:], source) if configuration else start_values(source, _START_ROW)
-    lines = _GRAMMAR.parse(source).children
-    if not lines:
-        raise InputError("the file has no instructions", Span(source, 0, 0))
-    _settle_bare_halts(source, lines)
-    steps = [_step(source, line.children[1]) for line in lines]
-    index = in_order({"R0", *(step[1] for step in steps if step)})
+    lines, steps, is_norma = _instructions(source)
+    index = _registers(steps, lines, source)
+    is_numbered = "R0" in index
+    spans = [(span_of(source, line.children[1]),) * 2 for line in lines]
+    labels, graph = _resolved(source, [line.children[0] for line in lines], steps, index, choice)
+    if is_norma and all(labels.names):  # where a jump to a number that no line has is the way to halt
+        labels.warnings[:] = [warning for warning in labels.warnings if not getattr(warning.span, "text", "").isdigit()]
+    start = _start(labels, configuration[0] if configuration else None, steps[0] is None, spans[0][0])
+    if not values and _may_be_start_row(lines):
+        labels.warnings.append(
+            Notice("this is taken for an instruction; for start values, write 'registers' before it", spans[0][0])
+        )
+    inputs, outputs = (_tagged(source, tag, index) for tag in ("input", "output"))
+    choice = choice._replace(has_args=choice.has_args or bool(inputs), has_result=choice.has_result or bool(outputs))
+    program = Program(
+        "minsky",
+        tuple(index),
+        inputs or None,
+        outputs[0] if outputs else "R0" if is_numbered else None,
+        tuple(labels.warnings),
+        Machine(graph, start, spans, {}),
+        labels={line: name for line, name in enumerate(labels.names) if name},
+        has_named_inputs=bool(inputs),
+    )
+    if not is_numbered:
+        if values:
+            raise InputError("start values are for numbered registers, and these have names", spans[0][0])
+        return lettered.with_guessed_registers(program, choice)
+    jumps_on_zero = any(step and len(step.targets) == 2 and not step.targets[0] for step in steps)
+    doubts = partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=jumps_on_zero)
+    return started(replace(program, input_prefix="R", doubts=doubts), values, first=0)
+
+
+def _instructions(source: Source) -> tuple[list[Node], list[_Step | None], bool]:
+    """The lines, what each does, and whether they are Norma's. A halt has no step."""
+    try:
+        lines = _GRAMMAR.parse(source).children
+        if not lines:
+            raise InputError("the file has no instructions", Span(source, 0, 0))
+        _settle_bare_halts(source, lines)
+        return lines, [_step(source, line.children[1], is_norma=False) for line in lines], False
+    except InputError:
+        if not lettered.is_lettered(source):
+            raise
+    lines = lettered.lines_of(source)
+    worded = [line.children[1].children for line in lines if line.children[1].data == "worded"]
+    has_zero_test = any("zer" in word.lower() for word, _, _ in worded)
+    is_norma = has_zero_test or (len(worded) == len(lines) and all(len(to.children) == 1 for _, _, to in worded))
+    return lines, [_step(source, line.children[1], is_norma) for line in lines], is_norma
+
+
+def _registers(steps: list[_Step | None], lines: list[Node], source: Source) -> dict[str, int]:
+    """The index of each, by its first spelling. All are numbered, and then R0 is among them, or none is."""
+    uses = [(step.register, line) for step, line in zip(steps, lines, strict=True) if step]
+    named = [(name, line) for name, line in uses if not re.fullmatch("R[0-9]+", name)]
+    if not named:
+        return in_order({"R0", *(name for name, _ in uses)})
+    if len(named) < len(uses):
+        problem = f"the register {quoted(named[0][0])} has a name, and others have numbers"
+        raise InputError(problem, span_of(source, named[0][1].children[1]))
+    spellings = {name.lower(): name for name, _ in reversed(named)}
+    return {spellings[key]: index for index, key in enumerate(sorted(spellings))}
+
+
+def _tagged(source: Source, tag: str, index: dict[str, int]) -> tuple[str, ...]:
+    """The registers on the last `#INPUT` or `#OUTPUT` line. One that lists anything else is a plain comment."""
+    is_numbered, known = "R0" in index, {name.lower(): name for name in index}
+    for found in reversed(list(_TAG.finditer(source.text))):
+        names = re.findall(r"\w+", found[2].lower()) if found[1].lower() == tag else []
+        if names and all(re.fullmatch("r?[0-9]+", name) if is_numbered else name in known for name in names):
+            return tuple(numbered_register(name, "R") if is_numbered else known[name] for name in names)
+    return ()
+
+
+def _resolved(
+    source: Source, names: list[Token | None], steps: list[_Step | None], index: dict[str, int], choice: Choice
+) -> tuple[_Labels, Graph]:
+    """The graph, with each target found among the labels."""
+    registers = {name.lower(): register for name, register in index.items()}
 
     def graph_of(labels: _Labels) -> Graph:
         graph: list[tuple[Edge, ...]] = []
         for following, step in enumerate(steps, 1):
-            nodes = [labels.line_of(target) if target else following for target in step[2]] if step else []
-            graph.append(counter_edges(step[0], index[step[1]], nodes[0], nodes[-1]) if step else ())
+            nodes = [labels.line_of(target) if target else following for target in step.targets] if step else []
+            graph.append(
+                counter_edges(step.method, registers[step.register.lower()], nodes[0], nodes[-1]) if step else ()
+            )
         return [*graph, ()]
 
-    names = [line.children[0] for line in lines]
     graph = graph_of(labels := _Labels(source, names, choice.first_line or 0))
-    spans = [(span_of(source, line.children[1]),) * 2 for line in lines]
     if choice.first_line is None and not any(names):
         other = _Labels(source, names, 1)
         if is_tidy(graph_of(other)) and not other.warnings and (labels.warnings or not is_tidy(graph)):
             labels.warnings[:] = [
                 Notice("lines are taken to count from 0, although they fit better from 1; --first-line 1 changes that")
             ]
-    start = _start(labels, configuration[0] if configuration else None, steps[0] is None, spans[0][0])
-    if not values and _may_be_start_row(lines):
-        labels.warnings.append(
-            Notice("this is taken for an instruction; for start values, write 'registers' before it", spans[0][0])
-        )
-    inputs, outputs = (tuple(register_named(None, name) for name in tags.get(tag, ())) for tag in ("input", "output"))
-    choice = choice._replace(has_args=choice.has_args or bool(inputs), has_result=choice.has_result or bool(outputs))
-    jumps_on_zero = any(step and len(step[2]) == 2 and not step[2][0] for step in steps)
-    program = Program(
-        "minsky",
-        tuple(index),
-        inputs or None,
-        (*outputs, "R0")[0],
-        tuple(labels.warnings),
-        Machine(graph, start, spans, {}),
-        labels={line: name for line, name in enumerate(labels.names) if name},
-        has_named_inputs=bool(inputs),
-        input_prefix="R",
-        doubts=partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=jumps_on_zero),
-    )
-    return started(program, values, first=0)
+    return labels, graph
 
 
 def _start(labels: _Labels, stated: int | None, begins_with_halt: bool, span: Span) -> int:
@@ -115,24 +178,30 @@ def _settle_bare_halts(source: Source, lines: list[Node]) -> None:
             raise InputError(f"this could be read in two ways; {choices}", span_of(source, line))
 
 
-def _step(source: Source, node: Node) -> tuple[str, str, list[Token | None]] | None:
-    """The method, the register and the targets. None is the next line."""
+def _step(source: Source, node: Node, is_norma: bool) -> _Step | None:
     if node.data == "halt":
         return None
-    first, second, targets = node.children
+    first, second, rest = node.children
     register, operation = (first, second) if node.data == "signed" else (second, first)
-    count = len(targets.children)
-    is_decrement = bool(re.search("-|de[bc]|sub", str(operation).lower())) if operation else count == 2
-    if "jz" in str(operation).lower():
-        if count == 1:
-            return "decr", register_named(None, str(register)), [None, *targets.children]
+    name = numbered_register(register, "R") if re.fullmatch(NUMBERED, register, re.IGNORECASE) else str(register)
+    word, targets = str(operation or "").lower(), rest.children
+    is_decrement = bool(re.search("-|de[bc]|sub", word)) if word else len(targets) == 2
+    if "zer" in word:
+        if len(targets) == 2:
+            return _Step("iszero", name, targets)
+        problem = f"{operation} has two targets: for a register that is zero, then for one that is not"
+    elif "jz" in word:
+        if len(targets) == 1:
+            return _Step("decr", name, [None, *targets])
         problem = f"{operation} has one target, for a register that is zero"
-    elif is_decrement and count != 2:
+    elif is_decrement:
+        if len(targets) == 2 or (is_norma and len(targets) < 2):  # Norma's goes on in one way, and stops at 0
+            return _Step("decr", name, targets or [None])
         problem = "a decrement needs two targets: for a nonzero register, then for zero"
-    elif not is_decrement and count > 1 if operation else count not in (1, 2):
-        problem = "an increment has one target, and a decrement two"
+    elif len(targets) == 1 or (word and not targets):
+        return _Step("incr", name, targets or [None])
     else:
-        return "decr" if is_decrement else "incr", register_named(None, str(register)), targets.children or [None]
+        problem = "an increment has one target, and a decrement two"
     raise InputError(problem, span_of(source, node))
 
 

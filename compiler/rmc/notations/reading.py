@@ -13,8 +13,9 @@ from pglb.text.files import read_source
 from pglb.text.source import Source
 from rmc.notations.common import Choice, check_length
 from rmc.notations.detection import detect
+from rmc.notations.foreign import refusal_of
 from rmc.notations.table import NOTATIONS, NUMBERED_LINES, READERS, SEQUENCE
-from rmc.program import Program
+from rmc.program import Flags, Program
 
 
 def parse(
@@ -44,21 +45,44 @@ def load(
 
 
 def read(
-    source: Source, notation: str | None, args: Sequence[str] | None, result: str | None, first_line: int | None = None
+    source: Source,
+    notation: str | None,
+    args: Sequence[str] | None,
+    result: str | None,
+    first_line: int | None = None,
+    folder: str | None = None,
 ) -> Program | InstructionSequence:
-    notation = notation or detect(source)
-    if notation not in NOTATIONS:
+    """With a `folder`, the source may include no file outside that."""
+    if notation not in (None, *NOTATIONS):
         raise InputError(f"the notation must be one of {', '.join(NOTATIONS)}")
     if first_line not in (None, 0, 1):
         raise InputError("the first line is called 0 or 1")
-    if notation == SEQUENCE:
-        if args is not None or result is not None:
-            raise InputError("--args and --result choose registers of a source, and this is PGLB_bt")
-        return read_sequence(source)
-    check_length(source)
-    reader = import_module(READERS[notation])
-    program: Program = reader.read(source, Choice(args is not None, result is not None, first_line))
-    program = replace(program, files=program.files or (source.name,), source=source)
+    flags = Flags(notation, args, result, first_line)
+    choice = Choice(args is not None, result is not None, first_line, notation is not None, folder)
+    try:
+        if (notation := notation or detect(source)) == SEQUENCE:
+            sequence = read_sequence(source)
+        else:
+            check_length(source)
+            program: Program = import_module(READERS[notation]).read(source, choice)
+    except InputError as error:
+        raise refusal_of(source) or error from None
+    # Almost any words pass for a Minsky machine's labels, though with warnings.
+    if notation == "minsky" and program.warnings and not choice.has_notation and (refusal := refusal_of(source)):
+        raise refusal
+    if notation != SEQUENCE:
+        return _with_choices(replace(program, source=source, flags=flags))
+    if args is not None or result is not None:
+        raise InputError("--args and --result choose registers of a source, and this is PGLB_bt")
+    return sequence
+
+
+def _with_choices(program: Program) -> Program:
+    """The program with the registers that its flags name, and with the warnings that depend on those."""
+    _, args, result, first_line = program.flags
+    assert program.source
+    notation, reader = program.notation, import_module(READERS[program.notation])
+    program = replace(program, files=program.files or (program.source.name,))
     if args is not None:
         names = args.split(",") if isinstance(args, str) else args
         inputs = tuple(reader.register_named(program, str(name).strip()) for name in names)

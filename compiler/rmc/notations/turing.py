@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from pglb.engines.turing import Table, Transition
 from pglb.errors import InputError, Notice
@@ -12,6 +13,10 @@ from rmc.notations.rml import reader
 from rmc.program import Program, Turing
 
 _SYMBOLS, _STATES = 10, 26
+_UNDEFINED = ("---", "...", "???")
+_CELL = re.compile(r"[^\s;,|]{1,3}")
+
+_Rows = list[list[Span]]
 
 
 def register_named(program: Program | None, name: str) -> str:
@@ -19,24 +24,14 @@ def register_named(program: Program | None, name: str) -> str:
 
 
 def read(source: Source, choice: Choice) -> Program:
-    text = re.sub(r"(#|%|//).*", lambda comment: " " * len(comment[0]), source.text)
-    row_pattern = r"\S+" if re.fullmatch(r"(\s*[^\s_]{6,}(?!\S))+\s*", text) else r"[^_\n]+"
-    rows = [list(re.compile(r"[^\s;]{1,3}").finditer(text, *row.span())) for row in re.finditer(row_pattern, text)]
-    if not (rows := list(filter(None, rows))):
-        raise InputError("the file has no instructions", Span(source, 0, 0))
-    spans = [[Span(source, *cell.span()) for cell in row] for row in rows]
-    if len(rows) > _STATES or len(rows[0]) > _SYMBOLS:
+    spans, warnings = _rows(source)
+    if len(spans) > _STATES or len(spans[0]) > _SYMBOLS:
         raise InputError(f"there can be only {_STATES} states and {_SYMBOLS} symbols", spans[-1][-1])
-    table = [[_transition(span, symbol, len(rows[0])) for symbol, span in enumerate(row)] for row in spans]
+    table = [[_transition(span, symbol, len(spans[0])) for symbol, span in enumerate(row)] for row in spans]
     for row in spans:
-        if len(row) != len(rows[0]):
-            raise InputError(
-                f"this row has {len(row)} transition(s), and the first has {len(rows[0])}",
-                row[0]._replace(end=row[-1].end),
-            )
-    warnings = []
-    if len(table) == 1 and len(table[0]) > 2 and any(transition.state == 1 for transition in table[0]):
-        warnings.append(Notice("this is taken as one row, so B halts; put _ between the rows", spans[0][0]))
+        if len(row) != len(spans[0]):
+            problem = f"this row has {len(row)} transition(s), and the first has {len(spans[0])}"
+            raise InputError(problem, row[0]._replace(end=row[-1].end))
     on_registers = reader.read(Source("\n".join(_as_rml(table)), f"{source.name} as RML"), choice)
     return replace(
         on_registers,
@@ -49,8 +44,47 @@ def read(source: Source, choice: Choice) -> Program:
     )
 
 
+def _rows(source: Source) -> tuple[_Rows, list[Notice]]:
+    """Rows end at `_` or a line's end, and else at gaps that are wider than those between transitions."""
+    text = re.sub(r"(#|%|//).*", lambda comment: " " * len(comment[0]), source.text)
+    cells = (_CELL.finditer(text, *stretch.span()) for stretch in re.finditer(r"[^_\n]+", text))
+    marked = list(filter(None, ([Span(source, *cell.span()) for cell in row] for row in cells)))
+    if not marked:
+        raise InputError("the file has no instructions", Span(source, 0, 0))
+    spaced = [part for row in marked for part in _at_wider_gaps(row)]
+    # In a table of several lines, wider gaps may only be there to line it up.
+    is_table = {len(row) for row in spaced} == {len(spaced[0])} and len(spaced[0]) >= _symbols_written(spaced)
+    rows = spaced if len(marked) == 1 or is_table else marked
+    if len(rows) > 1 or len(row := rows[0]) <= 2 or not any(cell.text[2:] in ("b", "B") for cell in row):
+        return rows, []
+    width = _symbols_written(rows)
+    if len(row) % width or len(row) == width:
+        return rows, [Notice("this is taken as one row, so B halts; put _ between the rows", row[0])]
+    doubt = f"this is taken as {len(row) // width} rows of {width} transitions; put _ between the rows"
+    return [row[first : first + width] for first in range(0, len(row), width)], [Notice(doubt, row[0])]
+
+
+def _at_wider_gaps(cells: list[Span]) -> _Rows:
+    def width(before: Span, after: Span) -> tuple[bool, bool, int]:
+        gap = before.source.text[before.end : after.start]
+        return ";" in gap or "|" in gap, "," in gap, len(gap.replace("\t", " " * 8))
+
+    gaps = [width(*pair) for pair in pairwise(cells)]
+    rows, narrowest = [cells[:1]], min(gaps, default=(False, False, 0))
+    for cell, gap in zip(cells[1:], gaps, strict=True):
+        if gap > narrowest:
+            rows.append([])
+        rows[-1].append(cell)
+    return rows
+
+
+def _symbols_written(rows: _Rows) -> int:
+    """How many symbols a machine needs for what it writes. None has fewer than two."""
+    return max([2, *(int(cell.text[0]) + 1 for row in rows for cell in row if re.match("[0-9]", cell.text))])
+
+
 def _transition(span: Span, read: int, symbols: int) -> Transition:
-    if span.text == "---":
+    if span.text in _UNDEFINED:
         return Transition(read, 0, _STATES)
     if not re.fullmatch("[0-9][lr][a-z]", text := span.text.lower()):
         raise InputError("a transition is a symbol, L or R, and a state, like 1RB; or --- to halt", span)

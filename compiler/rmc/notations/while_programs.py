@@ -50,6 +50,7 @@ def _plain(name: str) -> str:
 
 
 def read(source: Source, choice: Choice) -> Program:
+    source = Source(_without_negative_constants(source.text), source.name)
     reader = _Reader(source, tree := parse_shallow(_GRAMMAR, source))
     body = reader.block(tree, 0)
     if not body:
@@ -73,6 +74,15 @@ def read(source: Source, choice: Choice) -> Program:
             Notice(f"the result is taken from {output}, although it is never written; --result changes that")
         )
     return replace(program, warnings=tuple(warnings), doubts=unset_registers)
+
+
+def _without_negative_constants(text: str) -> str:
+    """x + -1 and x + (-1)  →  x - 1, in the same columns."""
+
+    def opposite(found: re.Match[str]) -> str:
+        return ("-" if found[1] == "+" else "+") + found[0][1:].replace("-", " ")
+
+    return re.sub(r"(?<!<)([+-])[ \t]*(-[ \t]*[0-9]|\([ \t]*-[ \t]*[0-9]+[ \t]*\))", opposite, text)
 
 
 def _tokens(tree: Node) -> Iterator[Token]:
@@ -103,6 +113,8 @@ class _Reader:
             raise too_deep(span)
         code = Arithmetic(span, self._new_label)
         match node.data, node.children:
+            case "label", [name] if self.is_s and self._label(name) in self.labels:
+                return Label(span, self._new_label())  # in S, a jump goes to the first line that has its label
             case "label", [name]:
                 self.labels.add(self._label(name))
                 return Label(span, self._label(name))
@@ -140,6 +152,8 @@ class _Reader:
         return same[name] if name in same and same[name] not in self._words else name
 
     def _condition(self, test: Node) -> Comparison:
+        while test.data == "enclosed":
+            test = test.children[1]
         left, relation, right = test.children
         return Comparison(self._trees.number(left), _RELATIONS.get(relation, str(relation)), self._trees.number(right))
 

@@ -30,6 +30,15 @@ def input_names(program: Runnable, count: int) -> list[str]:
     return list(names) if is_usable and len(names) == count else [f"x{index + 1}" for index in range(count)]
 
 
+def length_of(program: Runnable) -> int:
+    """Its instructions, with macros expanded."""
+    if isinstance(program, InstructionSequence):
+        return len(program)
+    if program.sequence is not None and not program.turing:
+        return len(program.sequence)
+    return len({span for spans in (program.turing or program.machine).spans for span in spans})
+
+
 def caveats(program: Runnable, count: int) -> list[Notice]:
     """The warnings that a claim about all inputs needs, where it takes the program to have this many."""
     if isinstance(program, Program) and program.turing:

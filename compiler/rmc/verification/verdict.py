@@ -22,15 +22,17 @@ class Verdict:
     _names: tuple[str, str] = field(default=("the source", "the compiled program"), repr=False, compare=False)
     inputs: tuple[str, ...] = ()  # the names of those that the verdict is about
     warnings: tuple[Notice, ...] = ()
+    given: str | None = None  # the condition that those satisfy
 
     def __repr__(self) -> str:
         return brief(f"<Verdict: {self}", ">")
 
     def __str__(self) -> str:
-        names = ", ".join(self.inputs)
+        names, condition = ", ".join(self.inputs), f" with {self.given}" if self.given else ""
         if self.verdict == "proved":
-            return f"proved: the same reply and value for all inputs ({names or 'there are none'})"
-        return self._finding() + f"; the input{'s are' if len(self.inputs) > 1 else ' is'} {names}" * bool(names)
+            return f"proved: the same reply and value for all inputs ({names or 'there are none'}){condition}"
+        about = f"; the input{'s are' if len(self.inputs) > 1 else ' is'} {names}{condition}" if names else ""
+        return self._finding() + about
 
     def _finding(self) -> str:
         if self.difference:
@@ -44,6 +46,8 @@ class Verdict:
 
     def to_json(self) -> str:
         report: dict[str, object] = {"verdict": self.verdict, "inputs": self.inputs}
+        if self.given:
+            report["given"] = self.given
         if self.difference:
             inputs, *results = self.difference
             report["input"] = list(map(show, inputs))

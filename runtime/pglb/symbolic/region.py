@@ -65,12 +65,15 @@ class Region:
 
     def small_inputs(self, is_wanted: Callable[[Values], bool] = lambda point: True) -> tuple[int, ...] | None:
         """The inputs at a wanted point, near the origin if that can be."""
+        return next(self.some_inputs(is_wanted), None)
+
+    def some_inputs(self, is_wanted: Callable[[Values], bool] = lambda point: True) -> Iterator[tuple[int, ...]]:
+        """The inputs at wanted points: first those near the origin, and then the samples."""
         names = sorted(self.meanings)
-        near = (
-            Values(zip(names, values, strict=True)) for values in islice(small_tuples(len(names)), TUNING.sample_trials)
-        )
-        point = next((point for point in chain(near, self.samples) if self._has(point) and is_wanted(point)), None)
-        return None if point is None else tuple(int(self.quantities[name].at(point)) for name in range(self.inputs))
+        near = islice(small_tuples(len(names)), TUNING.sample_trials)
+        for point in chain((Values(zip(names, values, strict=True)) for values in near), self.samples):
+            if self._has(point) and is_wanted(point):
+                yield tuple(int(self.quantities[name].at(point)) for name in range(self.inputs))
 
     def _has(self, point: Values) -> bool:
         return all(fact.at(point) >= 0 for fact in self.facts)

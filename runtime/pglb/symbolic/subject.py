@@ -64,6 +64,39 @@ def of_machine(machine: Machine, start: Mapping[str, Polynomial], output: str) -
     )
 
 
+def restricted(subject: Subject, condition: Subject) -> Subject:
+    """It runs the condition first, on registers of its own. Where the value of that is 0, it ends at once with T 0.
+
+    So two subjects agree where a condition holds just if their restrictions to it agree everywhere.
+    """
+    nodes, registers = len(subject.graph), len(subject.registers)
+
+    def moved(edge: Edge) -> Edge:
+        needs, shifts = (tuple((r + registers, n) for r, n in amounts) for amounts in (edge.needs, edge.shifts))
+        copies = tuple((to + registers, None if source is None else source + registers) for to, source in edge.copies)
+        equal = edge.equal and (edge.equal[0] + registers, edge.equal[1] + registers)
+        return Edge(edge.target + nodes, edge.cost, needs, shifts, equal, copies)
+
+    graph, outside = (
+        [*subject.graph, *(tuple(map(moved, edges)) for edges in condition.graph), ()],
+        nodes + len(condition.graph),
+    )
+    clearing = tuple((registers + register, None) for register in range(len(condition.registers)))
+    for node, end in condition.ends.items():
+        assert end.register is not None, "a condition always has a value"
+        graph[nodes + node] = (
+            Edge(subject.start, needs=((registers + end.register, 1),), copies=clearing),
+            Edge(outside),
+        )
+    return Subject(
+        graph,
+        nodes + condition.start,
+        subject.registers + condition.registers,
+        {**subject.ends, outside: End("T")},
+        lambda node: subject.place(node) if node < nodes else None,
+    )
+
+
 def of_sequence(sequence: InstructionSequence, focus: str, known: Known, state: Polynomial) -> Subject:
     """On a universal unit, the graph shows what lies between the first exp2 and a last fact5."""
     thread, unit = extract(sequence), known.definition

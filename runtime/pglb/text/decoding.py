@@ -21,6 +21,7 @@ _LOOKALIKES = {
     "<=": "\u2264",
     ">=": "\u2265",
     "!=": "\u2260",
+    "...": "\u2026",
     "<-": "\u2190\u27f5",
     '"': "\u201c\u201d\u201e",
     "s": "\u017f",  # these match ASCII letters where case is ignored

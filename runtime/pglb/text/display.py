@@ -1,8 +1,10 @@
 """Showing things of any size briefly, at a prompt and in a notebook."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from io import StringIO
 
+from pglb.text.decoding import printable
 from pglb.tuning import TUNING
 
 
@@ -31,6 +33,16 @@ def as_columns(rows: Sequence[Sequence[str]], alignments: str) -> str:
 def table_line(cells: Sequence[str], alignments: str, widths: Sequence[int]) -> str:
     columns = zip(cells, alignments, widths, strict=True)
     return "  ".join(f"{cell:{side}{width}}" for cell, side, width in columns).rstrip()
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """Text that a spreadsheet would take for a formula gets a `'` before it, which keeps it text."""
+    import csv
+
+    texts = ("" if cell is None else printable(str(cell)) for cell in cells)
+    line = StringIO()
+    csv.writer(line, lineterminator="").writerow(f"'{t}" if re.match(r"\s*[-=+@＝＋－＠]", t) else t for t in texts)
+    return line.getvalue()
 
 
 def as_html(text: str) -> str:

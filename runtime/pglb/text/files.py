@@ -42,6 +42,11 @@ def files_under(folder: str) -> Iterator[str]:
         yield from (os.path.join(place, name) for name in sorted(names) if not name.startswith("."))
 
 
+def is_within(path: str, folder: str) -> bool:
+    """Whether the path still leads into the folder once every link has been followed."""
+    return os.path.realpath(path).startswith(os.path.join(os.path.realpath(folder), ""))
+
+
 def name_of(path: str) -> str:
     return "<stdin>" if path == "-" else path
 

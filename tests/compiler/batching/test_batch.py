@@ -352,3 +352,29 @@ def test_an_address_that_is_none(cli, saved):
     ran = cli("batch", saved("a.list", LIST), "--scheduler", "nonsense://127.0.0.1:1")
     assert ran.code == 2
     assert "cannot reach the scheduler" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("line", "program", "steps"),
+    [
+        ("1RB1LB_1LA1RZ Halt 6 4", "1RB1LB_1LA1RZ", "6"),
+        ("1RB 1LB  1LA 1RZ | halts | 4 | 6", "1RB 1LB  1LA 1RZ", "6"),
+        ("1RB1LB_1LA---,6,4", "1RB1LB_1LA---", "6"),
+        ("1RB1LB_1LA1RA Infinite Lin_Recur 7 2", "1RB1LB_1LA1RA", None),
+        ("1RB1LB_1LA1RA non-halting 7", "1RB1LB_1LA1RA", None),
+        ("0+B_0-B* Halt 3 10", "0+B_0-B*", "3"),
+        ("0+B_0-B* 3", "0+B_0-B*", "3"),
+        ("[3/2, 5/3] halted 2 5", "[3/2, 5/3]", "2"),
+        ("3/2 55 12", "3/2 55", "12"),
+    ],
+)
+def test_columns_after_a_program(line, program, steps):
+    (entry,) = entries(BufferedReader(BytesIO(line.encode())))
+    assert (entry.program, entry.expected_steps) == (program, steps)
+
+
+def test_totals_count_warnings_and_an_older_file_is_carried_on(cli, saved, tmp_path):
+    older = {"line": 1, "program": "1RB1LB_1LA1RZ Halt 6", "expected_steps": "4", "error": "l:1:15: a transition is"}
+    saved("out", json.dumps(older) + "\n")
+    ran = cli("batch", saved("l", "1RB1LB_1LA1RZ Halt 6 4\n1RB 1LB 1LA 1RZ\n"), "-o", "out", "--jobs", 1)
+    assert ran.err == "rmc: 2 programs: 1 halted, 0 diverged, 0 stopped, 1 errors, 1 with warnings\n"

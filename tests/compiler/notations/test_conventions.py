@@ -1,8 +1,11 @@
 """Other authors' conventions are read rightly, or the doubt is named."""
 
 import json
+from collections import Counter
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import rmc
 from places import ROOT
@@ -91,7 +94,25 @@ def test_reply_d_gives_the_loop_and_the_registers(cli, saved):
     ("text", "value", "doubt"),
     [
         ("1RB1LB 1LA1RZ", 4, ""),
-        ("1RB 1LB 1LA 1RZ", 1, "put _ between the rows"),
+        ("1RB 1LB 1LA 1RZ", 4, "put _ between the rows"),
+        ("1RB 1LB\t1LA 1RZ", 4, ""),
+        ("1RB,1LB; 1LA,1RZ", 4, ""),
+        ("1RB 1LB  1LA 0LC\n1RZ 1LD  1RD 0RA", 13, ""),
+        ("1RB 2LB  1RZ\n2LA 2RB  1LB", 9, ""),
+        ("1RB \u2026  1LB 1LA", 3, ""),
+        ("0+B_0+C_0-?A", 1, ""),
+        ("x0 := 5; x0 := x0 + (-2); IF ((x0) = 3) THEN x0 := x0 - -4 END IF", 7, ""),
+        ("x1 = 3\nWHILE (x1 != 0)\nx1 = x1 - 1\nx0 = x0 + 2\nEND WHILE", 6, ""),
+        ("I 2 3 3\nS 1\nS 1", 1, ""),
+        (
+            "#input x\n#output y\n1: faça add_Y vá_para 2\n"
+            "2: se zero_X então vá_para 3 senão vá_para 1\n3: faca ad_y va_para 0",
+            2,
+            "",
+        ),
+        ("#input x\n#output y\n1: do inc Y goto 2\n2: if zero(X) then goto 0 else goto 1", 1, ""),
+        ("#input a\n#output total\nstart total+ next\nnext: a- start nowhere", 1, "there is no line 'nowhere'"),
+        ("1: ADD B 2\n2: SUB A 3", 1, "the result is taken from B"),
         ("z := 5; z1 := 1; x0 := z", 5, ""),
         ("GOTO A; A1: x0 := 5; HALT; A: x0 := 1", 1, ""),
         ("Z <- Z + 1\nIF Z1 != 0 GOTO E\nY <- Y + 1", 0, ""),
@@ -112,3 +133,52 @@ def test_a_stopped_run_shortens_a_long_register_on_a_terminal_only(cli, saved, m
     assert "9" * 5000 in cli(*command).out
     monkeypatch.setattr("sys.stdout.isatty", lambda: True)
     assert f"r0={'9' * 20}…{'9' * 20} (5,000 digits)" in cli(*command).out
+
+
+@pytest.mark.parametrize("text", ["786432", "2^46*3", "[46, 1, 10]"])
+def test_a_number_with_no_fraction_is_said_to_be_taken_as_fractran(text):
+    assert "taken as FRACTRAN" in rmc.parse(text).warnings[0].message
+    assert not any("FRACTRAN" in warning.message for warning in rmc.parse(text, notation="fractran").warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("; state, read, write, move, next\n0 _ 1 r 1\n1 _ 1 l halt", "Turing machine, written as quintuples"),
+        ("δ(q0, 0) = (q1, 1, R)\nδ(q1, 0) = (q0, 1, L)", "Turing machine, written as quintuples"),
+        ("A,0,1,R,B\nA,1,1,L,H", "Turing machine, written as quintuples"),
+        ("blank: '0'\nstart state: A\ntable:\n  A:\n    0: {write: 1, R: B}", "Turing machine, written as YAML"),
+        ('<?xml version="1.0"?><structure>\n<type>turing</type></structure>', "written as JFLAP's XML"),
+        ("A: 1RB 1LB\nB: 1LA 1RZ", "a table with headings"),
+        ("1RB 1LB 1LA  1RZ", "this row has 1 transition"),
+        ("L0: R1- -> L1, L2\nL1: Rx+ -> L0", "'Rx' has a name, and others have numbers"),
+        ("l0: a- -> l1\nl1: b+ -> l0", "a decrement needs two targets"),
+        ("1: ZER A 2\n2: ADD A 1", "ZER has two targets"),
+        ("M1: x0 := 1; M1: x0 := 2; GOTO M1", "defined twice"),
+    ],
+)
+def test_a_text_that_is_not_read_is_told_why(text, cause):
+    with pytest.raises(rmc.InputError, match=cause):
+        rmc.parse(text)
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from(["ZER", "ADD", "SUB"]), st.sampled_from("ABR"), *[st.integers(0, 8)] * 2),
+        min_size=1,
+        max_size=7,
+    ),
+    st.integers(0, 9),
+)
+def test_norma_against_a_plain_interpreter(lines, n):
+    lines = [("ZER", "A", 2, 2), *lines]
+    text = "\n".join(
+        f"{at}: {verb} {name} {yes}" + f" {no}" * (verb == "ZER") for at, (verb, name, yes, no) in enumerate(lines, 1)
+    )
+    held, at, steps = Counter(A=n), 1, 0
+    while 1 <= at <= len(lines) and steps < 200:
+        verb, name, yes, no = lines[at - 1]
+        at, steps = no if verb == "ZER" and held[name] else yes, steps + 1
+        held[name] = max(held[name] + {"ZER": 0, "ADD": 1, "SUB": -1}[verb], 0)
+    result = rmc.run(rmc.parse(text, args="A", result="a"), n, max_steps=200)
+    assert (result.steps, Counter(result.registers)) == (steps, held)

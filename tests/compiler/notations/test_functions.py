@@ -299,5 +299,5 @@ def test_habits_of_other_languages(line, advice):
 
 
 def test_no_message_names_a_token():
-    with pytest.raises(rmc.InputError, match="expected 'do'"):
-        rmc.parse("x0 := 1; WHILE x1 != 0 x1 := x1 - 1 END", notation="while")
+    with pytest.raises(rmc.InputError, match="expected a name"):
+        rmc.parse("x0 := 1; GOTO 7", notation="while")

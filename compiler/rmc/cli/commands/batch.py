@@ -30,7 +30,7 @@ def command(
         float | None, typer.Option(metavar="S", min=0, help="For each program. With no limit given, it is 10.")
     ] = None,
     max_steps: options.MaxSteps = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, max=4096, help="Workers, if not one a core.")] = None,
+    jobs: options.Jobs = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
     certificates: Annotated[
         str | None, typer.Option(metavar="DIR", help="Write each D's proof to DIR/LINE.json.")

@@ -70,7 +70,7 @@ def command(
         [",".join(map(show, given)) for entry in entries for given in entry.runs or [[1000] * entry.arity]],
         [unit if isinstance(unit, str) else unit.name for unit in units],
     )
-    rows, is_whole = _measure(measurements, None if as_json else report.csv_line if as_csv else table.line)
+    rows, is_whole = _measure(measurements, None if as_json else report.as_csv if as_csv else table.line)
     notes = [*left_out, *(note for measurement in measurements for note in measurement.notes)]
     if as_json:
         say(report.as_json(rows, notes))

@@ -21,6 +21,7 @@ def command(
     spec: Annotated[
         str | None, typer.Option(metavar="FORMULA", help="The value that A must give, with reply T.")
     ] = None,
+    given: options.Given = None,
     inputs: options.Trials = None,
     as_json: options.Json = False,
     timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give what is known after S seconds.")] = 10,
@@ -35,6 +36,7 @@ def command(
     Examples:
       rmc verify add.rm add.pglb
       rmc verify times.urm --args R1,R2 --spec 'x1*x2'
+      rmc verify divide.rm --spec 'a / b' --given 'b > 0'
     """
     program = options.load(first, notation, args, result, first_line)
     other = None
@@ -46,7 +48,7 @@ def command(
         other = read(source, *flags)
         warn(other.warnings if isinstance(other, Program) else ())
     trials = [options.numbers(text.split(",")) for text in inputs or ()]
-    verdict = verify(program, other, spec=spec, inputs=trials, timeout=timeout)
+    verdict = verify(program, other, spec=spec, given=given, inputs=trials, timeout=timeout)
     warn(verdict.warnings)
     say(verdict.to_json() if as_json else str(verdict))
     finish({"proved": DONE, "differs": NO, "tested": NO_ANSWER}[verdict.verdict])

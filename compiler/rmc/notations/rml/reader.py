@@ -27,7 +27,7 @@ END = Action("", "end")  # stands at the position just past the last instruction
 
 
 def read(source: Source, choice: Choice) -> Program:
-    lowered = Lowering(module := read_module(source))
+    lowered = Lowering(module := read_module(source, choice.folder))
     expansion = Expansion(lowered.body, lowered.macros)
     if not expansion.instructions and not module.declared and not lowered.macros:
         raise InputError("the file has no instructions", Span(source, 0, 0))

@@ -16,7 +16,7 @@ from pglb.errors import InputError, Notice, quoted, suggestion
 from pglb.numbers.integers import from_decimal
 from pglb.sequences.instructions import SKIPS_ON, Action, Basic, Instruction, Jump, Termination
 from pglb.sequences.reader import plain_name
-from pglb.text.files import read_source
+from pglb.text.files import is_within, read_source
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
 from pglb.units.univ import REGISTER_METHODS
@@ -62,12 +62,12 @@ class _Loop:
 class Module:
     """A source file with all that it includes."""
 
-    def __init__(self, source: Source, own: Collection[str] = ()) -> None:
-        """`own` says which of `min` and `max` the file defines for itself."""
+    def __init__(self, source: Source, own: Collection[str] = (), folder: str | None = None) -> None:
+        """`own` says which of `min` and `max` the file defines for itself. Includes may not leave the `folder`."""
         self.macros: dict[str, Macro] = {}
         self.functions: dict[str, Function] = {}
         self.warnings: list[Notice] = []
-        self._own = own
+        self._own, self._folder = own, folder
         self._function: Function | None = None  # that is being read
         self._owner = ""  # the name of that, or of the macro
         self.declared: dict[str, tuple[list[str], Span]] = {}  # `input` and `output`
@@ -282,6 +282,8 @@ class Module:
         path = os.path.join(os.path.dirname(source.name), name.replace("\0", ""))
         path = _STANDARD_LIBRARY if name.lower() == "std" else path
         identity = os.path.realpath(path)
+        if self._folder is not None and name.lower() != "std" and not is_within(identity, self._folder):
+            raise InputError(f"{quoted(name)} is outside this file's own folder, so it cannot be included", span)
         if identity in self._open_files:
             raise InputError(f"include cycle: {quoted(name)} is already being read", span)
         if identity in self.files:
@@ -302,10 +304,10 @@ class Module:
         return statements
 
 
-def read_module(source: Source) -> Module:
-    module = Module(source)
+def read_module(source: Source, folder: str | None) -> Module:
+    module = Module(source, (), folder)
     own = module.functions.keys() & EXTREMES  # which may be defined after they are used
-    return Module(source, own) if own else module
+    return Module(source, own, folder) if own else module
 
 
 def standard_macros() -> dict[str, Macro]:

@@ -1,0 +1,1 @@
+"""Marking many answers to one exercise."""

@@ -1,0 +1,175 @@
+"""Marking one answer."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, permutations, product
+from typing import Any
+
+from pglb.engines.budget import Budget
+from pglb.errors import InputError, TooLargeError
+from pglb.numbers.factored import show
+from pglb.text.display import brief
+from pglb.text.files import read_source
+from pglb.text.source import Source
+from rmc import tuning
+from rmc.marking.exercise import Exercise
+from rmc.notations.detection import detect
+from rmc.notations.reading import read
+from rmc.notations.table import NUMBERED_LINES, SEQUENCE
+from rmc.program import RML, Flags, Program
+from rmc.running.subjects import Runnable, arity, length_of, subject_of
+from rmc.usage import unset_registers
+from rmc.verification.testing import Tests
+from rmc.verification.verdict import Verdict
+from rmc.verification.verifier import Question, compared
+
+Row = dict[str, Any]
+
+
+def unreadable(path: str, cause: str, instructions: int | None = None) -> Row:
+    return {"file": path, "verdict": "unreadable", "instructions": instructions, "warnings": [], "error": cause}
+
+
+def rows_for(path: str, exercise: Exercise) -> Iterator[Row]:
+    """What is known of the answer, each time that this grows. The last row is its mark, even if the work is cut off."""
+    budget = Budget(timeout=exercise.task.timeout)
+    try:
+        source = read_source(path)
+        answer = _read(source, flags_for(source, exercise.task.flags))
+    except InputError as error:
+        yield unreadable(path, _located(error))
+        return
+    row: Row = {"file": path, "verdict": "tested", "instructions": length_of(answer), "warnings": []}
+    try:
+        fitted = _fitted(answer, exercise)
+        if isinstance(fitted, Program):
+            has_doubt = any("--args" in notice.message for notice in fitted.warnings)
+            notices = [*fitted.warnings, *([] if has_doubt else unset_registers(fitted))]
+            row["warnings"] = [notice.located() for notice in islice(notices, tuning.MOST_WARNINGS)]
+        yield _warned(row | {"tested": 0, "undecided": 0}, "nothing was shown of it within the timeout")
+        row = _with_verdict(row, _verdict(fitted, exercise, budget))
+    except InputError as error:
+        row = unreadable(path, _located(error), row["instructions"])
+    yield row
+    if row["verdict"] in ("differs", "unreadable") and isinstance(answer, Program):
+        yield from _under_other_conventions(row, source, answer, exercise, budget)
+
+
+def _located(error: InputError) -> str:
+    return brief(f"{error.span}: {error.message}" if error.span else error.message)
+
+
+def _warned(row: Row, warning: str) -> Row:
+    return row | {"warnings": [warning, *row["warnings"]]}
+
+
+def flags_for(source: Source, flags: Flags) -> Flags:
+    """RML and PGLB_bt name their own registers, so the teacher's conventions are for the other notations."""
+    with suppress(InputError):
+        if (flags.notation or detect(source)) in (RML, SEQUENCE):
+            return Flags(flags.notation)
+    return flags
+
+
+def _read(source: Source, flags: Flags) -> Runnable:
+    return read(source, *flags, folder=os.path.dirname(os.path.abspath(source.name)))
+
+
+def _fitted(answer: Runnable, exercise: Exercise) -> Runnable:
+    """The answer, taking the exercise's number of inputs by its notation's convention."""
+    count = len(exercise.inputs)
+    if isinstance(answer, Program):
+        if not answer.has_named_inputs and arity(answer) not in (None, count):
+            if answer.input_prefix:  # start values that were left in the file do not say how many there are
+                answer = replace(answer, inputs=None, start={})
+            elif answer.notation == "minsky":  # nor does a guess about registers with names
+                answer = answer.with_inputs(answer.registers[:count])
+        own = {name.lower(): name for name in answer.inputs or ()}
+        if exercise.task.spec and own.keys() == {name.lower() for name in exercise.inputs}:
+            answer = answer.with_inputs([own[name.lower()] for name in exercise.inputs])
+        answer = answer.taking(count)
+        subject_of(answer, count)  # which says what FRACTRAN lacks
+    stated = arity(answer)
+    if stated not in (None, count) and {stated, count} != {0, 1}:
+        wanted = f"the exercise has {count} ({', '.join(exercise.inputs) or 'none'})"
+        raise InputError(f"it takes {stated} input(s), and {wanted}", answer.inputs_at)
+    return answer
+
+
+def _verdict(answer: Runnable, exercise: Exercise, budget: Budget) -> Verdict:
+    """The model comes first, since the second program is given more work, and an answer is often the slower."""
+    count = len(exercise.inputs)
+    if arity(answer) == 0 and count:  # it is a constant, so it is given an input that it ignores
+        assert isinstance(answer, Program)
+        answer = replace(answer, turing=None).with_inputs([".ignored"])
+    return compared(exercise.model, answer, count, [], Question(budget, exercise.domain))
+
+
+def _with_verdict(row: Row, verdict: Verdict) -> Row:
+    row = row | {"verdict": verdict.verdict}
+    if verdict.difference:
+        inputs, expected, got = verdict.difference
+        return row | {"input": list(map(show, inputs)), "got": str(got), "expected": str(expected)}
+    return row | {"tested": len(verdict.tested), "undecided": verdict.undecided} if verdict.verdict == "tested" else row
+
+
+def _under_other_conventions(
+    row: Row, source: Source, answer: Program, exercise: Exercise, budget: Budget
+) -> Iterator[Row]:
+    """The row with a note, if the answer is right when it is read as another book would read it."""
+    for flags in islice(_conventions(answer, len(exercise.inputs)), tuning.MOST_CONVENTIONS):
+        with suppress(InputError, TooLargeError):
+            other = _fitted(_read(source, flags), exercise)
+            if _passes_screening(other, exercise) and not (verdict := _verdict(other, exercise, budget)).difference:
+                convention = _as_options(flags)
+                claim = "it is proved right" if verdict.verdict == "proved" else "no difference was found"
+                yield _warned(row | {"convention": convention}, f"{claim} under another convention: {convention}")
+                return
+        if not budget.seconds_left():
+            return
+
+
+def _as_options(flags: Flags) -> str:
+    args = flags.args if flags.args is None or isinstance(flags.args, str) else ",".join(flags.args)
+    options = {"--args": args, "--result": flags.result, "--first-line": flags.first_line}
+    return " ".join(f"{option} {value}" for option, value in options.items() if value is not None)
+
+
+def _passes_screening(answer: Runnable, exercise: Exercise) -> bool:
+    """Whether it soon gives the model's result on each of a few small inputs."""
+    tests = Tests(exercise.model, answer, len(exercise.inputs), exercise.domain, Budget())
+    for inputs in islice(tests.small_inputs(), tuning.SCREENING_INPUTS):
+        tests.run([inputs], tuning.TEST_WORK // 10)
+        if tests.difference or tests.undecided:
+            return False
+    return True
+
+
+def _conventions(answer: Program, count: int) -> Iterator[Flags]:
+    """Ways to read it that change only what its text leaves open. Those that change the least come first."""
+    names = [name for name in answer.registers if "." not in name]
+    prefix = answer.input_prefix or ("r" if answer.notation == RML else "")
+    if prefix:  # books count inputs from 0 or 1, and put the result in the first register or after the inputs
+        inputs = [tuple(f"{prefix}{first + index}" for index in range(count)) for first in (0, 1)]
+        results = [f"{prefix}{number}" for number in (0, 1, count, count + 1)] + ["y"] * (answer.notation == "while")
+    else:
+        inputs, results = list(islice(permutations(names, count), tuning.MOST_CONVENTIONS)), names
+    usual = answer.taking(count)
+    if answer.has_named_inputs and answer.flags.args is None:
+        inputs = []
+    if answer.notation == RML and answer.output != "r2":
+        results = []
+    choices = product(
+        [None, *(args for args in inputs if args != usual.inputs)],
+        [None, *dict.fromkeys(name for name in results if name != usual.output and name in names)],
+        [None, 0, 1] if answer.notation in NUMBERED_LINES else [None],
+    )
+    changes = sorted(choices, key=lambda choice: -choice.count(None))
+    own = answer.flags
+    for args, result, first_line in changes[1:]:
+        first_line = own.first_line if first_line is None else first_line
+        yield Flags(answer.notation, args or own.args, result or own.result, first_line)

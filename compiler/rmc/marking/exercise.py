@@ -1,0 +1,73 @@
+"""What answers are compared with: a model program or a formula, and the inputs that count."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import NamedTuple
+
+from pglb.errors import InputError, Notice
+from pglb.text.source import Source
+from rmc.notations.reading import read
+from rmc.notations.rml.formula import names_in, read_formula
+from rmc.program import Flags, Program
+from rmc.running.subjects import Runnable, arity, input_names, subject_of
+from rmc.usage import Usage
+from rmc.verification.domain import Domain
+from rmc.verification.verifier import highest_numbered
+
+
+class Task(NamedTuple):
+    """An exercise as plain data, which can be sent to a worker. It has a `model` or a `spec`."""
+
+    model: tuple[Source, Flags] | None
+    spec: str | None
+    given: str | None
+    flags: Flags  # for the answers
+    timeout: float  # for each
+
+
+class Exercise:
+    """Making it checks the task, so that a fault in that is not blamed on the answers."""
+
+    def __init__(self, task: Task) -> None:
+        if (task.model is None) == (task.spec is None):
+            raise InputError("mark takes a --model or a --spec, and not both")
+        self.task, self.warnings = task, list[Notice]()
+        self.model: Runnable = self._of_model(*task.model) if task.model else self._of_formula(str(task.spec))
+        self.domain = None if task.given is None else Domain(task.given, self.inputs)
+        subject_of(self.model, len(self.inputs))  # which refuses a model that no proof can be about
+
+    def _of_model(self, source: Source, flags: Flags) -> Runnable:
+        model, least = read(source, *flags), max(highest_numbered(self.task.given or ""), 1)
+        count = arity(model)
+        if count is None:
+            count = _inputs_needed(model, least) if isinstance(model, Program) else least
+            names = ", ".join(input_names(model, count))
+            doubt = f"{os.path.basename(source.name)} does not say what its inputs are, so they are taken to be {names}"
+            self.warnings.append(Notice(f"{doubt}; --args changes that"))
+        self.inputs = input_names(model, count)
+        if isinstance(model, Program):
+            self.warnings += (model := model.taking(count)).warnings
+        return model
+
+    def _of_formula(self, formula: str) -> Program:
+        """Its names are the inputs, with any more that the condition has."""
+        own, names = names_in(formula), names_in(f"{formula} {self.task.given or ''}")
+        if all(map(highest_numbered, own or names)):
+            prefix = "R" if any(re.match("r[0-9]", name) for name in names) else "x"
+            self.inputs = [f"{prefix}{index + 1}" for index in range(max([1, *map(highest_numbered, names)]))]
+        else:  # in the condition, x1 and x2 are other names for the same inputs
+            self.inputs = [name for name in names if name in own or not highest_numbered(name)]
+            if self.inputs != sorted(self.inputs):
+                order = f"the inputs are taken in the order {', '.join(self.inputs)}, unless an answer has these names"
+                self.warnings.append(Notice(f"{order}; to choose the order, call them x1, x2 and so on"))
+        return read_formula(Source(formula, "--spec"), self.inputs)
+
+
+def _inputs_needed(program: Program, least: int) -> int:
+    """A numbered register counts as an input if the program reads it, and nothing could have put a number there."""
+    count = least
+    while f"{program.input_prefix}{count + 1}" in Usage(program.taking(count)).read_but_never_raised():
+        count += 1
+    return count

@@ -1,0 +1,45 @@
+"""Naming a file that is a Turing machine in a form that rmc does not read."""
+
+import re
+from itertools import islice
+
+from pglb.errors import InputError
+from pglb.text.source import Source, Span
+from rmc import tuning
+
+_MOVES = {"l", "r", "n", "s", "left", "right", "stay", "<", ">", "*", "-1", "+1"}
+# The first pattern that is found names the form.
+_FORMS = (
+    (r"<type>\s*turing\w*\s*</type>", "JFLAP's XML"),
+    (r"^[ \t]*(start state|blank)[ \t]*:|^[ \t]*table[ \t]*:|\{[^{}\n]*\bwrite[ \t]*:", "YAML"),
+    (r'"(transitions?|blank|blank_symbol)"\s*:', "JSON"),
+    (r"^[ \t]*init[ \t]*:.*\n(?:.*\n){0,5}?[ \t]*accept[ \t]*:", "pairs of lines"),
+    (r"^[ \t|]*[a-z][ \t:|]+[0-9][lr][a-z][ \t|]+([0-9][lr][a-z]|---)", "a table with headings"),
+)
+
+
+def refusal_of(source: Source) -> InputError | None:
+    sample = source.text[: tuning.SAMPLE_LINES * 100]
+    found = ((re.search(pattern, sample, re.IGNORECASE | re.MULTILINE), form) for pattern, form in _FORMS)
+    sign, form = next(((sign, form) for sign, form in found if sign), (_first_quintuple(sample), "quintuples"))
+    if sign is None:
+        return None
+    return InputError(
+        f"this looks like a Turing machine, written as {form}, which rmc does not read. It reads a row for each state "
+        "A, B, …, with a transition for each symbol 0, 1, …: what to write, L or R, and the next state, "
+        "as in 1RB1LB_1LA1RZ",
+        Span(source, *sign.span()),
+    )
+
+
+def _first_quintuple(text: str) -> re.Match[str] | None:
+    """If most lines are such. Each has a state and a symbol, then a symbol, a move and a state in any order."""
+    lines = list(islice(re.finditer(r"^[ \t]*+(?![;#%]|//).+", text, re.MULTILINE), tuning.SAMPLE_LINES))
+    quintuples = [line for line in lines if _is_quintuple(line[0])]
+    return quintuples[0] if 2 * len(quintuples) > len(lines) else None
+
+
+def _is_quintuple(line: str) -> bool:
+    code = re.sub(r"\s(;|//).*|^\s*(δ|delta|d)\s*\(|[-=]+>", " ", line.lower())
+    fields = re.findall(r"[^\s,()\[\]=;:'\"/]+", code)
+    return len(fields) == 5 and not _MOVES.isdisjoint(fields[2:])
