@@ -1,15 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/ready
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --editable
 
 .PHONY: setup run test browser-test lint bench pictures clean
 
-setup: $(READY)
+# Only what rmc itself needs.
+setup: .venv/ready
 
-$(READY): pyproject.toml
+.venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[native,plot,cluster,dev]"
+	$(INSTALL) .
 	$(BIN)/python -m compileall -q compiler runtime
+	touch $@
+
+# All the extras, and the tools for testing.
+.venv/complete: .venv/ready
+	$(INSTALL) ".[native,plot,cluster,dev]"
 	touch $@
 
 run: setup
@@ -17,26 +23,26 @@ run: setup
 	$(BIN)/rmc compile samples/add.rm -o build/add.pglb
 	$(BIN)/rmc run build/add.pglb 3 4
 
-test: setup
+test: .venv/complete
 	$(BIN)/pytest -q -n auto
 
 # Needs Chromium and its driver on the PATH, and asks apt for them if they are missing.
-browser-test: setup
+browser-test: .venv/complete
 	command -v chromedriver >/dev/null || (apt-get update -q && apt-get install -qy chromium chromium-driver)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[browser]"
+	$(INSTALL) ".[browser]"
 	$(BIN)/pytest -q tests/browser/test_page.py
 
-lint: setup
+lint: .venv/complete
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-bench: setup
+bench: .venv/complete
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 # Redraws the pictures in docs/. Chromium refuses to run as root with its sandbox on.
-pictures: setup
+pictures: .venv/complete
 	mkdir -p build
 	$(BIN)/rmc bench --plot docs/suite.png >/dev/null
 	$(BIN)/rmc bench samples/mul.rm --plot docs/growth.png >/dev/null

@@ -37,7 +37,7 @@ def report(folder: Path) -> None:
     together, rows = perf_counter() - began, json.loads(marked.stdout)["rows"]
     for row in rows:
         alone = subprocess.run(
-            [RMC, "verify", row["file"], *exercise, "--timeout", "5"], capture_output=True, check=False
+            [RMC, "verify", row["file"], *exercise, "--timeout", "3"], capture_output=True, check=False
         )
         check({row["verdict"], _VERDICTS[alone.returncode]} != {"proved", "differs"}, row["file"])
     one_by_one, counts = perf_counter() - began - together, Counter(row["verdict"] for row in rows)

@@ -38,7 +38,7 @@ TEST_SET_UP = 1000  # that a run counts for, however short it is
 CONDITION_WORK = 2_000_000  # on finding the cases in which the condition of --given holds
 
 # Marking
-MARK_SECONDS = 5.0  # for each answer, unless a limit is given
+MARK_SECONDS = 3.0  # for each answer, unless a limit is given
 GRACE_SECONDS = 3.0  # past that, after which its worker is ended
 SCREENING_INPUTS = 12  # that an answer is run on under another convention, before a proof is tried
 MOST_CONVENTIONS = 200  # that are tried for one answer

@@ -3,29 +3,32 @@
 import gc
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from pglb.errors import InputError, TooLargeError
 from rmc.cli.console import BAD_INPUT, DONE, NO_ANSWER, complain, guard_streams
 
-# Each is the function `command` in the module of its name.
-COMMANDS = (
-    "compile",
-    "run",
-    "check",
-    "batch",
-    "trace",
-    "explain",
-    "bench",
-    "verify",
-    "mark",
-    "thread",
-    "equiv",
-    "link",
-    "degrees",
-)
+# Each command is the function `command` in the module of its name. The help lists them under these headings.
+GROUPS = {
+    "Main commands": ("compile", "run", "bench"),
+    "Understanding and checking programs": ("trace", "explain", "verify", "mark"),
+    "Runs that never end": ("batch", "check"),
+    "The paper's theory": ("thread", "equiv", "link", "degrees"),
+}
+COMMANDS = tuple(name for names in GROUPS.values() for name in names)
+
+
+class _GroupedHelp(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """List the commands by group, each with the whole first line of its docstring."""
+        width = max(map(len, COMMANDS))
+        for heading, names in GROUPS.items():
+            summaries = {name: (self.commands[name].help or "").partition("\n")[0] for name in names}
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), summary) for name, summary in summaries.items()])
 
 
 def _show_version(is_asked: bool) -> None:
@@ -47,8 +50,10 @@ def _options(
 def _application(asked: str) -> typer.Typer:
     app = typer.Typer(
         name="rmc",
-        help="Compile register machines to PGLB_bt over Univ, Univ3 and Univ2, and run them exactly.",
-        epilog="\b\nExample:\n  rmc compile add.rm -o add.pglb\n  rmc run add.pglb 10^100 10^99\n\n"
+        cls=_GroupedHelp,
+        help="Compile register machines to PGLB_bt instruction sequences for a machine whose whole memory is one "
+        "natural number, and run them exactly.",
+        epilog="\b\nExample:\n  rmc compile add.rm -o add.pglb\n  rmc run add.pglb 10^100 10^99\n  rmc bench\n\n"
         "Exit codes: 0 done, 1 a definite no, 2 bad input, 3 no answer.",
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -57,7 +62,8 @@ def _application(asked: str) -> typer.Typer:
     )
     app.callback()(_options)
     # A short run would notice the time that it takes to import the other commands.
-    for name in [asked] if asked in COMMANDS else COMMANDS[:1] if asked == "--version" else COMMANDS:
+    needed = {name: [name] for name in COMMANDS} | {"--version": ["compile"]}  # typer wants at least one
+    for name in needed.get(asked, COMMANDS):
         app.command(name)(import_module(f"rmc.cli.commands.{name}").command)
     return app
 

@@ -202,3 +202,10 @@ def test_an_invalid_argument_is_a_closed_pipe_on_windows_only(monkeypatch):
 def test_a_full_disk_is_an_error():
     done = shell(f"rmc run {ADD} 3 4 > /dev/full")
     assert (done.returncode, done.stderr) == (2, "rmc: error: cannot write the output: No space left on device\n")
+
+
+def test_the_help_groups_the_commands_and_cuts_no_summary_short(cli):
+    lines = [line.split(maxsplit=1) for line in cli("--help").out.splitlines() if line.startswith("  ")]
+    summaries = {line[0]: line[1] for line in lines if line[0] in COMMANDS}
+    assert (list(summaries)[:3], summaries.keys()) == (["compile", "run", "bench"], set(COMMANDS))
+    assert all(summary.endswith(".") and not summary.endswith("...") for summary in summaries.values())

@@ -40,7 +40,9 @@ def command(
     ] = None,
     retry: Annotated[bool, typer.Option("--retry", help="With -o, run the file's stopped rows again.")] = False,
 ) -> None:
-    """Run a list of FRACTRAN, beaver or Turing programs, and print a JSON object for each.
+    """Run a list of busy beaver candidates, on all cores.
+
+    Each line is FRACTRAN, a beaver or a Turing machine, and gives one JSON object.
 
     \b
     Example:

@@ -30,7 +30,7 @@ def command(
     result: options.ResultRegister = None,
     first_line: options.FirstLine = None,
 ) -> None:
-    """Check a certificate that a run never ends, with the small checker alone.
+    """Check a certificate that a run never ends.
 
     \b
     Example:

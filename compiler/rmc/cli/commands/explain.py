@@ -20,7 +20,7 @@ def command(
     result: options.ResultRegister = None,
     first_line: options.FirstLine = None,
 ) -> None:
-    """Print what a program computes, and what that costs, for all inputs.
+    """Give formulas for a program's value and its steps.
 
     \b
     Examples:

@@ -35,7 +35,7 @@ def command(
     result: options.ResultRegister = None,
     first_line: options.FirstLine = None,
 ) -> None:
-    """Run a source or a compiled program, and print its reply and value.
+    """Run a program, compiled or not, and print its result.
 
     \b
     Examples:

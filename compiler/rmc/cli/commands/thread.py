@@ -22,7 +22,7 @@ def command(
     services: options.Services = None,
     abstract: Annotated[bool, typer.Option("--abstract", help="Leave out the tau of each served action.")] = False,
 ) -> None:
-    """Print a program's thread, as its minimal linear recursive specification.
+    """Print a program's behaviour, its thread, as equations.
 
     \b
     Examples:

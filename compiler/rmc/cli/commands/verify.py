@@ -30,7 +30,7 @@ def command(
     result: options.ResultRegister = None,
     first_line: options.FirstLine = None,
 ) -> None:
-    """Prove that two programs, or a program and a formula, agree on all inputs.
+    """Prove that a program agrees with another, or with a formula.
 
     \b
     Examples:
