@@ -18,7 +18,7 @@ from typing import NamedTuple
 from pglb.graphs.graph import Edge
 from pglb.numbers.polynomial import Polynomial, constant, variable
 
-FIRST, SECOND = -1, -2
+FIRST, SECOND = -1, -2  # variables are numbered, and no register's number is negative
 ZERO = constant(0)
 
 Updates = dict[int, Polynomial]  # the new value of each register that changes
@@ -39,16 +39,16 @@ class Exit(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """From the loop's head, a run comes to one of the exits, provided that `zeros` are 0 and `positives` are not.
+    """A loop as one step: from its head, a run comes to one of the `exits`, if `zeros` are 0 and `positives` are not.
 
-    With a guard, it is the first exit if that is at least 0, and else the second. With none, the register that the
-    head counts down chooses, by its remainder. Only the first exit has results.
+    The run takes the first exit if `guard` is at least 0, and else the second. If there are two exits and no guard, it
+    takes the first if the register that the head counts down is even. Only the first exit uses FIRST and SECOND.
     """
 
     kind: Kind
     operands: tuple[Polynomial, ...]
     exits: tuple[Exit, ...]
-    nodes: frozenset[int]  # that the run may be at meanwhile
+    nodes: frozenset[int]  # those that the run may pass on its way to an exit
     guard: Polynomial | None = None
     zeros: frozenset[int] = frozenset()
     positives: frozenset[int] = frozenset()
@@ -60,6 +60,7 @@ def value_of(register: int, state: Mapping[int, Polynomial]) -> Polynomial:
 
 
 def after_edge(edge: Edge, before: Mapping[int, Polynomial]) -> Updates:
+    """The registers, as polynomials, after the edge's shifts and copies. Its tests are ignored."""
     state = dict(before)
     for register, amount in edge.shifts:
         state[register] = value_of(register, state) + amount

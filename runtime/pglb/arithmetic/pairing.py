@@ -1,8 +1,8 @@
 """The loops that make and open Cantor's pair π(a, b) = (a + b)(a + b + 1)/2 + b.
 
 Pairs are numbered along the diagonals: (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), ... So opening z is a walk of z steps,
-and making it is the walk back. Each loop is a table of nodes, from which the compiler writes it and by which it is
-recognised. A node increments a register and goes on, or tries to decrement it and goes one of two ways.
+and making it is the walk back. Each loop is a *template*, a table of nodes from which the compiler writes it and by
+which it is recognised. A node increments a register and goes to `yes`, or tries to decrement it and goes to `no` at 0.
 """
 
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ Count = Polynomial | int
 
 
 def _drain(label: str, source: str, targets: str, then: str) -> Template:
-    """Each letter of `targets` is a register that gains the source."""
+    """The nodes that empty `source`, add it to the register of each letter in `targets`, and go to `then`."""
     return {label: Node(source, f"{label}+0", then), **_increments(f"{label}+", targets, label)}
 
 
@@ -52,8 +52,8 @@ PAIR: Template = {
     "count": Node("z", HEAD),
 }
 
-# Two operations for each unit of z, and not five. Half the diagonal's length shuttles between p and q, and its last
-# bit is in the flow of control: it is even from HEAD, and odd from "odd".
+# This opens z in two operations for each unit, where UNPAIR takes five. Half the diagonal's length moves to and fro
+# between p and q, and its last bit is in the flow of control: it is even from HEAD, and odd from "odd".
 QUICK_UNPAIR: Template = {
     HEAD: Node("p", "e1", "e-turn"),
     "e1": Node("z", "e2", "aa0"),
@@ -91,6 +91,7 @@ def _times_taken(template: Template, z: Polynomial, a: Polynomial, b: Polynomial
 
 
 def pairing_at(graph: Graph, head: int) -> Operation | None:
+    """Read the loop at `head` as making or opening a pair. None if it matches no template."""
     for template in (PAIR, UNPAIR, QUICK_UNPAIR):
         if (found := _match(template, graph, head)) is None:
             continue
@@ -108,7 +109,7 @@ def pairing_at(graph: Graph, head: int) -> Operation | None:
 
 
 def _costs(graph: Graph, labelled: Labelled, times: Mapping[str, tuple[Count, ...]]) -> tuple[Polynomial, ...]:
-    """There are none if two nodes with one label differ in price."""
+    """The loop's steps, as `Operation.costs`. They are unknown, (), if two nodes with one label differ in cost."""
     prices = {(label, index, edge.cost) for label, node in labelled for index, edge in enumerate(graph[node])}
     if len(prices) != len({price[:2] for price in prices}):
         return ()
@@ -116,10 +117,10 @@ def _costs(graph: Graph, labelled: Labelled, times: Mapping[str, tuple[Count, ..
 
 
 def _match(template: Template, graph: Graph, head: int) -> tuple[dict[str, int], Labelled, Edge] | None:
-    """The graph must act as the template does, on distinct registers. Gives those, its nodes and its last edge."""
+    """Match the template at `head`, on distinct registers. Give those, its nodes and its exit edge, or None."""
     registers: dict[str, int] = {}
     pairs, exits = [(HEAD, head)], set[Edge]()
-    for label, node in pairs:  # which grows
+    for label, node in pairs:  # a worklist: it grows as we go
         name, yes, no = template[label]
         if not (edges := graph[node]) or not edges[0].shifts:
             return None

@@ -7,8 +7,11 @@ Every loop here starts at a test that counts a register down. Its body is follow
 has the body c: c - 1, s: 0, f: f + s, t: t + f. It leaves s at 0, so suppose that s starts at 0 too. Then only t and
 the counter change, and t gains a value that does not, so the loop is t: t + c·f. The supposition goes with the result.
 
-Only the shape of the graph matters, so it serves every notation, and compiled code too. `verify` and the fast engine
-trust it.
+A *drain* is a loop that empties one register and only adds to others, as the two inner loops above do. A *reading* is
+one operation that a loop can be taken for. Each method that looks for one returns None if the loop has another shape.
+
+Only the shape of the graph matters, so raising serves every notation, and compiled code too. `verify` and the fast
+engine trust it, so a wrong reading would give a wrong result. A missed one costs only time, or a proof.
 """
 
 from collections import Counter
@@ -33,7 +36,7 @@ from pglb.graphs.graph import Edge, Graph
 from pglb.numbers.polynomial import Polynomial, Substitution, constant, variable
 from pglb.tuning import TUNING
 
-_ITERATION = -3  # a variable that no operation's polynomials keep
+_ITERATION = -3  # the variable for the number of cycles done; it is gone from every finished operation
 
 
 class _Countdown(NamedTuple):
@@ -60,10 +63,10 @@ class Raiser:
         self._drain = cache(self._find_drain)
 
     def _operations_at(self, node: int) -> list[Operation]:
-        """The readings of the loop that starts here, the widest first. Each is right where its conditions hold."""
+        """The readings of the loop at this node, the largest first. Each is right where its conditions hold."""
         if not (test := self._countdown(node)):
             return [division] if (division := self._guarded_division(node)) else []
-        if test.yes.target == test.no.target and test.yes.copies == test.no.copies:
+        if test.yes.target == test.no.target and test.yes.copies == test.no.copies:  # a lone x.decr
             leaving = leaving_by(test.no, {test.register: variable(FIRST)})
             x, nodes = variable(test.register), frozenset([node])
             cost = (x - variable(FIRST)) * (test.yes.cost - test.no.cost) + test.no.cost
@@ -88,11 +91,12 @@ class Raiser:
         return None
 
     def _straight_edge(self, node: int) -> Edge | None:
+        """The edge that the node always takes, or None if that depends on a test."""
         edges = self._graph[node]
         return edges[0] if edges and not edges[0].needs and not edges[0].equal else None
 
     def _increments(self, edge: Edge, stop: int | None = None) -> _Run | None:
-        """Those that follow the edge. There is no such run if a register is copied or reset on the way."""
+        """Follow the straight edges after `edge`, as far as a test, an end or `stop`. None on a copy or a cycle."""
         run = _Run(Counter(), [], edge.target, edge.cost)
         while not edge.copies and len(run.nodes) <= len(self._graph):
             if edge.target == stop or (following := self._straight_edge(edge.target)) is None:
@@ -112,7 +116,7 @@ class Raiser:
         return Operation(Kind.UPDATE, (), (leaving,), frozenset([head, *body.nodes]), costs=(cost,))
 
     def _two_countdowns(self, head: int) -> tuple[_Countdown, _Run, _Countdown, _Run] | None:
-        """A cycle that tries to take 1 from each of two registers, and only adds to the others."""
+        """Match a cycle that counts down two registers and adds to others. Give each test, and the run after it."""
         if not (first := self._countdown(head)) or not (before := self._increments(first.yes)):
             return None
         if not (second := self._countdown(before.end)) or not (after := self._increments(second.yes)):
@@ -164,7 +168,7 @@ class Raiser:
         back, counting = self._increments(refill.yes), self._increments(refill.no)
         if not back or back.end != divisor.no.target or back.added != Counter([divisor.register]) or not counting:
             return None
-        retest = self._zero_test(counting.end)  # which always finds d positive
+        retest = self._zero_test(counting.end)  # the loop may ask again whether d is 0, which it never is
         if counting.end != head and not (retest and retest[:2] == (divisor.register, head)):
             return None
         if not {divisor.register, dividend.register, refill.register}.isdisjoint(counting.added):
@@ -180,14 +184,14 @@ class Raiser:
         return Operation(Kind.DIVIDE, (n, d), (leaving_by(dividend.no, state),), nodes, None, *conditions, (cost,))
 
     def _zero_test(self, node: int) -> tuple[int, int, Edge] | None:
-        """The register, the node that follows if it is positive, and the edge if it is 0."""
+        """Match a test for 0. Give its register, the node that follows if that is positive, and the edge if it is 0."""
         match self._graph[node]:
             case Edge(positive, _, ((register, 1),), (), None, ()), Edge(_, _, (), (), None) as zero:
                 return register, positive, zero
         return None
 
     def _guarded_division(self, head: int) -> Operation | None:
-        """A division whose loop begins by asking whether the divisor is 0."""
+        """Read a division whose loop begins by asking whether the divisor is 0. If it is, the second exit is taken."""
         if not (test := self._zero_test(head)):
             return None
         register, following, if_zero = test
@@ -198,7 +202,7 @@ class Raiser:
         return division._replace(exits=exits, nodes=nodes, guard=guard, positives=frozenset(), costs=costs)
 
     def _constant_division(self, head: int) -> Operation | None:
-        """A cycle that counts one register down k times, and whose exits meet after adding 0, 1, ... k - 1."""
+        """Read x // k and x % k: a cycle that counts x down k times, and whose exits add 0, 1, ... k - 1 and meet."""
         tests, added, nodes, node = list[_Countdown](), Counter[int](), [head], head
         reached = [0]  # the steps from the head to each test, and then round to the head again
         while not tests or node != head:
@@ -221,16 +225,17 @@ class Raiser:
         inside = frozenset([*nodes, *(node for run in runs for node in run.nodes)])
         last = [before + run.cost for before, run in zip(reached, runs, strict=False)]
         cost = variable(FIRST) * reached[-1] + variable(SECOND) * (last[1] - last[0]) + last[0]
-        costs = (cost,) if len({b - a for a, b in pairwise(last)}) == 1 else ()
+        costs = (cost,) if len({b - a for a, b in pairwise(last)}) == 1 else ()  # known only if linear in x % k
         operands = variable(register), constant(len(tests))
         return Operation(Kind.DIVIDE, operands, (Exit(end, state),), inside, costs=costs)
 
     def _product(self, head: int) -> Operation | None:
-        """A loop of drains, as at the top of this file. It may count down twice, if a value shuttles to and fro."""
+        """Read a loop of drains, as at the top of this file. A cycle may count down twice, and then has two exits."""
         if not (first := self._countdown(head)) or not (parts := self._body_of_drains(head)):
             return None
         counter, state, tested, exits = first.register, Updates(), [], []
         spent, last_costs = ZERO, []  # in one cycle: so far, and up to each exit
+        # Follow one cycle on symbols. At each test, note the value that is tested, and the exit if that is 0.
         for _, part in parts:
             if isinstance(part, _Countdown):
                 last_costs.append(spent + part.no.cost)
@@ -242,6 +247,7 @@ class Raiser:
             else:
                 edge = part.yes if isinstance(part, _Countdown) else part
                 state, spent = after_edge(edge, state), spent + edge.cost
+        # Suppose that what a cycle leaves at 0 starts at 0. No gain may then read a changing register but the counter.
         zeros = frozenset(register for register, value in state.items() if value == ZERO)
         supposing, c = Substitution(dict.fromkeys(zeros, ZERO)), variable(counter)
         gains = {r: gain for r, new in state.items() if (gain := supposing(new - variable(r))).terms}
@@ -251,6 +257,7 @@ class Raiser:
             return None
         if any(supposing(value) != c - taken for taken, value in enumerate(tested)):
             return None
+        # Sum the gains and the cost over the full cycles, and then add the part of a cycle that leads to each exit.
         in_iteration = Substitution({counter: c - variable(_ITERATION) * len(tested)})
         totals = {r: variable(r) + in_iteration(gain).summed(_ITERATION) for r, gain in gains.items()}
         whole_cycles, costs = in_iteration(supposing(spent)).summed(_ITERATION), []
@@ -268,7 +275,7 @@ class Raiser:
         return Operation(Kind.UPDATE, (), tuple(exits), nodes, zeros=zeros, costs=tuple(costs) if is_steady else ())
 
     def _body_of_drains(self, head: int) -> list[tuple[int, _Countdown | Operation | Edge]] | None:
-        """Each part of the cycle with its node, if it has drains, straight edges and at most two other tests."""
+        """List the cycle's parts with their nodes. None unless all are drains, straight edges or up to 2 countdowns."""
         parts: list[tuple[int, _Countdown | Operation | Edge]] = []
         node, tests = head, 0
         while (not parts or node != head) and tests <= 2 and len(parts) < TUNING.long_path:
@@ -288,6 +295,7 @@ class Raiser:
 
 
 def _gaining(added: Counter[int], times: Polynomial) -> Updates:
+    """The updates that add each amount to its register so many times."""
     return {register: variable(register) + times * amount for register, amount in added.items()}
 
 

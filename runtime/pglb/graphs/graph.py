@@ -8,9 +8,9 @@ Amounts = tuple[tuple[int, int], ...]  # (register, amount)
 
 
 class Edge(NamedTuple):
-    """Open when each register holds what it `needs`, and the two registers of `equal` agree.
+    """A step of a run. It is *open* if each register holds at least what it `needs`, and those of `equal` agree.
 
-    Taking it adds the `shifts`, then makes the `copies` (to, from; from None is zero), and costs steps.
+    Taking it adds the `shifts`, then makes the `copies` (to, from; from None is zero), and takes `cost` steps.
     """
 
     target: int
@@ -27,11 +27,11 @@ class Edge(NamedTuple):
         return self.equal is None or registers[self.equal[0]] == registers[self.equal[1]]
 
     def zero_if_closed(self) -> int | None:
-        """The register, if all that the edge needs is that it is positive."""
+        """The register that must be 0 if the edge is closed. There is one only if the edge's sole test is x >= 1."""
         return self.needs[0][0] if len(self.needs) == 1 == self.needs[0][1] and not self.equal else None
 
     def reads(self) -> set[int]:
-        """The registers that it tests or copies from."""
+        """The registers that the edge tests or copies from."""
         return {*dict(self.needs), *(self.equal or ()), *(source for _, source in self.copies if source is not None)}
 
     def uses(self) -> set[int]:
@@ -51,11 +51,12 @@ class Edge(NamedTuple):
         return f"{' and '.join(tests) or 'else'}: {''.join(effects)}goto {self.target}"
 
 
-# A run takes the first open edge of its node, and ends where there is none.
+# The edges of each node. A run takes the first open edge of its node, and ends where there is none.
 Graph = Sequence[tuple[Edge, ...]]
 
 
 def open_edge(edges: tuple[Edge, ...], registers: Sequence[int]) -> int | None:
+    """The index of the first open edge, or None if all are closed."""
     for index, edge in enumerate(edges):
         if edge.is_open(registers):
             return index
@@ -63,7 +64,7 @@ def open_edge(edges: tuple[Edge, ...], registers: Sequence[int]) -> int | None:
 
 
 def counter_edges(method: str, register: int, on_true: int, on_false: int, cost: int = 1) -> tuple[Edge, ...]:
-    """The node for one of Counter's methods."""
+    """The edges of a node that performs one of Counter's methods, and goes on as its reply says."""
     positive = ((register, 1),)
     match method:
         case "incr":
@@ -84,7 +85,7 @@ def leading_to(targets: Iterable[Iterable[int]], goals: Iterable[int]) -> set[in
         for target in following:
             sources[target].append(node)
     found = list(goals)
-    for node in found:  # which grows
+    for node in found:  # a worklist: it grows as we go
         found += sources.pop(node, ())
     return set(found)
 

@@ -18,7 +18,10 @@ class WrittenLoop(NamedTuple):
 
 
 def written_loops(graph: Graph, start: int, is_inner: Callable[[int, frozenset[int]], bool]) -> list[WrittenLoop]:
-    """The smallest first. The ways back to one head make one loop, but those that are `is_inner` make another."""
+    """The loops that can be reached from `start`, the smallest first.
+
+    The back edges to one head make one loop, except that those whose bodies are `is_inner` make another inside it.
+    """
     sources = defaultdict(list)
     for node, edges in enumerate(graph):
         for edge in edges:
@@ -42,7 +45,8 @@ def written_loops(graph: Graph, start: int, is_inner: Callable[[int, frozenset[i
 
 
 def _back_edges(graph: Graph, start: int, order: dict[int, int]) -> Iterator[tuple[int, int]]:
-    """`order` gets a number for each node, as it is first reached."""
+    """Yield each back edge as (node, index), and fill `order` with the depth-first number of each node."""
+    # The dict is the search's stack. It holds, for each node, the edges that are still to be followed.
     stack, order[start] = {start: enumerate(graph[start])}, 0
     while stack:
         for index, edge in stack[node := next(reversed(stack))]:
@@ -56,7 +60,7 @@ def _back_edges(graph: Graph, start: int, order: dict[int, int]) -> Iterator[tup
 
 
 def empty_registers(graph: Graph, start: int, at_start: Iterable[int]) -> dict[int, frozenset[int]]:
-    """For each node that can be reached, those that are 0 on every way there."""
+    """For each node that can be reached, the registers that are 0 on every path there, given those `at_start`."""
     empty, pending = {start: frozenset(at_start)}, [start]
     while pending:
         node = pending.pop()
@@ -68,7 +72,7 @@ def empty_registers(graph: Graph, start: int, at_start: Iterable[int]) -> dict[i
 
 
 def emptied_by_edges(edges: Iterable[Edge], empty: frozenset[int]) -> Iterator[tuple[int, frozenset[int]]]:
-    """The target of each edge that can be open, with the registers that are 0 there."""
+    """Yield the target of each edge that can be open while `empty` are 0, and the registers that are 0 there."""
     for edge in edges:
         if empty.isdisjoint(register for register, least in edge.needs if least):
             after = set(empty.difference(register for register, _ in edge.shifts))
@@ -76,4 +80,4 @@ def emptied_by_edges(edges: Iterable[Edge], empty: frozenset[int]) -> Iterator[t
                 (after.add if source is None or source in after else after.discard)(register)
             yield edge.target, frozenset(after)
         if (tested := edge.zero_if_closed()) is not None:
-            empty |= {tested}
+            empty |= {tested}  # a later edge is taken only if this one is closed

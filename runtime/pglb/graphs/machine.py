@@ -16,7 +16,7 @@ def status_of(reply: Reply | None) -> Status:
 
 
 class ZeroTest(NamedTuple):
-    """Reply T if this register is zero or absent, and else F."""
+    """An ending that replies T if the register is zero or absent, and else F."""
 
     register: str
 
@@ -27,8 +27,8 @@ Ending = Reply | ZeroTest | Notice  # a notice is the cause of a deadlock
 class Machine(NamedTuple):
     graph: Graph
     start: int
-    spans: Sequence[Sequence[Span]]  # for each node, of each of its edges
-    endings: Mapping[int, Ending]  # a run that ends elsewhere replies T
+    spans: Sequence[Sequence[Span]]  # spans[node][index] is the source text of that edge
+    endings: Mapping[int, Ending]  # by node; a run that ends at any other node replies T
 
     def __str__(self) -> str:
         nodes = (f"{node}: {' | '.join(map(str, edges)) or 'end'}" for node, edges in enumerate(self.graph))

@@ -1,4 +1,4 @@
-"""Running a counter graph one edge at a time. It is the oracle for the accelerator."""
+"""Running a counter graph one edge at a time. The tests compare the accelerator with this."""
 
 from collections.abc import Callable
 from enum import Enum
@@ -41,6 +41,7 @@ class Stepper:
         return None
 
     def step(self, limit: int | None) -> Pause | None:
+        """Take one edge and return None, or return the reason why none can be taken."""
         edges = self.graph[self.node]
         if (index := open_edge(edges, self.registers)) is None:
             return Pause.ENDED
@@ -53,12 +54,12 @@ class Stepper:
         return None
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
-        """Go on until there is a reason to pause. With a limit, an endless loop is none."""
+        """Run until there is a reason to pause. A state that comes twice is a reason only if there is no step limit."""
         saved: tuple[int, list[int]] | None = None
         moves, next_save, next_poll = 0, 1, 1
         while limit is not None or saved != (self.node, self.registers):
             moves += 1
-            if moves == next_save:  # Brent's cycle test
+            if moves == next_save:  # Brent's cycle test: compare with the state at the last power of two
                 saved, next_save = (self.node, self.registers.copy()), 2 * moves
             if moves == next_poll:
                 next_poll += (batch := safe_moves(self.registers, min(moves, TUNING.table_size)))

@@ -20,13 +20,17 @@ class TooComplexError(Exception):
 
 
 class Meter:
-    """Use it in a `with` statement, as often as needed. `poll` may raise an exception, to end the work."""
+    """Adds up the work that is counted inside a `with` statement. Meters nest, and one may be opened again and again.
+
+    At each poll, TooComplexError is raised if `spent` is past `allowance`, and else `poll` is called, which may raise
+    too.
+    """
 
     def __init__(self, poll: Callable[[], None] | None = None, allowance: float = inf) -> None:
         self.poll, self.allowance = poll, allowance
         self.spent = 0
-        self.spared = 0  # of that, what machine code has made nearly free
-        self.unreported = 0  # to the meters around this one, which spares `count` a walk through them all
+        self.spared = 0  # the part of `spent` that machine code has made nearly free
+        self.unreported = 0  # work not yet passed to the outer meters, so that `count` need not visit them all
         self.outer: Meter | None = None
 
     def add(self, work: int) -> None:
@@ -57,7 +61,7 @@ def _open_meters() -> Iterator[Meter]:
 
 
 def count(work: int, bits: int = 0) -> None:
-    """So many operations, on numbers up to `bits` long."""
+    """Count `work` operations on numbers up to `bits` long. This may poll the meters, and so may raise."""
     if meter := _INNERMOST.get():
         work = weighted(work, bits) if bits else work
         meter.spent += work
@@ -71,19 +75,20 @@ def weighted(work: int, bits: int) -> int:
 
 
 def spend(terms: int, bits: int = 0) -> None:
-    """`count` for one step of algebra, which is refused if it is too long to be waited for."""
+    """Count one step of algebra on so many terms. Raise TooComplexError if it is too long to be waited for."""
     if terms > TUNING.proof_work:
         raise TooComplexError
     count(terms, bits)
 
 
 def spare(work: int) -> None:
+    """Note that machine code has made so much of the counted work nearly free."""
     for meter in _open_meters():
         meter.spared += work
 
 
 def settle() -> None:
-    """Bring every meter up to date."""
+    """Pass all unreported work outwards, so that each open meter's `spent` is up to date."""
     for meter in _open_meters():
         if meter.outer:
             meter.outer.add(meter.unreported)
@@ -91,6 +96,7 @@ def settle() -> None:
 
 
 def poll() -> None:
+    """Raise TooComplexError if an open meter is past its allowance, and call the `poll` of each."""
     settle()
     for meter in _open_meters():
         if meter.spent > meter.allowance:
@@ -104,7 +110,7 @@ def poll() -> None:
 
 
 def paced(steps: int, bits: int = 0) -> Iterator[int]:
-    """`range`, with each step counted. More than the allowance is refused at once."""
+    """Yield `range(steps)`, and count each step. Raise TooComplexError at the start if they pass an allowance."""
     if any(steps > meter.allowance for meter in _open_meters()):
         raise TooComplexError
     for done in range(steps):

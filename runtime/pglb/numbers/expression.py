@@ -36,13 +36,13 @@ def natural(number: object, what: str = "an input or a state") -> Natural:
 
 
 def whole_number(number: object, what: str) -> int:
-    """A count that a caller gives. A float such as 1e6 stands for its exact value."""
+    """Check a count that a caller gives, and return it. A float such as 1e6 stands for its exact value."""
     is_whole_float = isinstance(number, float) and number.is_integer()
     return multiply_out(natural(int(cast(float, number)) if is_whole_float else number, what), what)
 
 
 def within_total(numbers: Iterable[Natural]) -> list[Natural]:
-    """The numbers, refused as soon as those that could be written out would be too large together."""
+    """List the numbers. Raise TooLargeError as soon as those that could be written out are too large together."""
     kept, total = [], 0.0
     for number in numbers:
         check_total_bits(total := total + (bits(number) if fits(number) else 0))
@@ -68,7 +68,7 @@ def _evaluate(node: Node | str, depth: int) -> Natural:
             if not fits(right):
                 left, right = right, left
             return plus(multiply_out(left) if fits(left) else left, multiply_out(right))
-        case _:
+        case _:  # "subtract"
             difference = multiply_out(left) - multiply_out(right)
             if difference < 0:
                 raise InputError("it is negative")

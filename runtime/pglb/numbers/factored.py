@@ -24,7 +24,7 @@ class Factored:
 
     powers: tuple[Power, ...]
     addend: int = 0
-    height: int = field(default=1, compare=False, repr=False)
+    height: int = field(default=1, compare=False, repr=False)  # of the tower: 1 if no exponent is itself `Factored`
 
     def __int__(self) -> int:
         return int(multiply_out(self))
@@ -69,6 +69,7 @@ def bits(number: Natural) -> float:
 
 
 def fits(number: Natural) -> bool:
+    """Whether the number is short enough to be multiplied out."""
     return not isinstance(number, Factored) or bits(number) <= limits.NUMBER_BITS
 
 
@@ -90,7 +91,7 @@ def written_out(number: Natural) -> Natural:
 
 
 def powers_of(number: Natural) -> tuple[Power, ...]:
-    """A positive number as a product. A sum has to be multiplied out first."""
+    """The (base, exponent) pairs of a positive number. One that has an addend is multiplied out first."""
     if isinstance(number, Factored) and not number.addend:
         return number.powers
     return ((multiply_out(number), 1),)
@@ -127,13 +128,14 @@ def join(primes: Sequence[int], exponents: Sequence[Natural], rest: Iterable[Pow
 
 
 def _sum(left: Natural, right: Natural) -> Natural:
+    """Add two numbers. If neither is short enough to be multiplied out, raise TooLargeError."""
     if left == 0:
         return right
     return plus(left, multiply_out(right)) if fits(right) else plus(right, multiply_out(left))
 
 
 def show(number: Natural, decimal_bits: int | None = None) -> str:
-    """In decimal, or factored if that would be millions of digits: `2^(2^100) * 3`."""
+    """Write the number in decimal, or factored if that would be millions of digits: `2^(2^100) * 3`."""
     if (length := bits(number)) > (decimal_bits or limits.DECIMAL_BITS):
         factored = show_factored(number)
         if length > limits.NUMBER_BITS or len(factored) < length / 10:
@@ -155,7 +157,7 @@ def show_factored(number: Natural) -> str:
 
 
 def _show_exponent(exponent: Natural) -> str:
-    """Chosen by value and not by form, so that every engine prints a state alike."""
+    """Write an exponent in decimal or factored. Its value decides, so that every engine prints a state alike."""
     if bits(exponent) > 2**20:
         text = show_factored(exponent)
         return text if text.isdigit() else f"({text})"

@@ -17,12 +17,12 @@ trailing_ones: Callable[[int], int] = gmpy2.bit_scan0
 
 
 def fitted(n: int) -> int:
-    """The quicker type for a number of this size."""
+    """Convert to the type that is quicker at this size: Python's integer below 64 bits, and else GMP's."""
     return int(n) if n.bit_length() < 64 else big(n)
 
 
 def gcd(*numbers: int) -> int:
-    """Python's own takes quadratic time, which on numbers of a million digits is minutes."""
+    """GMP's gcd. Python's own takes quadratic time, which on numbers of a million digits is minutes."""
     return fitted(gmpy2.gcd(*numbers))
 
 
@@ -31,7 +31,7 @@ def lcm(*numbers: int) -> int:
 
 
 def from_decimal(digits: str) -> int:
-    """Python's own conversions are quadratic, and refuse more than 4300 digits."""
+    """Read decimal digits. Python's own conversions are quadratic, and refuse more than 4300 digits."""
     return int(digits) if len(digits) < 19 else fitted(big(digits))
 
 
@@ -40,7 +40,7 @@ def to_decimal(n: int) -> str:
 
 
 def check_bits(bits: float, what: str, refusal: type[TooLargeError] = TooLargeError) -> None:
-    """Refuse before allocating: GMP aborts the process when memory runs out."""
+    """Raise `refusal` if a number of so many bits is too long. Call it first: GMP aborts when memory runs out."""
     if bits > limits.NUMBER_BITS:
         raise refusal(f"{what} would be longer than the limit of {limits.NUMBER_BITS:,} bits")
 
@@ -70,6 +70,7 @@ def pair_all(numbers: Sequence[int]) -> int:
 
 
 def unpair(paired: int) -> tuple[int, int]:
+    """The a and b for which Cantor's π(a, b) is `paired`."""
     diagonal = (isqrt(8 * paired + 1) - 1) // 2
     right = paired - diagonal * (diagonal + 1) // 2
     return fitted(diagonal - right), fitted(right)

@@ -9,7 +9,7 @@ from pglb.numbers.factored import Factored, Natural, bits
 
 
 class Magnitude(NamedTuple):
-    """2^2^...^top, with `height` twos."""
+    """About 2^2^...^top, with `height` twos."""
 
     height: int
     top: float

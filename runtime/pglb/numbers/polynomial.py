@@ -1,7 +1,10 @@
 """Polynomials with rational coefficients, in numbered variables that stand for integers.
 
-The square of a sum may be kept whole, as a `Triangle`. Pairs of pairs of pairs then stay as small as their tree,
-where multiplied out they would have millions of terms.
+(3·x0²·x1 + 1)/2 has the terms {(0, 0, 1): 3, (): 1} and the denominator 2. A local named `factor` is often such a
+coefficient. Even the zero polynomial is true, so `p or q` only asks whether p is None.
+
+The triangular number T(s) = s(s + 1)/2 of a polynomial s may be left unexpanded, as a `Triangle`. Cantor's pair is
+T(a + b) + b, so nested pairs then stay small, where multiplied out they would have millions of terms.
 """
 
 from __future__ import annotations
@@ -18,7 +21,7 @@ from pglb.numbers.integers import check_bits, fitted, gcd, lcm, to_decimal
 
 
 class Triangle:
-    """side·(side + 1)/2, for a side whose value is an integer. It is at least 0, and at least its side."""
+    """T(side), which a monomial holds like a variable. The side's value is an integer, so T(side) >= max(side, 0)."""
 
     __slots__ = ("__weakref__", "_hash", "_key", "side", "variables")
 
@@ -40,14 +43,15 @@ class Triangle:
         return not isinstance(other, Triangle) or other < self
 
 
-Factor = int | Triangle
-Monomial = tuple[Factor, ...]  # sorted, each as often as its power
+Factor = int | Triangle  # an int is the number of a variable
+Monomial = tuple[Factor, ...]  # sorted, with each factor as often as its power
 
+# Triangles compare by identity, so `triangle` keeps one for each side.
 _TRIANGLES: WeakValueDictionary[Polynomial, Triangle] = WeakValueDictionary()
 
 
 class Values(dict[Factor, int]):
-    """The values of some variables. Those of triangles are worked out once, so variables must not be changed."""
+    """The values of some variables. A triangle's value is cached, so its variables must not change afterwards."""
 
     def __missing__(self, factor: Factor) -> int:
         if not isinstance(factor, Triangle):
@@ -124,7 +128,7 @@ class Polynomial:
         return self if self.denominator == 1 else Polynomial(self.terms)
 
     def fraction(self) -> Polynomial:
-        """A polynomial that is an integer just where this is, with as few terms as is easy."""
+        """Reduce the coefficients modulo the denominator. The result is an integer exactly where this polynomial is."""
         return Polynomial({monomial: f % self.denominator for monomial, f in self.terms.items()}, self.denominator)
 
     def offset(self) -> int:
@@ -138,24 +142,24 @@ class Polynomial:
         return sorted(factor for factor in self.factors() if isinstance(factor, Triangle))
 
     def shift_of(self, square: Triangle) -> int:
-        """A guess at the c for which T(side + c) was meant, from the c·side that it has left beside T(side)."""
+        """Guess the c for which this polynomial holds T(side + c), which is stored as T(side) + c·side + T(c)."""
         term = max(square.side.terms, key=lambda monomial: (len(monomial), monomial))
         scale = self.terms.get((square,), 0) * square.side.terms[term]
         return self.terms.get(term, 0) * square.side.denominator // scale if scale else 0
 
     def variables(self) -> set[int]:
-        """Those inside triangles too."""
+        """The variables that occur, including those inside triangles."""
         return set().union(*[f.variables if isinstance(f, Triangle) else (f,) for f in self.factors()])
 
     def is_constant(self) -> bool:
         return not any(self.terms)
 
     def degree(self) -> int:
-        """With each triangle taken for a variable."""
+        """The total degree, where a triangle counts as one variable."""
         return max(map(len, self.terms), default=0)
 
     def at(self, values: Mapping[Factor, int]) -> int:
-        """The value, rounded down. Where there are triangles, it takes `Values`."""
+        """The value, rounded down. If there are triangles, `values` must be a `Values`."""
         value = 0
         for monomial, factor in self.terms.items():
             for name in monomial:
@@ -167,7 +171,7 @@ class Polynomial:
         return Substitution(values)(self)
 
     def multiplied_out(self, name: int | None = None) -> Polynomial:
-        """With no triangles, or with none that has this variable."""
+        """Expand every triangle, or only those in which the variable `name` occurs."""
         opened: dict[Factor, Polynomial] = {}
         for factor in self.triangles():
             if name is None or name in factor.variables:
@@ -176,7 +180,7 @@ class Polynomial:
         return Substitution(opened)(self) if opened else self
 
     def with_lowest_opened(self) -> Polynomial:
-        """With each triangle that holds no other multiplied out, wherever it stands."""
+        """Expand the innermost triangles: those whose sides hold no other."""
         opened: dict[Factor, Polynomial] = {}
         for factor in self.triangles():
             side = factor.side
@@ -195,12 +199,15 @@ class Polynomial:
         return [Polynomial(row, opened.denominator) for row in rows]
 
     def summed(self, name: int) -> Polynomial:
-        """p(0) + ... + p(x - 1), x being the variable."""
+        """The sum p(0) + ... + p(x - 1), where p is this polynomial as a function of the variable x."""
         return total([part * _power_sum(name, power) for power, part in enumerate(self.coefficients(name))])
 
 
 class Substitution:
-    """Puts polynomials, whose values must be integers, for variables. It remembers the products that it has made."""
+    """Replaces variables with polynomials, whose values must be integers. It caches the products that it makes.
+
+    If `keeps_squares` is set, a square in a quadratic becomes a triangle where it can, and is not multiplied out.
+    """
 
     def __init__(self, values: Mapping[Any, Polynomial], keeps_squares: bool = False) -> None:
         self.values = values
@@ -220,6 +227,7 @@ class Substitution:
         return _combination([(Polynomial(kept), 1), *parts], polynomial.denominator) if parts else polynomial
 
     def _product(self, monomial: Monomial) -> Polynomial | None:
+        """The monomial after substitution, or None if it does not change."""
         if monomial not in self._products:
             if len(monomial) > 1:
                 parts = monomial[:1], monomial[1:]
@@ -235,7 +243,7 @@ class Substitution:
         return self._products[monomial]
 
     def _square(self, pair: Monomial) -> Polynomial | None:
-        """(s + a)(s + b)  →  2·T(s) + (a + b - 1)·s + ab"""
+        """Substitute in two factors by (s + a)(s + b)  →  2·T(s) + (a + b - 1)·s + ab. None if that does not fit."""
         left, right = (self._product((factor,)) or Polynomial({(factor,): 1}) for factor in pair)
         a, b = left.offset(), right.offset()
         if (side := left - a) != right - b or side.is_constant():
@@ -252,7 +260,7 @@ def variable(name: int) -> Polynomial:
 
 
 def triangle(side: Polynomial) -> Polynomial:
-    """T(s + c) is kept as T(s) + c·s + T(c), so that sides which differ by a constant share one triangle."""
+    """Make T(side). T(s + c) is stored as T(s) + c·s + T(c), so sides that differ by a constant share a triangle."""
     if side.is_constant():
         return side * (side + 1) / 2
     offset = side.offset()
@@ -267,6 +275,7 @@ def total(parts: Iterable[Polynomial], divisor: int = 1) -> Polynomial:
 
 
 def _combination(parts: list[tuple[Polynomial, int]], divisor: int) -> Polynomial:
+    """The sum of polynomial·scale over the parts, divided by `divisor`."""
     denominator = lcm(*[part.denominator for part, _ in parts])
     terms: dict[Monomial, int] = {}
     for part, scale in parts:

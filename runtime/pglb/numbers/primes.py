@@ -10,7 +10,7 @@ from pglb.tuning import TUNING
 
 
 def is_prime(n: int) -> bool:
-    """By GMP's Baillie-PSW test, which no composite is known to pass."""
+    """Test by GMP's Baillie-PSW, which no composite is known to pass. A number too long to test gives False."""
     return n.bit_length() <= limits.PRIME_BITS and bool(gmpy2.is_prime(n))
 
 
@@ -26,6 +26,7 @@ class Factoriser:
         self._known: dict[int, Counter[int] | None] = {}
 
     def factors(self, n: int) -> Counter[int] | None:
+        """Each prime factor with its exponent, or None if they cannot be found within the limits."""
         if n not in self._known:
             self._known[n] = self._factor(n)
         return self._known[n]
@@ -49,10 +50,11 @@ class Factoriser:
         return found
 
     def _divisor(self, n: int) -> int | None:
+        """A proper divisor of the composite n, or None once the rounds are used up."""
         if gmpy2.is_power(n):
             roots = (gmpy2.iroot(n, degree) for degree in range(2, n.bit_length()))
             return next(int(root) for root, is_exact in roots if is_exact)
-        offset, batch = 1, TUNING.long_path
+        offset, batch = 1, TUNING.long_path  # the map is x² + offset; a batch of rounds shares one gcd
         slow = fast = big(2)
         while self._rounds > 0:
             self._rounds -= batch * (1 + n.bit_length() // 128) ** 2

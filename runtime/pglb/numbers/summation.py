@@ -1,8 +1,9 @@
 """Nested sums of a polynomial of high degree, from its values near the origin.
 
 By Newton's formula, f(0) + ... + f(n - 1) is the sum of Δ^j f(0)·C(n, j + 1), and likewise along several axes.
-So the polynomial is only evaluated, never multiplied out, and only at points of the sum, where it must be whole.
-Axes are the variables 0, 1, ..., outermost first.
+Here Δf(k) = f(k + 1) - f(k). For f(k) = k², the values 0, 1, 4 give the *series* of differences 0, 1, 2, so the sum is
+C(n, 2) + 2·C(n, 3). The polynomial is thus only evaluated, never multiplied out, and only at points of the sum, where
+it must be an integer. The *axes* are the indices of the nested sums: the variables 0, 1, ..., outermost first.
 """
 
 from __future__ import annotations
@@ -35,8 +36,8 @@ Column = list[int] | int  # a value at each point, or the same at all
 def newton_series(term: Polynomial, leaves: Mapping[int, Polynomial], counts: Sequence[Polynomial]) -> list[int]:
     """The differences at 0 along the first axis, of the term summed along all the others.
 
-    `leaves` gives the term's variables as polynomials in the axes, and each count may depend on earlier axes.
-    The first count only spares work: differences that no sum of that length needs are left out.
+    `leaves` gives the term's variables as polynomials in the axes. Axis i runs from 0 to counts[i] - 1, and a count may
+    depend on earlier axes. The first count only spares work: differences that its sum does not need are left out.
     """
     term = term.substitute({name: leaf for name, leaf in leaves.items() if leaf.is_constant()})
     if all(count.is_constant() for count in counts):
@@ -59,6 +60,7 @@ def newton_series(term: Polynomial, leaves: Mapping[int, Polynomial], counts: Se
 
 
 def newton_sum(series: Sequence[int], count: int) -> int:
+    """f(0) + ... + f(count - 1), given the series of f's differences at 0."""
     return sum(map(mul, series, _binomials(count, len(series))))
 
 
@@ -75,7 +77,7 @@ def as_powers(series: Sequence[int]) -> tuple[list[int], int]:
 
 
 def differences(values: Sequence[int]) -> list[int]:
-    """Δ^0, Δ^1, ... at the first value."""
+    """The differences Δ^0, Δ^1, ... at the first value: [0, 1, 4, 9] gives [0, 1, 2, 0]."""
     firsts = []
     while any(values):
         firsts.append(values[0])
@@ -88,7 +90,7 @@ def added(series: Iterable[Sequence[int]]) -> list[int]:
 
 
 def _by_degree(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]) -> Iterator[Polynomial]:
-    """The term in parts, so that those of low degree are not evaluated at all the points that the highest needs."""
+    """Split the term by degree, so that low parts are not evaluated at all the points that the highest needs."""
     degree = _Degrees(dict.fromkeys(range(len(counts)), 1)).through(leaves)
     pending = sorted(term.terms, key=degree.of_monomial)
     while pending:
@@ -99,7 +101,7 @@ def _by_degree(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[
 
 
 def _compact(polynomial: Polynomial, made: dict[Polynomial, Triangle]) -> Polynomial:
-    """The same number in fewer terms: T(s) + c·s + T(c)  →  T(s + c)."""
+    """Rewrite in fewer terms by T(s) + c·s + T(c)  →  T(s + c). `made` caches the new triangles by their sides."""
     whole = []
     for square in reversed(polynomial.triangles()):
         if factor := polynomial.terms.get((square,), 0):
@@ -119,7 +121,7 @@ def _binomials(count: int, length: int) -> list[int]:
 
 
 class _Degrees(dict[Factor, int]):
-    """Degrees, given the weight of each variable that counts."""
+    """Measures degrees. It maps each variable to the degree that it counts for, which is 0 if it is not listed."""
 
     def __missing__(self, factor: Factor) -> int:
         self[factor] = 2 * self.of(factor.side) if isinstance(factor, Triangle) else 0
@@ -132,11 +134,12 @@ class _Degrees(dict[Factor, int]):
         return max(map(self.of_monomial, polynomial.terms), default=0)
 
     def through(self, leaves: Mapping[int, Polynomial]) -> _Degrees:
+        """The measure for polynomials whose variables stand for these `leaves`."""
         return _Degrees({name: self.of(leaf) for name, leaf in leaves.items()})
 
 
 def _over_a_box(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]) -> list[int]:
-    """Newton's formula in several variables: the sum is that of each difference at 0, times binomials of the counts.
+    """`newton_series` for constant counts: add up each mixed difference at 0, times binomials of the counts.
 
     The first axis is left open. For each value along it, the term is tabulated at points of the inner axes, the table
     is turned into differences, and those are weighted and added up.
@@ -164,7 +167,7 @@ def _over_a_box(term: Polynomial, leaves: Mapping[int, Polynomial], counts: list
 def _points_needed(
     term: Polynomial, leaves: Mapping[int, Polynomial], counts: list[int]
 ) -> tuple[list[int], dict[Point, int]]:
-    """How far each axis goes; and for each point of the inner axes, how far the first goes there.
+    """How many points each axis needs; and for each point of the inner axes, how many the first axis needs there.
 
     A difference vanishes where its order along some axes passes the degree in those, so few points are needed.
     """
@@ -180,6 +183,7 @@ def _points_needed(
 
 
 def _take_differences(table: dict[Point, int], axis: int) -> None:
+    """Replace the values on each line of the table along this axis with their differences."""
     lines = defaultdict(list)
     for point in table:
         lines[point[:axis] + point[axis + 1 :]].append(point)
@@ -188,7 +192,7 @@ def _take_differences(table: dict[Point, int], axis: int) -> None:
 
 
 class _Columns(dict[Factor, Column]):
-    """Evaluates at many points at once."""
+    """Evaluates polynomials at many points at once. It maps each variable to its values at those points."""
 
     def __missing__(self, factor: Factor) -> Column:
         assert isinstance(factor, Triangle)
