@@ -26,7 +26,7 @@ class Budget:
     The clock is read only to stop at the timeout. `work` is a limit that is the same on every machine.
     """
 
-    head_start = 0  # work on a proof that the run never ends, that comes before most of the run itself
+    head_start = 0  # work that the search for reply D may do ahead of its share
     guard: Callable[[int], None] | None = None  # gets the steps at each poll, and may refuse the run by raising
     aside: Callable[[], bool] | None = None  # other work, which gets a turn at each poll; True stops the run
 
@@ -43,7 +43,7 @@ class Budget:
             raise TypeError("watch must be a function of the steps so far")
         self.max_steps = None if max_steps in (None, inf) else whole_number(max_steps, "the step limit")
         self.reason = _STEP_LIMIT
-        self.meter = Meter()  # which whoever does the work must open
+        self.meter = Meter()  # whoever does the work must open this meter
         self.most_work = work
         self._timeout = inf if timeout is None else float(min(timeout, sys.maxsize))
         self._watch = watch
@@ -57,7 +57,7 @@ class Budget:
         return max(self._began + self._timeout - monotonic(), 0)
 
     def slow_loop_note(self) -> Notice | None:
-        """For a run that was stopped. A step limit that came quickly has nothing to do with a slow loop."""
+        """A note on the loop that held up a stopped run, if one is known. A step limit that came quickly gets none."""
         is_slow = self.reason is not _STEP_LIMIT or self.meter.spent > TUNING.long_run
         place = self.slow_loop() if is_slow else None
         return (
@@ -66,7 +66,7 @@ class Budget:
 
     @contextmanager
     def enforced(self) -> Iterator[None]:
-        """For work that has no steps to report: within this, it raises TimeoutError at any of the limits."""
+        """Raise TimeoutError within the `with` statement at any limit. This is for work that has no steps to report."""
         with self.meter, Meter(self.check):
             yield
 
@@ -75,6 +75,7 @@ class Budget:
             raise TimeoutError
 
     def is_spent(self, steps: int) -> bool:
+        """Poll, and say whether the run must stop. A limit sets `reason`. The engine itself tests `max_steps`."""
         settle()
         if self.guard:
             self.guard(int(steps))

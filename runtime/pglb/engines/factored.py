@@ -13,15 +13,16 @@ from pglb.numbers.integers import fitted
 from pglb.threads.thread import Thread
 from pglb.units.univ import FACTORED_M, METHODS, PRIMES
 
-# An exponent that is itself too large to write out enters the graph as this, which is less.
+# A *tower* is an exponent that is itself too large to write out. It enters the graph as this smaller number. A step
+# changes it by at most 1, so for STAND_IN // 2 steps no test can tell the two apart; fast.py refuses a longer run.
 STAND_IN = 1 << 2**16
 
 
 class _Unlifted(NamedTuple):
     """What the registers do not hold of a universal unit's state."""
 
-    rest: tuple[Power, ...]
-    towers: dict[int, Natural]
+    rest: tuple[Power, ...]  # the factors that are no power of PRIMES
+    towers: dict[int, Natural]  # by the index of their prime
 
 
 class FactoredRun(LiteralRun):
@@ -45,7 +46,7 @@ class FactoredRun(LiteralRun):
         return service._replace(state=fitted(multiply_out(service.state, "a counter")))
 
     def _perform(self) -> bool:
-        """A user's derivation is taken whole, since its methods cannot work on a factored number."""
+        """Perform one action, or a user's derivation all at once, since its methods cannot work on factored numbers."""
         known = self.built_in.get(focus := self.thread.actions[self.node].focus)
         group = derived_at(self.thread, self.node, known.derivations) if known and known.derivations else None
         if group is None or (self.last_step is not None and self.steps + group.steps > self.last_step):
@@ -55,7 +56,7 @@ class FactoredRun(LiteralRun):
         return reply
 
     def lifting(self) -> Lifting:
-        """For the services whose present states can be put in registers."""
+        """The thread's lifting over those services whose present states can be put in registers."""
         foci = tuple(focus for focus in self.built_in if self._has_registers(focus))
         if foci not in self._liftings:
             self._liftings[foci] = Lifting(self.thread, {focus: self.built_in[focus] for focus in foci})
@@ -69,6 +70,7 @@ class FactoredRun(LiteralRun):
         return not state.addend if isinstance(state, Factored) else bool(state != 0)
 
     def to_registers(self, lifting: Lifting) -> list[int]:
+        """The registers for the present states. What they cannot hold is kept for `from_registers`."""
         numbers: list[Natural] = []
         self._unlifted = {}
         for focus in lifting.units:
@@ -87,13 +89,14 @@ class FactoredRun(LiteralRun):
         }
 
     def from_registers(self, lifting: Lifting, node: int, registers: Sequence[int]) -> None:
-        """No number leaves the registers in any other way."""
+        """Rebuild the services' states from the registers. Every number leaves them here, so no stand-in gets out."""
         self.node = node
         for focus, first in lifting.first_register.items():
             if focus not in self._unlifted:
                 self.states[focus] = registers[first]
                 continue
             exponents: list[Natural] = [*registers[first : first + len(PRIMES)]]
+            # The seventh register is 0 once the run has dropped all that the other six do not hold.
             rest, towers = self._unlifted[focus] if registers[first + len(PRIMES)] else _Unlifted((), {})
             if 2 in self._unlifted[focus].towers and not towers:  # fact5; exp2 has put r2 in r0
                 raise TooLargeError("the run moves an exponent that is itself too large to write out")

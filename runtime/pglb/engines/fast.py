@@ -29,12 +29,13 @@ class FastRun(FactoredRun):
         self._horizon: int | None = None  # the step up to which no test can tell a stand-in from the true number
 
     def _advance(self, budget: Budget) -> Conclusion | None:
+        """Run the lifted graph as far as it goes, or else perform one action. Return None if the run goes on."""
         limit = budget.max_steps
         if period := self.cycle_steps():
             if limit is None:
                 return Conclusion("D", Notice(Pause.REPEATS.value), period)
             if limit - self.steps >= period and not self.observer:
-                self.steps = limit - (limit - self.steps) % period
+                self.steps = limit - (limit - self.steps) % period  # skip all the full cycles
                 return None
         steps = self.steps
         if entered := self._enter():
@@ -56,7 +57,7 @@ class FastRun(FactoredRun):
         return self.thread.origins[self._latest[0].states[node]]
 
     def _enter(self) -> tuple[Lifting, Stepper] | None:
-        """Put the states in registers, if the thread lifts where it stands."""
+        """Put the states in registers, and return the engine that is to go on. None if the run cannot lift here."""
         lifting = self.lifting()
         node = lifting.node_of(self.node)
         if not lifting.graph[node]:

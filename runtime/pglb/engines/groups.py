@@ -1,4 +1,8 @@
-"""Finding where a thread performs one of Univ's methods, as a universal unit spells it or a user derives it."""
+"""Finding where a thread performs one of Univ's methods, which makes a *group* of its steps.
+
+A *spelling* is the fixed row of methods by which a built-in universal unit performs one of Univ's. A *derivation* is a
+thread that does the same on a user's unit, and it may branch.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
@@ -25,12 +29,13 @@ class Derived(NamedTuple):
     method: str
     thread: Thread
     steps: int
-    line_at: Callable[[int], object] | None = None  # if given, of each position; a match must then keep to one line
+    line_at: Callable[[int], object] | None = None  # if given, a match must keep to the positions of one line
 
 
 def spelt_at(thread: Thread, node: int, spellings: Spellings, methods: Collection[str]) -> Group | None:
+    """The group that is spelt from `node` on, at one focus and with only these `methods`, or None."""
     first = node
-    for steps in range(1, TUNING.first_block):
+    for steps in range(1, TUNING.first_block):  # here, a bound on a spelling's length
         if node < 0 or thread.actions[node].focus != thread.actions[first].focus:
             break
         if (method := thread.actions[node].method) not in methods or method not in spellings:
@@ -42,16 +47,19 @@ def spelt_at(thread: Thread, node: int, spellings: Spellings, methods: Collectio
 
 
 def derived_at(thread: Thread, node: int, derivations: Sequence[Derived]) -> Group | None:
-    """Any that matches is right. The longest is likeliest to end where the next group begins."""
+    """The group of the longest derivation that matches at `node`, or None.
+
+    Any match is right, but the longest is likeliest to end where the next group begins.
+    """
     groups = (_match(thread, node, derived) for derived in derivations)
     return max(filter(None, groups), key=lambda group: group.steps, default=None)
 
 
 def _match(thread: Thread, first: int, derived: Derived) -> Group | None:
-    """The thread must do as the derivation does, and go on in one way for each way in which that can end."""
+    """Walk the thread and the derivation together. A match has equal actions, and one next state for each reply."""
     pairs, own = [(derived.thread.start, first)], derived.thread
     seen, exits = set(pairs), dict[int, int]()
-    for mine, node in pairs:  # which grows
+    for mine, node in pairs:  # a worklist: it grows as we go
         if mine in (STOP_TRUE, STOP_FALSE) and exits.setdefault(mine, node) != node:
             return None
         if mine >= 0:

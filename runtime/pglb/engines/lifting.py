@@ -1,4 +1,4 @@
-"""A thread over built-in units as a counter graph.
+"""*Lifting*: turning a thread over built-in units into a counter graph, where one edge may stand for many steps.
 
 A counter is one register. A positive state of a universal unit is six, the exponents of 2 to 13, and a
 seventh that is 1 for as long as the rest of the number has not been dropped.
@@ -32,7 +32,7 @@ class Known(NamedTuple):
 
 
 class Lifting:
-    """The graph, built as it is reached. A node that does not lift has no edges."""
+    """The graph of a thread, built as it is reached. A state whose action does not lift gets no edges."""
 
     def __init__(self, thread: Thread, units: Mapping[str, Known]) -> None:
         self.thread = thread
@@ -43,7 +43,7 @@ class Lifting:
             self.first_register[focus] = width
             width += _UNIVERSAL_WIDTH if definition.universal else 1
         self.graph: list[tuple[Edge, ...]] = []
-        self.states: list[int] = []  # of the thread, for each node of the graph
+        self.states: list[int] = []  # the thread's state for each node of the graph
         self._nodes: dict[int, int] = {}
 
     def node_of(self, state: int) -> int:
@@ -62,7 +62,7 @@ class Lifting:
         return self._nodes[state]
 
     def edges_at(self, state: int) -> tuple[Edge, ...]:
-        """Their targets are states of the thread."""
+        """The edges for a state of the thread, or () if it does not lift. Their targets are states, not nodes."""
         if not 0 <= state < len(self.thread.actions):
             return ()
         focus, method = action = self.thread.actions[state]
@@ -79,11 +79,12 @@ class Lifting:
         return self.units[focus].group_at(self.thread, state, focus)
 
     def _universal_edges(self, state: int, focus: str, r0: int) -> tuple[Edge, ...]:
+        """The edges for the Univ method that begins at the state. `r0` is the unit's first register in the graph."""
         group = self.group(state, focus)
         if group is None or group.method == "exp2":
             return ()
         if group.method != "fact5":
-            method = REGISTER_METHODS[group.method[3:]]
+            method = REGISTER_METHODS[group.method[3:]]  # the name is like "r3:succ"
             return counter_edges(method, r0 + int(group.method[1]), group.yes, group.no, group.steps)
         # fact5; exp2 is r0 := r2 with all else cleared. Linked programs do it between any two calls.
         following = self.group(group.yes, focus)

@@ -26,7 +26,7 @@ REPLIES: dict[int, Reply] = {STOP_TRUE: "T", STOP_FALSE: "F", STOP: "M"}
 
 
 class Server(NamedTuple):
-    """A service, as an engine sees it. One with a `definition` works on numbers, and may share operations with it."""
+    """A service, as an engine sees it. `definition` is the built-in unit whose operations it may share, if any."""
 
     operations: Mapping[str, Operation[Any]]
     state: Any
@@ -34,6 +34,7 @@ class Server(NamedTuple):
     derivations: Sequence[Derived] = ()
 
     def known(self) -> Known:
+        """Describe the service for lifting. A method is shared if its operation is the built-in unit's very own."""
         assert self.definition
         shared = {method for method, does in self.operations.items() if self.definition.operations.get(method) is does}
         return Known(self.definition, shared, self.derivations)
@@ -49,17 +50,21 @@ class Observer(Protocol):
     """The one way to watch a run of a thread. A trace, a profile and a certificate's log are each one."""
 
     def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
-        """The run has performed the action at the node, or a whole derivation that begins there."""
+        """Called after the run has performed the action at the node, or a whole derivation that begins there."""
 
     def engine(self, run: LiteralRun, lifting: Lifting, node: int, registers: list[int]) -> Stepper:
-        """What the fast engine is to run a lifted graph with."""
+        """Make the engine with which a fast run is to run a lifted graph."""
 
     def may_lift(self, machine: Stepper) -> bool:
-        """The run is about to go on with this engine, unless the answer is no."""
+        """Called before the run goes on with this engine. False makes it perform the next action singly instead."""
 
 
 class LiteralRun:
-    """A thread at work on services. `explain` gives the reason for a deadlock state."""
+    """A thread at work on services. `explain` gives the reason for a deadlock state.
+
+    `node` is the thread's present state, which is negative once it has stopped or deadlocked. `states` holds each
+    service's state by its *focus*, the name by which actions address it.
+    """
 
     def __init__(
         self,
@@ -71,7 +76,7 @@ class LiteralRun:
         self.thread, self.observer = thread, observer
         self.node = thread.start
         self.steps = 0
-        self.last_step: int | None = None  # of the present limit
+        self.last_step: int | None = None  # the present step limit
         self.built_in = {focus: service.known() for focus, service in services.items() if service.definition}
         services = {focus: self._prepared(service) for focus, service in services.items()}
         self.states = {focus: service.state for focus, service in services.items()}
@@ -82,12 +87,14 @@ class LiteralRun:
         self._work = 0  # since the last poll
 
     def _prepared(self, service: Server) -> Server:
+        """Put the service in the form that this engine works on: here, a built-in unit's state is written out."""
         if service.definition is None:
             return service
         check_state(int(min(bits(service.state), 2**62)))
         return service._replace(state=big(multiply_out(service.state, "the state")))
 
     def finish(self, budget: Budget) -> Conclusion:
+        """Run until the thread replies, is seen never to reply, or reaches a limit of the budget."""
         next_poll, self.last_step = 0.0, budget.max_steps
         while (conclusion := self._ending(budget)) is None:
             if self._work >= next_poll:
@@ -126,11 +133,11 @@ class LiteralRun:
         return reply
 
     def cycle_steps(self) -> int:
-        """Brent's cycle test: the steps since this very state was saved, or 0."""
+        """The steps since the run was last saved in this very state, or 0 if it differs (Brent's cycle test)."""
         if self._saved and self._saved[0] == self.node and self._saved[1] == self.states:
             return self.steps - self._saved[2]
         self._rounds += 1
-        if self._rounds & (self._rounds - 1) == 0:
+        if self._rounds & (self._rounds - 1) == 0:  # a power of two
             self._saved = self.node, self.states.copy(), self.steps
         return 0
 
@@ -150,7 +157,7 @@ class LiteralRun:
         return action == TAU or method in self.operations.get(focus, ())
 
     def _ending(self, budget: Budget) -> Conclusion | None:
-        """How the run has come out, if no further step can or may be taken."""
+        """The run's conclusion if no further step can or may be taken, and else None."""
         if self.node in REPLIES:
             return Conclusion(REPLIES[self.node])
         if self.node < 0:

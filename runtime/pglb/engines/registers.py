@@ -1,4 +1,4 @@
-"""A machine at work on its own registers."""
+"""Running a machine directly on its own registers, with no functional unit in between."""
 
 from collections.abc import Collection
 from functools import partial
@@ -32,6 +32,7 @@ class MachineRun(NamedTuple):
         return budget.is_spent(steps)
 
     def finish(self, budget: Budget) -> Conclusion:
+        """Run until the machine ends, is seen to be endless, or reaches a limit of the budget."""
         pause = self.stepper.run(budget.max_steps, partial(self._poll, budget) if self.stacks else budget.is_spent)
         if pause in (Pause.LIMIT, Pause.ASKED):
             return Conclusion(None, budget.reason)

@@ -1,7 +1,8 @@
 """Counting where a run's steps go, at the engine's full speed of summary.
 
 An edge's cost becomes one long number, with a digit for each count and its true cost on top. Whatever sums the costs
-of a loop then sums all the counts too.
+of a loop then sums all the counts too. In base 1000, with two keys, an edge of 3 steps that counts once for the first
+key would have the *weight* 3_000_001. Here a digit has `_width` bits, and `top` is the bit where the true cost begins.
 """
 
 from collections import Counter
@@ -21,9 +22,9 @@ Keys = tuple[Hashable, ...]
 
 
 class Tally(Counter[Hashable]):
-    """`key_of` gives what a step counts for, if anything, from the position of an instruction or a node and its edge.
+    """Counts by key. Each method of Univ that is performed counts for its name.
 
-    Each method of Univ that is performed counts for its name.
+    `key_of` gives a step's key, or None, from the position of its instruction, or from its node and edge.
     """
 
     def __init__(self, key_of: Callable[..., Hashable | None]) -> None:
@@ -32,7 +33,10 @@ class Tally(Counter[Hashable]):
 
 
 class Tallying(Stepper):
-    """Runs an engine on the weighted graph. No key may come more often for an edge than the edge has steps."""
+    """Runs an engine on the weighted graph, and adds the counts to the tally.
+
+    `keys_of` gives an edge's keys. No key may come more often than the edge has steps, so the steps bound every count.
+    """
 
     def __init__(
         self,
@@ -44,12 +48,12 @@ class Tallying(Stepper):
         super().__init__(start.graph, start.node, start.registers)
         self._engine, self._keys_of, self._tally = engine, keys_of, tally
         self._width = TUNING.word_bits
-        self._keys: list[list[Keys]] = []  # of each edge
+        self._keys: list[list[Keys]] = []  # by node, and by edge
         self._digits: dict[Hashable, int] = {}
         self._inner: Stepper | None = None
 
     def run(self, limit: int | None, watch: Watch) -> Pause:
-        """A stretch ends early once its counts half fill their digits. One that may have overflowed is run again."""
+        """Run in stretches, each until its steps half fill a digit. Rerun one that may have overflowed."""
         while True:
             if self._inner is None or len(self._inner.graph) != len(self.graph):  # a lifted graph grows
                 self._inner = self._engine(self._weighted(), self.node, self.registers.copy())
@@ -66,6 +70,7 @@ class Tallying(Stepper):
                 return Pause.ENDED
 
     def _keep(self, inner: Stepper, top: int) -> None:
+        """Add a stretch's counts to the tally, and go on from the state that it has reached."""
         counts, mask = big(inner.steps), (1 << self._width) - 1
         for key, digit in self._digits.items():
             self._tally[key] += int(counts >> self._width * digit & mask)
@@ -73,8 +78,10 @@ class Tallying(Stepper):
         self.period = inner.period >> top
 
     def _count_by_differences(self, watch: Watch) -> bool:
-        """Long costs would make a geometric loop quadratic. So run to the end once more for each key, with its steps
-        counted twice. That works only if there is an end."""
+        """Run to the end once plainly, and once for each key with its steps counted twice. False if one does not end.
+
+        Each count is the difference in steps. This avoids long weights, which would make a geometric loop quadratic.
+        """
         ends = []
         for key in (None, *self._digits):
             graph = self._costing(lambda cost, keys, key=key: cost + (key is not None) * keys.count(key))
@@ -87,6 +94,7 @@ class Tallying(Stepper):
         return True
 
     def _ask(self, watch: Watch, top: int, weight: int) -> bool:
+        """Whether the inner engine should pause: its steps half fill a digit, or the watcher asks."""
         return bool(weight >> top + self._width // 2) or watch(self.steps + (weight >> top))
 
     def _weighted(self) -> Graph:
@@ -131,6 +139,7 @@ class Tallier:
         return Tallying(Accelerator, start, partial(self._keys, run, lifting), self._tally)
 
     def _keys(self, run: LiteralRun, lifting: Lifting, node: int, index: int) -> Iterable[Hashable | None]:
+        """Yield the keys of a lifted edge: the method of each group in it, and the key of each of its steps."""
         state, left, thread = lifting.states[node], lifting.graph[node][index].cost, run.thread
         while left:
             group = run.group_at(state)

@@ -15,7 +15,7 @@ from pglb.units.tape import Tape
 class Transition(NamedTuple):
     symbol: int
     shift: int  # -1 is left; 0 halts on the spot
-    state: int  # one that has no row halts
+    state: int  # the next state; if the table has no row for it, the machine halts
 
 
 Table = Sequence[Sequence[Transition]]  # by state, and by symbol
@@ -24,7 +24,7 @@ TapeObserver = Callable[[int, int, int, Tape], None]
 
 
 class TuringRun:
-    """From a blank tape."""
+    """A run from a blank tape. It goes in batches of steps, which grow unless each step is observed."""
 
     def __init__(self, table: Table, observe: TapeObserver | None = None) -> None:
         self.table, self._observe = table, observe
@@ -42,7 +42,7 @@ class TuringRun:
                 return Conclusion("D", Notice(Pause.REPEATS.value), self.steps - saved_steps)
             if budget.max_steps is None and _runs_away(table, state, self.tape):
                 return Conclusion("D", Notice("endless loop: the head runs off over blank tape"))
-            if (rounds := rounds + 1) & (rounds - 1) == 0:  # Brent's cycle test
+            if (rounds := rounds + 1) & (rounds - 1) == 0:  # Brent's cycle test: save at each power of two
                 saved, saved_steps = (state, self.tape), self.steps
             length = batch if budget.max_steps is None else min(batch, budget.max_steps - self.steps)
             if not length <= head < len(cells) - length:  # so that the loop below need not look for the ends
@@ -65,11 +65,13 @@ class TuringRun:
 
 
 def _tape(cells: bytearray, head: int) -> Tape:
+    """Pack the cells into a `Tape`, which has one hexadecimal digit for each."""
     left, right = (half.lstrip(b"\0").hex()[1::2] or "0" for half in (cells[:head], cells[head:][::-1]))
     return Tape(int(left, 16), int(right, 16))
 
 
 def _runs_away(table: Table, state: int, tape: Tape) -> bool:
+    """Whether the head is sure to go one way for ever: all is blank there, and it goes on until a state repeats."""
     for direction, ahead in ((1, tape.right), (-1, tape.left | tape.right & 15)):
         at = state
         for _ in range(len(table) + 1):
