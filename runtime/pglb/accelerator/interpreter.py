@@ -3,6 +3,8 @@
 The run goes in phases. The interpreter makes moves, and lets the learner study them, until it has gone for a while with
 nothing learnt. Then compiled code runs for a stretch, which grows for as long as the phases stay quiet. Phases and
 stretches are measured in work, so a run goes the same way each time, and the same with machine code as without.
+
+To *leap* is to take many iterations of a proved loop in one move. *Fuel* is the steps that the limit still allows.
 """
 
 from collections import Counter
@@ -29,7 +31,7 @@ class Observed(NamedTuple):
 
 
 class Tracing(NamedTuple):
-    """`observe` is called after each move. Without `folds`, no loop is learnt."""
+    """How a run is watched: `observe` is called after each move, and loops are learnt only if `folds` is set."""
 
     observe: Callable[[Stepper, Observed], None]
     folds: bool
@@ -42,7 +44,7 @@ class Accelerator(Stepper):
         self, graph: Graph, node: int, registers: list[int], tuning: Tuning = TUNING, tracing: Tracing | None = None
     ) -> None:
         super().__init__(graph, node, registers)
-        self.moves = 0  # interpreted
+        self.moves = 0  # made by the interpreter, and not by compiled code
         self.meter = Meter(self._poll)
         self.arcs = Arcs(graph)
         self.learner = Learner(self.arcs, registers, tuning)
@@ -54,8 +56,8 @@ class Accelerator(Stepper):
         self._is_asked = False
         self._slow_loop: int | None = None
         self._last_iterations = self._phases = self._quiet_phases = 0
-        self._unmetered = 0  # work on loops in the present window of moves
-        self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps
+        self._unmetered = 0  # work on trying loops in this window of moves, not yet on the meter
+        self._saved: tuple[int, list[int], int] = (-1, [], 0)  # node, registers, steps; node -1 if none
         self._saved_since = self._renew_at = 0
 
     def place(self, node: int, registers: list[int], steps: int) -> None:
@@ -75,10 +77,12 @@ class Accelerator(Stepper):
             return Pause.ASKED
 
     def _alternate(self, limit: int | None) -> Pause:
+        """Interpret and run compiled code by turns, until there is a reason to pause."""
         tuning = self._tuning
         while True:
             self._phases += 1
-            # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end.
+            # Now and then a phase is long, so that a loop or a cycle of any length is seen in the end. n & -n is the
+            # largest power of two that divides n, so the extra moves go as 0, 1, 0, 3, 0, 1, 0, 7, ...
             extra, began = 2 * tuning.profiling_moves * ((self._phases & -self._phases) - 1), self.meter.spent
             if pause := self._profile(extra, limit):
                 return pause
@@ -89,21 +93,20 @@ class Accelerator(Stepper):
                 return pause
 
     def _has_learnt_growth(self) -> bool:
+        """Try to learn the slow loop as a recurrence, if the numbers are long. Say whether a loop was attached."""
         is_long = max(self.registers, default=0).bit_length() > self._tuning.geometric_bits
         if not is_long or (self._tracing and not self._tracing.folds) or (head := self.slow_loop()) is None:
             return False
         return self.learner.study_growth(head, self.node, tuple(self.registers), self.moves)
 
     def slow_loop(self) -> int | None:
-        """The head of the loop that the run goes round one iteration at a time: the first node that it has been at
-        twice.
-        """
+        """The likely head of the loop that holds the run up: the lowest node that comes twice in the history."""
         visits = Counter(move.order[0] for move in self.learner.history)
         self._slow_loop = min((node for node, count in visits.items() if count > 1), default=self._slow_loop)
         return self._slow_loop
 
     def _profile(self, extra: int, limit: int | None) -> Pause | None:
-        """Interpret until nothing has been learnt for the usual stretch, and so many moves more."""
+        """Interpret and study by windows, until nothing has been learnt for `quiet_moves` and `extra` more moves."""
         tuning = self._tuning
         window, last_lesson = tuning.window, self.moves
         while self.moves - last_lesson < tuning.quiet_moves(len(self.arcs)) + extra:
@@ -119,7 +122,7 @@ class Accelerator(Stepper):
         return None
 
     def _run_compiled(self, limit: int | None, phase_work: int) -> Pause | None:
-        """Compiled code gets more of the work, the longer it has known every loop that the interpreter knows."""
+        """Give compiled code a turn, which is longer for each phase in a row that has found it up to date."""
         self.tiers.refresh(self, self.learner.history, phase_work)
         self._quiet_phases = self._quiet_phases + 1 if self.tiers.is_current else 0
         share = min(self._quiet_phases + 2, self._tuning.compiled_share) * self.tiers.speed_up()
@@ -138,6 +141,7 @@ class Accelerator(Stepper):
         return None
 
     def _run_batch(self, limit: int | None, work: int) -> bool:
+        """Run one batch of compiled code, and say whether another is worth it. It records no moves in the history."""
         steps = self.steps
         try:
             return self.tiers.run(self, limit, work, self._watch)
@@ -151,7 +155,7 @@ class Accelerator(Stepper):
         self._saved = (-1, [], 0)
 
     def _renew_saved_state(self) -> None:
-        """Brent's cycle test, with the saved state kept for ever longer."""
+        """Save the state for Brent's cycle test, if it is time to. Each is kept about twice as long as the last."""
         if self._saved[0] < 0:
             self._saved_since = self.moves
         elif self.moves < self._renew_at:
@@ -160,6 +164,7 @@ class Accelerator(Stepper):
         self._renew_at = 2 * self.moves - self._saved_since + 1
 
     def _fit_numbers(self) -> None:
+        """Once the step count is long, check its length, and give each register the quicker type for its size."""
         if self.steps.bit_length() >= 64:
             check_bits(self.steps.bit_length(), "the step count")
             self.registers[:] = map(fitted, self.registers)
@@ -177,8 +182,9 @@ class Accelerator(Stepper):
                     pause, self.period = Pause.REPEATS, steps - saved_steps
                     break
                 if not tracing:
-                    steps = limit - (limit - steps) % (steps - saved_steps)
+                    steps = limit - (limit - steps) % (steps - saved_steps)  # skip all the full cycles
                 self._saved, saved_node = (-1, [], 0), -1
+            # Find the first open edge. The inner `else` runs if all needs are met, and the outer if no edge is open.
             for arc in arcs[node]:
                 target, cost, needs, shifts, equal, copies = arc.edge
                 for register, amount in needs:
@@ -222,7 +228,7 @@ class Accelerator(Stepper):
         return pause
 
     def _poll(self, more_steps: int = 0) -> None:
-        """It may be called in the middle of a long move, which has taken `more_steps` so far."""
+        """Raise InterruptedError if the watcher asks to pause. `more_steps` are those of a move still under way."""
         if self._is_asked or self._watch(self.steps + more_steps):
             self._is_asked = True
             raise InterruptedError
@@ -236,7 +242,7 @@ class Accelerator(Stepper):
         tracing.observe(self, move)
 
     def _leap(self, arc: Arc, steps: int, limit: int | None) -> int | None:
-        """Apply the first loop at the arc that fits. Gives its steps, or None if it never ends."""
+        """Apply the first loop at the arc that fits. Return its steps, 0 if none fits, or None if it never ends."""
         self.node, self.steps, fuel = arc.node, steps, None if limit is None else limit - steps
         for site in arc.sites:
             loop = site.loop

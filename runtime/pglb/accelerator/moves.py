@@ -1,6 +1,8 @@
 """The moves that a run is made of: an edge taken, or a proved loop applied.
 
-The search proposes loops, and only this file attaches them. A `Site` cannot be made unless its loop's path is real.
+An `Arc` is an edge at its place in the graph, and a `Site` is a proved loop attached to the arc that it starts with.
+The search proposes loops, and only this file attaches them. A `Site` cannot be made unless its loop's path is in the
+graph. Credit, worth and the other measures here affect only speed.
 """
 
 from __future__ import annotations
@@ -27,24 +29,30 @@ class Arc:
         self.edge = self.edges[index]
         self.step = Taken(self.edges[: index + 1])
         self.sites: tuple[Site, ...] = ()
-        self.order = (node, index, 0)
+        self.order = (node, index, 0)  # sorts moves; for an arc or a site, order[0] is the node
         self.symbol = arcs.new_symbol()
 
     @property
     def chooses_by_flags(self) -> bool:
-        """Where control lies in the registers, as FRACTRAN's does, a path may repeat once or twice by chance."""
+        """Whether the node's edges lead back to it, as in FRACTRAN, so that control lies in the registers.
+
+        The last of three or more edges may leave. At such a node a path may repeat once or twice by chance.
+        """
         return all(edge.target == self.node for edge in self.edges[: max(len(self.edges) - 1, 2)])
 
     def drop(self, site: Site) -> None:
         self.sites = tuple(other for other in self.sites if other is not site)
 
     def shape(self) -> object:
-        """All that matters to a summary, so that equal code in two places is learnt once."""
+        """A key with all that a summary needs of this move, so that equal code in two places is learnt once."""
         return shape_of(self.step.edges)
 
 
 class Site:
-    """A loop at the arc that it starts with. `credit` is the work that it has saved, less that of trying it."""
+    """A loop at the arc that it starts with. Its `depth` is 1 if it has no inner loop, else 1 more than the deepest.
+
+    `credit` is the work that it has saved, less that of trying it. The interpreter drops it once that is negative.
+    """
 
     __slots__ = (
         "arc",
@@ -69,11 +77,11 @@ class Site:
         self.depth: int = 1 + max((move.depth for move in moves if isinstance(move, Site)), default=0)
         self.length: int = sum(
             move.loop.price if isinstance(move, Site) else 1 for move in moves
-        )  # an iteration's work
-        # What an iteration would cost otherwise. Compiled code takes written nests as arithmetic, which is far cheaper.
+        )  # the interpreter's work on one iteration
+        # The work saved for each iteration. That is less for a deep nest, which compiled code would run as arithmetic.
         self.worth = self.length if self.depth < 3 or self.arc.chooses_by_flags else 1 + self.length // tuning.window
         self.credit = tuning.first_credit * loop.price
-        self.uses = self.iterations = 0  # by the interpreter
+        self.uses = self.iterations = 0  # how often the interpreter has applied it, and the iterations in all
         fewest_iterations = tuning.fewest_iterations if self.depth == 1 else 2
         self.fewest_iterations = fewest_iterations if self.arc.chooses_by_flags else tuning.fewest_written_iterations
         self.order: tuple[int, int, int] = (self.arc.node, self.arc.index, -self.depth)
@@ -106,12 +114,12 @@ class Arcs(dict[int, tuple[Arc, ...]]):
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.attached: list[Site] = []  # so far, including any that were dropped again
+        self.attached: list[Site] = []  # every site so far, including any that were dropped again
         self._new: list[int] = []
         self._symbols = count()
 
     def new_symbol(self) -> str:
-        """Histories are searched as strings. A match is checked on the moves, so symbols may collide."""
+        """A character for a new move, since histories are searched as strings. A collision does no harm."""
         return chr(next(self._symbols) % _CODE_POINTS)
 
     def attach(self, loop: Loop, moves: Sequence[Move], tuning: Tuning) -> bool:
@@ -119,7 +127,7 @@ class Arcs(dict[int, tuple[Arc, ...]]):
         arc = first_arc(moves[0])
         if any(other.loop is loop for other in arc.sites):
             return False
-        # A new recurrence has all the iterations of the one before.
+        # A new recurrence replaces the one before, since it has all that one's iterations.
         kept = [site for site in arc.sites if site.loop.is_polynomial or loop.is_polynomial]
         if len(kept) >= tuning.most_sites:
             kept.remove(min(kept, key=lambda site: site.credit))
@@ -133,7 +141,7 @@ class Arcs(dict[int, tuple[Arc, ...]]):
         return new
 
     def sites_at(self, node: int) -> list[Site]:
-        """Those that have a summary, the outermost first."""
+        """The node's sites whose loops have a summary, the outermost first."""
         sites = [site for arc in self[node] for site in arc.sites if site.loop.is_polynomial]
         return sorted(sites, key=lambda site: -site.depth)
 

@@ -9,7 +9,7 @@ if llvm.llvm_version_info < (17,):  # it would print complaints about our pointe
 
 
 def assembled(text: str) -> Any:
-    """An execution engine, which owns the code."""
+    """Compile LLVM's text form. Return the execution engine, which owns the code and so must be kept alive."""
     llvm.check_jit_execution()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

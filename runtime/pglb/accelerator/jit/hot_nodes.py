@@ -11,11 +11,11 @@ class HotNodes:
         self._small_graph = small_graph
         self._arcs = arcs
         self._most = most
-        self.sites: frozenset[Site] = frozenset()  # that are to be compiled
-        self._of_late: frozenset[int] | None = None
+        self.sites: frozenset[Site] = frozenset()  # the sites that are to be compiled
+        self._of_late: frozenset[int] | None = None  # the nodes last chosen; None for as long as all fit
 
     def choose(self, history: Sequence[Move]) -> frozenset[int]:
-        """All of a small graph, or what has been visited; if that is too much, what has been run of late."""
+        """Choose all of a small graph, or all the visited nodes. If those are too many, choose the recently run."""
         arcs = self._arcs
         if self._of_late is None:
             nodes = frozenset(range(len(arcs.graph)) if len(arcs.graph) < self._small_graph else arcs)
@@ -30,13 +30,14 @@ class HotNodes:
         return self._of_late
 
     def size(self, nodes: Iterable[int]) -> int:
+        """Estimate the size of the nodes' code, in edges."""
         arcs = (arc for node in nodes for arc in self._arcs[node])
         return sum(1 + sum(2 + site.loop.price for site in arc.sites if site in self.sites) for arc in arcs)
 
     def _around(self, nodes: set[int]) -> frozenset[int]:
         """The nodes, with the nearest of those that follow: a hot loop takes its rare branches in the end."""
         found, seen = list(nodes), set(nodes)
-        for node in found:  # which grows
+        for node in found:  # a worklist: it grows as we go
             if len(found) < self._small_graph:
                 found += (targets := {edge.target for edge in self._arcs.graph[node]} - seen)
                 seen |= targets

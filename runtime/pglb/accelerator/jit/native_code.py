@@ -45,6 +45,7 @@ class NativeCode:
         self._cells = (ctypes.c_int64 * (len(routine.registers) + 2))()
 
     def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]:
+        """Run as `PythonCode.run` does. If an operand does not fit a word, leave at once, which takes a tick."""
         if not self.routine.fits_words(registers):
             return node, fuel, ticks - 1
         # Any register that is still too large is only shifted, and no batch can tell it from the ceiling.
@@ -58,7 +59,7 @@ class NativeCode:
 
 
 class _Writer:
-    """Writes LLVM's text form, which is much quicker than building its objects."""
+    """Writes a routine in LLVM's text form, as `text`. That is much quicker than building LLVM's objects."""
 
     def __init__(self, routine: Routine, most_variables: int) -> None:
         self._lines: list[str] = []
@@ -66,6 +67,7 @@ class _Writer:
         self._exits: set[int] = set()
         cells = [*map(register_name, routine.registers), FUEL, TICKS]
         self._variables = {*cells, "exit"}
+        # The first registers, the fuel and the ticks are copied to locals. The rest stay in the caller's array.
         in_place = set(cells[most_variables:-2])
         for index, name in enumerate(cells):
             self._lines.append(
@@ -80,7 +82,7 @@ class _Writer:
         for block in routine.blocks:
             self._lines.append(f"node{block.node}:")
             self._statements([Shift(TICKS, -1)], block.node)
-            either = self._emit(f"or i64 {self._value(TICKS, 0)}, {self._value(FUEL, 0)}")
+            either = self._emit(f"or i64 {self._value(TICKS, 0)}, {self._value(FUEL, 0)}")  # < 0 if either is
             self._leave_if(self._emit(f"icmp slt i64 {either}, 0"), block.node)
             self._statements(block.body, block.node)
             self._lines.append("unreachable")
@@ -93,6 +95,7 @@ class _Writer:
         self.text = "\n".join([_PRELUDE, "define i64 @routine(i64 %node, ptr %cells) {", *slots, *self._lines, "}"])
 
     def _emit(self, instruction: str) -> str:
+        """Write an instruction, and return the name of its result."""
         name = f"%v{next(self._serial)}"
         self._lines.append(f"{name} = {instruction}")
         return name
@@ -138,6 +141,7 @@ class _Writer:
                     self._leave_if("true", target)
 
     def _value(self, expression: Expression, node: int) -> str:
+        """Write code for the expression, and return its LLVM operand. On overflow that code leaves at `node`."""
         if isinstance(expression, str):
             return self._emit(f"load i64, ptr %{expression}")
         if not isinstance(expression, tuple):

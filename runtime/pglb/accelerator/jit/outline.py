@@ -1,7 +1,7 @@
 """The part of a graph that a run has visited, with its arithmetic loops as single operations, cut into blocks.
 
 An operation may be right only if some registers are 0, as a product's spare register must be. So this finds which are 0
-at each node, and reads each loop in the widest way that that allows. A block begins at each loop's head. Where two ways
+at each node, and takes the largest reading of a loop that they allow. A block begins at each loop's head. Where paths
 merely join, the code that follows is copied into both if it is short, so that an iteration is one block.
 """
 
@@ -19,7 +19,10 @@ Empty = frozenset[int]
 
 
 class Outline:
-    """`starts` has the nodes at which the run has been started, each with the registers that were 0."""
+    """The plan of a routine over `nodes`: each node's `empty` registers and operation, and the `heads` of the blocks.
+
+    `starts` has the nodes at which the run has been started, each with the registers that were 0.
+    """
 
     def __init__(self, arcs: Arcs, raiser: Raiser, nodes: frozenset[int], starts: Mapping[int, Empty]) -> None:
         self.graph, self.nodes, self._raiser = arcs.graph, nodes, raiser
@@ -32,11 +35,12 @@ class Outline:
         self.heads = self._find_heads()
 
     def sites_at(self, node: int) -> list[Site]:
-        """Those that do more than the node's operation."""
+        """The node's sites that are to be compiled: those that cover more than its operation does."""
         inside = operation.nodes if (operation := self.operations[node]) else frozenset()
         return [site for site in self._sites[node] if not site.nodes <= inside]
 
     def _find_empty(self, reached: Collection[int]) -> None:
+        """Fill `empty` and `operations`, by a worklist that runs to a fixed point. Correctness depends on `empty`."""
         pending = sorted(self.empty)
         while pending:
             node = pending.pop()
@@ -48,12 +52,13 @@ class Outline:
                     pending.append(target)
 
     def _suits(self, head: int, operation: Operation) -> bool:
-        """It must not pass over the place where a larger loop has its summary."""
+        """Whether the operation can be used: its steps are known, its zeros hold, and it hides no larger summary."""
         passed = (site for node in operation.nodes - {head} for site in self._sites.get(node, ()) if site.depth > 1)
         is_known = bool(operation.costs) and operation.zeros <= self.empty[head]
         return is_known and all(site.nodes <= operation.nodes for site in passed)
 
     def _ways_on(self, node: int) -> Iterator[tuple[int, Empty]]:
+        """Yield each successor of the node, by its operation or its edges, with the registers that are 0 there."""
         before = self.empty[node]
         if (operation := self.operations[node]) is None:
             yield from emptied_by_edges(self.graph[node], before)
@@ -63,6 +68,7 @@ class Outline:
             yield target, before.difference(updates) | still
 
     def _find_heads(self) -> set[int]:
+        """The nodes that begin blocks: loop heads, joins too long to copy, and any with a site or no predecessor."""
         inside = sorted(self.nodes & self.empty.keys())
         targets = {node: [to for to, _ in self._ways_on(node) if to in self.nodes] for node in inside}
         entries = Counter(target for node in inside for target in targets[node])
@@ -85,12 +91,12 @@ class Outline:
 
 
 def pays(site: Site) -> bool:
-    """A nest that takes only a few iterations at a time is slower than the operations that it is made of."""
+    """Whether the site is worth compiling. A nest that takes few iterations at a time is slower than its operations."""
     goes_far = site.depth == 1 or site.arc.chooses_by_flags or 2 * site.iterations >= TUNING.window * site.uses
     return goes_far and site.loop.is_polynomial
 
 
 def is_arithmetic(site: Site, raiser: Raiser) -> bool:
-    """Whether it lies within some operation, and so is most likely not compiled."""
+    """Whether the site's loop lies within some operation, and so is most likely not compiled."""
     readings = (found for node in site.nodes for found in raiser.operations_at(node))
     return site.depth <= 2 and any(found.costs and site.nodes <= found.nodes for found in readings)

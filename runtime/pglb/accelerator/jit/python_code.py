@@ -34,7 +34,7 @@ class PythonCode:
         self._function = scope["routine"]
 
     def run(self, node: int, registers: list[int], fuel: int, ticks: int) -> tuple[int, int, int]:
-        """The node reached, and the fuel and ticks that are left."""
+        """Run from the node, changing the registers in place. Return the node reached, and the fuel and ticks left."""
         # Python's own integers are the quicker up to some words, and a mix of the two kinds is slower than either.
         is_long = any(registers[register].bit_length() > TUNING.python_bits for register in self.routine.operands)
         for register in self.routine.operands:
@@ -57,7 +57,7 @@ def _function(routine: Routine) -> Iterator[str]:
 
 
 def _dispatch(blocks: list[Block], indent: str) -> Iterator[str]:
-    """Python has no goto, so a block is found by binary search. A jump to itself needs none."""
+    """Write the blocks under a binary search on `node`, since Python has no goto. A block repeats with no search."""
     if len(blocks) > 1:
         middle = len(blocks) // 2
         yield f"{indent}if node < {blocks[middle].node}:"

@@ -1,6 +1,6 @@
 """Composing each block of an outline into one piece of arithmetic.
 
-A block is a tree of tests. Each way through it is run on symbols, by values.py. Only at its end are the registers set
+A block is a tree of tests. Each path through it is run on symbols, by values.py. Only at its end are the registers set
 and the steps taken off the fuel, all at once. So a block happens whole or not at all: if the fuel does not cover it, or
 a machine word overflows, the run is left at the block's start, where the interpreter can go on to the exact step.
 """
@@ -35,7 +35,7 @@ from pglb.tuning import TUNING
 
 
 def describe(outline: Outline, width: int) -> Routine:
-    """`width` is the number of registers."""
+    """Compose the outline's blocks into a routine. `width` is the number of registers."""
     return _Composer(outline, width).routine()
 
 
@@ -47,11 +47,11 @@ class _Composer:
         self._names: Iterator[int] = count()
         self._used: set[int] = set()
         self._operands: set[int] = set()
-        self._lengths: list[int] = []  # of each way through a block
+        self._lengths: list[int] = []  # the operations on each path through a block
         self._reserve, self._degree = 0, 1.0
 
     def routine(self) -> Routine:
-        blocks = [self._block(head) for head in self._pending]  # which grows
+        blocks = [self._block(head) for head in self._pending]  # a worklist: `_end_at` adds to it as we go
         return Routine(
             sorted(blocks, key=lambda block: block.node),
             {head: self._outline.empty[head] for head in self._pending},
@@ -69,7 +69,7 @@ class _Composer:
         return Block(head, values.code)
 
     def _follow(self, node: int, values: Values, depth: int) -> None:
-        """Write the code from this node on. A test's first way is nested, and its last way goes on here."""
+        """Write the code from this node on, `depth` tests deep. A test's last branch goes on here; the others nest."""
         taken = 0
         while True:
             if (taken or depth) and (end := self._end_at(node, values, depth, taken)):
@@ -84,6 +84,7 @@ class _Composer:
             taken += 1
 
     def _end_at(self, node: int, values: Values, depth: int, taken: int) -> Goto | Leave | None:
+        """The jump that ends the block at this node, or None to go on. A block that has grown too large is cut here."""
         if node not in self._outline.nodes or node not in self._outline.operations:
             return Leave(node)
         self._degree = max([self._degree, degree := max(map(values.degree, [ZERO, *values.forms.values()]))])
@@ -94,7 +95,10 @@ class _Composer:
         return Goto(node) if node in self._heads else None
 
     def _try_summaries(self, node: int, index: int | None, values: Values) -> None:
-        """A node with any is a block's head, where the registers are up to date."""
+        """Write the summaries that begin with edge `index` of the node, or with any edge if that is None.
+
+        A node that has any is a block's head, so the registers are up to date.
+        """
         for site in self._outline.sites_at(node):
             summary = site.loop.summary()
             if index in (None, site.arc.index):
@@ -103,7 +107,10 @@ class _Composer:
                 values.length += summary.size
 
     def _fork(self, values: Values, guards: list[Polynomial], more: list[Expression]) -> Values | None:
-        """Where the guards are at least 0 and the further tests hold: these same values, a branch, or nowhere."""
+        """Branch on the guards being at least 0 and the `more` tests holding, and return the values for that case.
+
+        They are `values` itself if it is sure to hold, None if it is sure not to, and else a new branch under a `When`.
+        """
         if any(values.is_sure(-guard - 1) for guard in guards):
             return None
         if not (guards := [guard for guard in guards if not values.is_sure(guard)]) and not more:
@@ -116,7 +123,7 @@ class _Composer:
         return branch
 
     def _by_edges(self, node: int, values: Values, depth: int) -> int | None:
-        """The next node, or None if the run ends here."""
+        """Write the node's edges. Return the target of the first that is sure to be open, or None if none is."""
         for index, edge in enumerate(self._outline.graph[node]):
             guards = [values.form(register) - least for register, least in edge.needs]
             if edge.equal:
@@ -133,6 +140,7 @@ class _Composer:
         return None
 
     def _by_operation(self, node: int, operation: Operation, values: Values, depth: int) -> int:
+        """Write the operation, and return the exit at which this path goes on. The other exit, if any, is nested."""
         for register in sorted(operation.positives):
             if stuck := self._fork(values, [-values.form(register)], []):
                 self._commit(stuck, Leave(node))
@@ -143,14 +151,14 @@ class _Composer:
         if operation.guard:
             first = self._fork(values, [values.linear(operation.guard, {})], [])
         else:
-            counter = values.form(self._outline.graph[node][0].needs[0][0])
+            counter = values.form(self._outline.graph[node][0].needs[0][0])  # its parity chooses the exit
             first = self._fork(values, [-values.divided(counter, constant(2))[1]], [])
         if first and first is not values:
             self._follow(_perform(operation, 0, first), first, depth + 1)
         return _perform(operation, int(first is not values), values)
 
     def _commit(self, values: Values, end: Goto | Leave) -> None:
-        """Everything is worked out before anything is set."""
+        """End a path: work out every new value and the cost, and only then set the registers, pay the fuel and jump."""
         changed = {r: form for r, form in values.forms.items() if form != values.on_entry(r)}
         shifts = {r: gain.at({}) for r, form in changed.items() if _is_short(gain := form - variable(r))}
         sets: list[Statement] = []
@@ -176,6 +184,7 @@ class _Composer:
 
 
 def _is_short(form: Polynomial) -> bool:
+    """Whether the form is a constant that is small enough for a `Shift`."""
     return form.is_constant() and abs(form.at({})) < LARGEST_SHIFT
 
 
@@ -188,7 +197,7 @@ def _take(edge: Edge, values: Values) -> None:
 
 
 def _perform(operation: Operation, way: int, values: Values) -> int:
-    """Go to that exit, and give its node."""
+    """Apply the operation to the values as far as its exit number `way`, and return that exit's node."""
     operands = [values.linear(operand, {}) for operand in operation.operands]
     found: tuple[Polynomial, ...] = ()
     match operation.kind:

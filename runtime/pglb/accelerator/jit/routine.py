@@ -1,4 +1,7 @@
-"""The one description of compiled work, which both back ends translate."""
+"""The *routine*: a small intermediate language for compiled code, which both back ends translate.
+
+A routine is a set of blocks that jump to each other. One call of it is a *batch*, which is limited by fuel and ticks.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +13,11 @@ from typing import NamedTuple
 FUEL = "fuel"  # the steps that may still be taken
 TICKS = "ticks"  # the blocks that may still be entered
 CEILING = 2**62  # of a register in a machine word
-LARGEST_SHIFT = 2**24  # below which no batch is long enough to shift a word from below the ceiling to overflow
+LARGEST_SHIFT = 2**24  # no batch is long enough for smaller shifts to take a word from the ceiling to overflow
 
 
 class Operator(Enum):
-    """Each with its form in Python. Divisors are positive; what is divided or rooted is not negative."""
+    """An operator, whose value is its Python text. Divisors are positive; what is divided or rooted is not negative."""
 
     ADD = "({} + {})"
     SUBTRACT = "({} - {})"
@@ -55,7 +58,7 @@ class Divide:
 
 @dataclass(frozen=True, slots=True)
 class Remember:
-    """A hint that the whole is the pair of these halves, which a back end may ignore."""
+    """A hint that `whole` is Cantor's pair of `left` and `right`. A back end may ignore it."""
 
     whole: Expression
     left: Expression
@@ -112,7 +115,7 @@ Statement = Assign | Divide | Remember | Open | Shift | When | Goto | Leave
 
 
 class Routine(NamedTuple):
-    """Entering one of the `blocks` takes a tick, and leaves instead if ticks or fuel have run out."""
+    """The compiled blocks. Entering one takes a tick, and leaves the routine instead if ticks or fuel have run out."""
 
     blocks: list[Block]
     empty: Mapping[int, frozenset[int]]  # for each block, the registers that must be 0 when it is entered

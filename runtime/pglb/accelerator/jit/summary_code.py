@@ -27,7 +27,7 @@ from pglb.tuning import TUNING
 
 
 def is_compilable(summary: Summary) -> bool:
-    """Python limits how deeply blocks and brackets nest, and each count or term nests deeper."""
+    """Whether the summary is plain and small enough. Python limits nesting, and each count or term nests deeper."""
     parts = [*summary.polynomials, *chain(*dict(summary.counts).values())]
     if isinstance(summary.cost, Series) or any(part.triangles() for part in parts):
         return False
@@ -38,7 +38,10 @@ def is_compilable(summary: Summary) -> bool:
 
 
 def summary_code(summary: Summary, node: int, empty: frozenset[int]) -> Statement:
-    """Apply the summary and start again at its node, where those registers must be 0. Or else fall through."""
+    """Code that applies the summary and jumps back to its node, or falls through if its conditions fail.
+
+    It leaves to the interpreter in rare cases, if the fuel is short, or if a register of `empty` would not stay 0.
+    """
     early, late = staged(strongest([*summary.guards, *(bound[0] for bound in summary.bounds)]))
     outermost = inner = When(_tests(early), [])
 
@@ -75,7 +78,7 @@ def summary_code(summary: Summary, node: int, empty: frozenset[int]) -> Statemen
 
 
 def _leave_if_upwards(bound: Bound, code: When, node: int) -> None:
-    """A parabola that opens upwards is rare too."""
+    """Add code that leaves to the interpreter if the bound is a parabola that does not open downwards."""
     if len(bound) == 3 and max(bound[2].terms.values()) > 0:
         code.body.append(When(_tests([bound[2]]), [Leave(node)]))
 
@@ -98,6 +101,7 @@ def _iterations(bound: Bound) -> Expression:
 
 
 def _tests(guards: list[Polynomial]) -> list[Expression]:
+    """Write each guard as a comparison with no negative term. A guard and its negation make one test for equality."""
     tests: list[Expression] = []
     for index, guard in enumerate(guards):
         if min(guard.terms.values(), default=0) >= 0 or -guard in guards[:index]:
@@ -115,7 +119,7 @@ def _value(polynomial: Polynomial) -> Expression:
 
 
 def _sum(terms: dict[Monomial, int]) -> Expression:
-    """Horner's rule, taking out the commonest variable first."""
+    """Write the terms as an expression by Horner's rule, taking out the commonest variable first."""
     uses = Counter(name for monomial in terms for name in set(monomial))
     if not uses:
         return terms.get((), 0)

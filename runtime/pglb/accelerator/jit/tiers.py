@@ -31,9 +31,9 @@ def has_native_tier() -> bool:
 
 
 def _native(routine: Routine, tuning: Tuning) -> NativeCode | None:
-    """None if there is no machine code to be had. The run is still exact, so a fault of ours is only a warning.
+    """Translate the routine to machine code, or return None if that fails.
 
-    The tests make that warning an error.
+    The run is still exact, so a fault of ours is only a warning. The tests make that warning an error.
     """
     try:
         from pglb.accelerator.jit.native_code import NativeCode
@@ -47,7 +47,7 @@ def _native(routine: Routine, tuning: Tuning) -> NativeCode | None:
 
 
 def _llvmlite_works() -> bool:
-    """It may be too old, broken, or forbidden to make memory executable. Then it fails on the plainest code too."""
+    """Whether llvmlite compiles the plainest code. It may be too old, broken, or denied executable memory."""
     try:
         from pglb.accelerator.jit.assembler import assembled
 
@@ -65,13 +65,13 @@ class Tiers:
         self.native: NativeCode | None = None
         self.ticks = self.native_ticks = 0  # in all, and those of them in machine code
         self._version: tuple[frozenset[Site], frozenset[int]] | None = None  # the summaries and nodes compiled
-        self.is_current = False
+        self.is_current = False  # whether the routine has all the summaries and nodes that would now be chosen
         self._unused = self._ticks_before = 0  # routines in a row that hardly ran, and the ticks before the last
         self._is_arithmetic: dict[Site, bool] = {}
         self._earned = 0  # work of the interpreter since the last compilation
         self._on_words: float = 0  # work in Python that machine code could have done, and has not been spent on it
         self._is_long = False  # whether the routine is one for machine code, if there is any
-        self._may_be_native, self._fits = True, False
+        self._may_be_native, self._fits = True, False  # LLVM has not failed; the last batch fitted in words
         self._raiser: Raiser | None = None
         self._starts: dict[int, frozenset[int]] = {}
 
@@ -80,7 +80,7 @@ class Tiers:
         return self._tuning.native_speed_up if self._is_long and self._fits else 1
 
     def refresh(self, machine: Stepper, history: Sequence[Move], work: int) -> None:
-        """Compile anew if something was learnt or reached since, and the run has earned that with this further work."""
+        """Add the interpreter's `work` to what is earned. Compile anew, or to machine code, if that now pays for it."""
         tuning = self._tuning
         self._earned += work
         if self.python is None and self._earned < tuning.compile_price * len(self._arcs):
@@ -101,7 +101,7 @@ class Tiers:
                 self._may_be_native = self.native is not None
 
     def _summaries(self) -> frozenset[Site]:
-        """Those that would make a difference to the code."""
+        """The sites that would make a difference to the code: still attached, worth it, and inside no operation."""
         from pglb.accelerator.jit.outline import is_arithmetic, pays
         from pglb.arithmetic.raising import Raiser
 
@@ -126,12 +126,13 @@ class Tiers:
         self._version, self.is_current = (self._hot.sites, nodes), True
 
     def started(self, node: int, registers: Sequence[int]) -> None:
-        """The run begins here, or goes on from here after a jump that the graph does not show."""
+        """Note which registers are 0 where the run begins, or goes on after a jump that the graph does not show."""
         empty = frozenset(register for register, value in enumerate(registers) if not value)
         if node not in self._starts or not self._starts[node] <= empty:
             self._starts[node], self._version = empty & self._starts.get(node, empty), None
 
     def can_enter(self, machine: Stepper) -> bool:
+        """Whether a block begins at the machine's node, and the registers that it takes to be 0 are 0."""
         empty = self.python.routine.empty.get(machine.node) if self.python else None
         return empty is not None and not any(machine.registers[register] for register in empty)
 
@@ -162,7 +163,7 @@ class Tiers:
     def _take(
         self, python: PythonCode, machine: Stepper, fuel: int, ticks: int, slice_: int, watch: Watch
     ) -> tuple[int, int]:
-        """The ticks that were used before the routine left, and how many of them in machine code.
+        """Run the routine for up to so many ticks. Return the ticks used, and how many of them in machine code.
 
         Machine code leaves before a block that it cannot finish. Python then takes some ticks, more each time.
         """
@@ -182,7 +183,7 @@ class Tiers:
 
 
 def _call(code: PythonCode | NativeCode, machine: Stepper, fuel: int, ticks: int) -> tuple[int, int, bool]:
-    """The fuel that is left, the blocks that were run, and whether the code left with ticks to spare."""
+    """Run the code once. Return the fuel that is left, the blocks that ran, and whether it left with ticks to spare."""
     machine.node, fuel_left, ticks_left = code.run(machine.node, machine.registers, fuel, ticks)
     machine.steps += fuel - fuel_left
     # A block that is left at its own start has taken a tick, but done nothing.

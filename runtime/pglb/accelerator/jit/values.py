@@ -1,4 +1,4 @@
-"""Straight-line code for one way through a block, written only where a value is really needed.
+"""Straight-line code for one path through a block, written only where a value is really needed.
 
 Each register holds a *form*: a linear polynomial in the registers on entry and in temporaries. Moves, copies and
 constants only change forms, and so cost nothing at run time. A product, a quotient or a pair gets a temporary, once
@@ -37,22 +37,26 @@ _ZERO = constant(0)
 
 
 class Values:
-    """Variables from `width` on are temporaries. `operands` gets the registers that code computes with."""
+    """What is known at one point of a path through a block, and the code written so far in its present branch.
+
+    Variables from `width` on are temporaries. `operands` collects the registers that the code computes with.
+    """
 
     def __init__(self, width: int, empty: frozenset[int], names: Iterator[int], operands: set[int]) -> None:
         self.code: list[Statement] = []
-        self.forms: dict[int, Polynomial] = {}  # of the registers that have been touched
+        self.forms: dict[int, Polynomial] = {}  # the form of each register that has been touched
         self._empty = empty
         self.costs: list[Polynomial] = []
         self.facts: list[Polynomial] = []  # each at least 0
         self.length = 0  # the operations written so far, on the way from the block's start
         self._width, self._names, self._operands = width, names, operands
-        self._known: dict[Expression, Polynomial] = {}
+        self._known: dict[Expression, Polynomial] = {}  # the temporary that holds each expression
         self._divisions: dict[tuple[Polynomial, Polynomial], tuple[Polynomial, Polynomial]] = {}
-        self._halves: dict[Polynomial, tuple[Polynomial, Polynomial]] = {}
+        self._halves: dict[Polynomial, tuple[Polynomial, Polynomial]] = {}  # the two halves of each known pair
         self._degrees: dict[object, float] = {}  # about how many times longer a temporary is than any register
 
     def branch(self) -> Values:
+        """Copy these values for a nested branch, which starts with no code of its own."""
         other = copy(self)
         other.code, other.costs, other.facts = [], self.costs.copy(), self.facts.copy()
         other.forms, other._known, other._halves = self.forms.copy(), self._known.copy(), self._halves.copy()
@@ -66,24 +70,25 @@ class Values:
         return _ZERO if register in self._empty else variable(register)
 
     def degree(self, form: Polynomial) -> float:
+        """Estimate how many times longer the form's value is than the longest register on entry."""
         degrees = (self._degrees.get(term[0], 1) if term else 0 for term in form.terms)
         return max(degrees, default=0) + max(map(abs, form.terms.values()), default=0).bit_length() / TUNING.python_bits
 
     def is_sure(self, guard: Polynomial) -> bool:
-        """Whether it is plainly at least 0."""
+        """Whether the guard is plainly at least 0: it has no negative term, or none once a fact is subtracted."""
         gaps = (guard - fact for fact in reversed(self.facts) if not fact.terms.keys().isdisjoint(guard.terms))
         return _is_plain(guard) or any(map(_is_plain, gaps))
 
     def test(self, guard: Polynomial) -> Expression:
-        """guard >= 0"""
+        """Write the comparison guard >= 0."""
         terms = guard.numerator().terms
-        if len(names := guard.variables()) == 1 and terms[(name := min(names),)] == 1:  # which needs no operand
+        if len(names := guard.variables()) == 1 and terms[(name := min(names),)] == 1:  # x >= c: x is no operand
             return operate(Operator.AT_LEAST, self._name(name), -terms.get((), 0))
         gains, losses = (Polynomial({term: f * sign for term, f in terms.items() if f * sign > 0}) for sign in (1, -1))
         return operate(Operator.AT_LEAST, self.expression(gains), self.expression(losses))
 
     def expression(self, form: Polynomial) -> Expression:
-        """Variables with one factor are added first: 3a + 3b - c is 3(a + b) - c."""
+        """Write the form as an expression. Variables with one coefficient are added first: 3(a + b) - c."""
         by_factor: dict[int, list[Expression]] = defaultdict(list)
         for term, factor in sorted(form.terms.items()):
             for name in term:
@@ -100,12 +105,12 @@ class Values:
         return result if form.denominator == 1 else operate(Operator.DIVIDE, result, int(form.denominator))
 
     def atom(self, form: Polynomial) -> Expression:
-        """A name or a constant."""
+        """Write the form as a name or a constant, with a new temporary if it needs one."""
         value = self.expression(form)
         return self.expression(self._temporary(value, self.degree(form))) if isinstance(value, tuple) else value
 
     def linear(self, polynomial: Polynomial, results: Mapping[int, Polynomial]) -> Polynomial:
-        """A polynomial in the registers and an operation's results, as a form."""
+        """Turn a polynomial in the registers and an operation's results into a form, with temporaries for products."""
 
         def value(term: Monomial) -> Polynomial:
             names = (name for name in term if isinstance(name, int))
@@ -149,7 +154,7 @@ class Values:
         return whole
 
     def opened(self, whole: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """A pair that was made on this way is opened for nothing."""
+        """The two halves of a pair. One that was made or opened earlier on this path needs no code."""
         if _are_known(whole):
             left, right = unpair(whole.at({}))
             return constant(left), constant(right)
@@ -169,7 +174,7 @@ class Values:
         return self._halves[whole]
 
     def remember(self, form: Polynomial) -> None:
-        """So that the next block need not take a square root to open it."""
+        """Write a hint if the form is a known pair, so that a later block need not take a square root to open it."""
         if halves := self._halves.get(form):
             self.code.append(Remember(*map(self.expression, (form, *halves))))
             for half in halves:
@@ -191,9 +196,10 @@ def _triangle(side: Expression) -> Expression:
 
 
 def _are_known(*forms: Polynomial) -> bool:
-    """A negative constant can turn up on a way that no run takes."""
+    """Whether all are natural constants. A negative constant can turn up on a path that no run takes."""
     return all(form.is_constant() and _is_plain(form) for form in forms)
 
 
 def _is_plain(guard: Polynomial) -> bool:
+    """Whether the guard has no negative term, and so is at least 0."""
     return min(guard.terms.values(), default=0) >= 0

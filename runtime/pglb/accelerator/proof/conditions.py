@@ -11,8 +11,8 @@ from pglb.numbers.integers import gcd
 from pglb.numbers.polynomial import Monomial, Polynomial, Values, triangle, variable
 from pglb.tuning import TUNING
 
-# A variable is a register's value on entry (its index), the number of iterations, or a further count (below
-# ITERATIONS).
+# Variables are numbered. From 0 up, each is a register's value on entry. ITERATIONS is k, the number of iterations
+# done. Those below it are *counts*: further variables, such as x // y, that are no polynomial of the registers.
 ITERATIONS = -1
 
 
@@ -24,7 +24,7 @@ NEXT_ITERATION = {ITERATIONS: variable(ITERATIONS) + 1}
 
 
 def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
-    """The guards in integers, less those that always hold or that another implies."""
+    """Scale the guards to integer coefficients. Drop any that plainly holds, or exceeds another by a constant."""
     slack: dict[frozenset[tuple[Monomial, int]], int] = {}
     for guard in guards:
         if min(guard.terms.values(), default=0) >= 0:  # no variable is negative
@@ -41,7 +41,7 @@ def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
 
 
 def simplified(guard: Polynomial, sample: Values) -> Polynomial:
-    """A guard that implies this one, with fewer triangles where the sample allows it."""
+    """A guard that implies this one, with fewer triangles where the sample allows it. It uses T(s) >= s."""
     if guard.triangles() and guard.at(sample) == 0 and (opened := guard.with_lowest_opened()).is_constant():
         return opened  # one number that was written in two ways
     for square in reversed(guard.triangles()):
@@ -88,7 +88,7 @@ def split_guards(guards: Iterable[Polynomial], sample: Values) -> tuple[list[Pol
 
 
 def split_divisibility(divisibility: Iterable[Polynomial]) -> list[Polynomial]:
-    """A polynomial of degree d is an integer in every iteration if it is in the first d + 1."""
+    """Entry constraints that make each polynomial an integer in every iteration: its differences at k = 0 must be."""
     entry: dict[Polynomial, None] = {}
     for given in divisibility:
         whole = given.fraction().multiplied_out(ITERATIONS)

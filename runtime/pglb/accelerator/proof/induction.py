@@ -1,8 +1,9 @@
 """From one iteration to any number of iterations, by induction.
 
-Say that an iteration takes (s, i) to (s + i, i - 1) where i >= 1. The search guesses the closed forms s + k·i - k(k -
-1)/2 and i - k. They are right if they are s and i at k = 0, and one iteration takes them at k to themselves at k + 1.
-Whatever of that is not an identity becomes a guard, so a wrong guess gives a summary that applies nowhere.
+Say that an iteration takes (s, i) to (s + i, i - 1) where i >= 1. The search guesses the *closed forms*, the values
+after k iterations: s + k·i - k(k - 1)/2 and i - k. They are right if they are s and i at k = 0, and one iteration takes
+them at k to themselves at k + 1. Whatever of that is not an identity becomes a guard, so a wrong guess gives a summary
+that applies nowhere.
 """
 
 from collections.abc import Mapping
@@ -36,12 +37,14 @@ def _link(iteration: Iteration, following: Mapping[int, Polynomial]) -> None:
 
 
 def summarise(iteration: Iteration, following: Mapping[int, Polynomial], forms: Mapping[int, Polynomial]) -> Summary:
-    """`following` guesses each variable that changes after one iteration, and `forms` after ITERATIONS iterations.
+    """Prove a summary of the iteration repeated. This adds guards to `iteration`.
 
-    The summary is sound whatever they are. Where they are wrong, its guards fail.
+    `following` guesses each variable that changes after one iteration, and `forms` after ITERATIONS iterations. The
+    summary is sound whatever they are. Where they are wrong, its guards fail.
     """
     _link(iteration, following)
     at_k = Substitution(forms)
+    # These must be 0 on entry: the gap between each register and its start, the base case, and the inductive step.
     zeros = [variable(register) - start for register, start in iteration.start.items()]
     for name in following.keys() | forms.keys():
         form, step = (guesses.get(name) or variable(name) for guesses in (forms, following))

@@ -33,9 +33,9 @@ class Iteration:
         self.costs: list[Polynomial] = []
         self.series: list[tuple[Series, dict[int, Polynomial]]] = []  # further costs, each with its variables
         self.counts: list[tuple[int, Bound]] = []  # how a run may find each further variable
-        self.path: list[Taken | Repeated | Narrowed] = []
+        self.path: list[Taken | Repeated | Narrowed] = []  # for the check that the loop is in the graph
         self.sample = Values(enumerate(registers))
-        self.keeps_squares = keeps_squares
+        self.keeps_squares = keeps_squares  # see `Substitution`
         self._peaks = peaks
         self._stretch = Stretch()
         self.moves = constant(0)  # at most the steps: 1 if an edge was taken, and else the inner loops' iterations
@@ -45,8 +45,8 @@ class Iteration:
         return self.state.get(register) or variable(register)
 
     def flush(self) -> None:
-        """Bring the edges that have gathered into the claim."""
-        if not (stretch := self._stretch).cost:
+        """Bring the pending edges into the claim. Until then they gather in a `Stretch`, which is cheaper."""
+        if not (stretch := self._stretch).cost:  # every edge takes a step, so none is pending
             return
         self._stretch = Stretch()
         highs = stretch.highs(lambda register: self.value(register).at(self.sample), self._peaks)
@@ -57,6 +57,7 @@ class Iteration:
         self.moves = constant(1)
 
     def take(self, edge: Edge, passed_over: Sequence[Edge]) -> None:
+        """Extend the claim by an edge, with guards that keep the earlier edges of its node closed."""
         self.path.append(Taken((*passed_over, edge)))
         for left, right in (other.equal for other in passed_over if other.equal):
             gap = self.value(left) - self.value(right)
@@ -69,9 +70,7 @@ class Iteration:
             self.state[register] = constant(0) if source is None else self.value(source)
 
     def repeat(self, loop: Summary, counts: Mapping[int, Polynomial]) -> None:
-        """Take counts[ITERATIONS] iterations of a loop. The counts may be any guesses at all, since the guards vet
-        them.
-        """
+        """Extend the claim by counts[ITERATIONS] iterations of a loop. Any guesses will do, since guards vet them."""
         self.flush()
         symbols = {name: self.value(name) if name >= 0 else counts[name] for name in loop.variables}
         # A certificate also needs the values of those that only serve to find the counts.
@@ -95,7 +94,7 @@ class Iteration:
             self.costs.append(put(loop.cost))
 
     def introduce(self, bound: Bound) -> Polynomial:
-        """A further variable, which a run sets to the number of iterations that the bound allows."""
+        """Add a variable and return it. A run sets it to the number of iterations that the bound allows."""
         name = ITERATIONS - 1 - len(self.counts)
         scale = lcm(*[part.denominator for part in bound])
         self.counts.append((name, whole := tuple(part * scale for part in bound)))

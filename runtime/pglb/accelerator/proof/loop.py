@@ -17,33 +17,31 @@ class Loop(Protocol):
 
     @property
     def paths(self) -> Sequence[Path]:
-        """That an iteration may take."""
+        """The paths that an iteration may take."""
 
     @property
     def price(self) -> int:
-        """The work of trying it once."""
+        """The work of trying the loop once."""
 
     @property
     def is_polynomial(self) -> bool:
-        """Only such a loop has a `summary`, and so can be part of another, or be compiled."""
+        """Whether the loop has a `summary`. Only then can it be part of another, or be compiled."""
 
     def summary(self) -> Summary: ...
 
     def plan(self, registers: Sequence[int]) -> int | None:
-        """How many iterations it can take from here, or None if it never ends."""
+        """How many iterations the loop can take from these registers: 0 if it does not apply, None if it never ends."""
 
     def apply(
         self, registers: list[int], iterations: int | None, fuel: int | None, poll: Callable[[int], None]
     ) -> tuple[int, int]:
-        """Take as many of the planned iterations as the fuel pays for. Gives the iterations and their steps.
+        """Take as many of the planned iterations as fit in `fuel` steps (None: no limit). Give those and their steps.
 
         A loop that takes long calls `poll` with its steps so far, and stops early if that raises InterruptedError.
         """
 
     def skip(self, registers: list[int]) -> bool:
-        """For a dry run: take all the iterations, which may be none, without working out their cost. False if it
-        cannot.
-        """
+        """Take all the iterations, perhaps none, without working out their cost, for a dry run. False if it cannot."""
 
 
 def is_at(loop: Loop, graph: Graph, head: int) -> bool:

@@ -22,7 +22,7 @@ class _HasPath(Protocol):
 
 
 class Taken(NamedTuple):
-    """The last of these edges is taken, and the others are closed."""
+    """A part of a path: the last of these edges of a node is taken, and those before it are closed."""
 
     edges: tuple[Edge, ...]
 
@@ -35,7 +35,7 @@ class Repeated(NamedTuple):
 
 
 class Narrowed(NamedTuple):
-    """These values were put for variables, in all that came before."""
+    """A part of a path that makes no move: these values were substituted for variables in all that came before."""
 
     values: Mapping[int, Polynomial]
 
@@ -44,6 +44,7 @@ Path = Sequence[Taken | Repeated | Narrowed]
 
 
 def closes(path: Path, graph: Graph, head: int) -> bool:
+    """Whether the path, with its inner loops, can be followed through the graph from `head` and back to it."""
     node = head
     for part in path:
         if isinstance(part, Taken):
@@ -57,5 +58,5 @@ def closes(path: Path, graph: Graph, head: int) -> bool:
 
 
 def shape_of(edges: Sequence[Edge]) -> object:
-    """All that a proof uses of taking the last of these edges."""
+    """A key with all that a proof uses of taking the last of these edges: every test, and that edge but its target."""
     return tuple([(edge.needs, edge.equal) for edge in edges]), edges[-1][1:] if edges else None

@@ -1,4 +1,4 @@
-"""Where a falling polynomial, given by its integer coefficients from the constant up, iterations negative."""
+"""Where a falling polynomial, given by its integer coefficients from the constant up, turns negative."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,10 @@ from pglb.numbers.integers import isqrt
 
 
 def allowed_iterations(coefficients: Sequence[int], most: int | None) -> int:
-    """How many of k = 0, 1, ... a falling polynomial is at least 0 for. It may say fewer, never more."""
+    """Count the k = 0, 1, ... at which a falling polynomial is at least 0. It may say fewer, never more.
+
+    Lines and parabolas are solved by formula. For any other, the search stops at `most`.
+    """
     if coefficients[0] < 0:
         return 0
     match coefficients:
@@ -22,7 +25,7 @@ def allowed_iterations(coefficients: Sequence[int], most: int | None) -> int:
 
 
 def first_negative(coefficients: Sequence[int], most: int) -> int:
-    """The first k below `most` at which the polynomial is negative, or else `most`.
+    """The first k below `most` at which a falling polynomial is negative, or else `most`.
 
     Halving makes the search sure. Newton's guesses in between make it quick on numbers of any length.
     """

@@ -24,6 +24,7 @@ class Series(NamedTuple):
         return added(self._sums(entry, [constant(limits.NUMBER_BITS if iterations is None else iterations)]))
 
     def _sums(self, entry: Mapping[int, Polynomial], counts: list[Polynomial]) -> Iterator[list[int]]:
+        """Yield the differences of this loop's own cost, then of each inner loop's. `counts` ends with this loop's."""
         at_entry = Substitution({**entry, ITERATIONS: variable(len(counts) - 1)})
         leaves = {**entry, **{name: at_entry(form) for name, form in self.forms.items()}}
         yield newton_series(self.per_iteration, leaves, counts)
@@ -33,7 +34,7 @@ class Series(NamedTuple):
             yield from series._sums(inner, [*counts, inner[ITERATIONS]])
 
     def closed(self, entry: Mapping[int, Polynomial], depth: int = 1) -> Polynomial:
-        """The whole sum as one polynomial, given each variable and ITERATIONS."""
+        """The whole sum as one polynomial, given the value of each variable and of ITERATIONS in `entry`."""
         if all(value.is_constant() for value in entry.values()):
             values = {name: value.at({}) for name, value in entry.items()}
             return constant(newton_sum(self.differences(values, values[ITERATIONS]), values[ITERATIONS]))

@@ -8,13 +8,16 @@ Ceiling = tuple[int, int]  # a register, and the most that it may hold when the 
 
 
 class Stretch:
-    """The edges run, but for their `equal` and `copies`, if each register starts within `lows` and `highs`."""
+    """Edges in a row. They can be taken if each register starts within `lows` and `highs`, and then add `shifts`.
+
+    The caller must see to their `equal` and `copies`.
+    """
 
     def __init__(self) -> None:
         self.lows: dict[int, int] = {}
         self.shifts: dict[int, int] = {}
         self.cost = 0
-        self._closed: dict[tuple[Ceiling, ...], None] = {}  # for each edge passed over, the ways to close it
+        self._closed: dict[tuple[Ceiling, ...], None] = {}  # for each edge passed over, the ceilings that close it
 
     def take(self, edge: Edge, passed_over: Iterable[Edge]) -> None:
         shifts = self.shifts
@@ -27,7 +30,10 @@ class Stretch:
         self.cost += edge.cost
 
     def highs(self, sample: Callable[[int], int], peaks: Sequence[int]) -> dict[int, int]:
-        """Any one unmet need closes an edge. The sample and the peaks only say which is likeliest to stay unmet."""
+        """Choose a ceiling that closes each edge passed over, and return the lowest for each register.
+
+        Any one unmet need closes an edge, so any choice is sound. `risk` prefers one that is likely to stay unmet.
+        """
         highs: dict[int, int] = {}
 
         def risk(ceiling: Ceiling) -> tuple[bool, bool, bool, int]:

@@ -1,4 +1,4 @@
-"""The commonest loop, in which every iteration shifts the registers by the same amounts.
+"""The *stride*: the commonest loop, in which every iteration shifts the registers by the same amounts.
 
 In `while +x.decr { y.incr; y.incr }` an iteration needs x >= 1, and shifts x by -1 and y by 2. Each need is linear in
 the iteration's number, so one division tells how long it lasts. That takes integers alone, at a small part of the price
@@ -21,7 +21,7 @@ _WORD = 2**64
 
 
 class Stride:
-    """A path of edges with no `equal` and no `copies`, repeated."""
+    """A repeated path of edges with no `equal` and no `copies`. Its methods are those of `Loop`."""
 
     price, is_polynomial = 1, True
 
@@ -31,6 +31,7 @@ class Stride:
         for (edges,) in path:
             stretch.take(edges[-1], edges[:-1])
         lows, highs, shifts = stretch.lows, stretch.highs(sample.__getitem__, peaks), stretch.shifts
+        # Each is a register, the least or the most that it may hold when an iteration starts, and its shift.
         self.lows = [(register, low, shifts.get(register, 0)) for register, low in lows.items() if low > 0]
         self.highs = [(register, high, shifts.get(register, 0)) for register, high in highs.items()]
         self.shifts = [(register, shift) for register, shift in shifts.items() if shift]
@@ -39,7 +40,7 @@ class Stride:
         self._summary: Summary | None = None
 
     def plan(self, registers: Sequence[int]) -> int | None:
-        iterations = None
+        iterations = None  # the number of the last iteration that can start, counting from 0
         for register, low, shift in self.lows:
             room = registers[register] - low
             if room < 0:

@@ -29,7 +29,7 @@ from pglb.numbers.summation import as_powers
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """If the entry conditions hold, the path runs for any number of iterations that all the bounds allow."""
+    """If the guards and divisibility hold on entry, the path runs any number of times that all the bounds allow."""
 
     # Variables that are no polynomial of the registers, such as x // y or the halves of a pair. They are worked
     # out on entry, and the guards vet them, so soundness does not rest on their values.
@@ -37,8 +37,8 @@ class Summary:
     guards: tuple[Polynomial, ...]  # each at least 0
     divisibility: tuple[Polynomial, ...]  # each an integer
     bounds: tuple[Bound, ...]  # by rising degree
-    updates: dict[int, Polynomial]
-    cost: Polynomial | Series
+    updates: dict[int, Polynomial]  # each register that changes, after ITERATIONS iterations
+    cost: Polynomial | Series  # the steps of all those iterations
     path: Path
     forms: Mapping[int, Polynomial] = field(default_factory=dict)  # of the iteration's variables, for a certificate
 
@@ -57,7 +57,7 @@ class Summary:
 
     @cached_property
     def polynomials(self) -> list[Polynomial]:
-        """All but those of the `counts`, and of a series."""
+        """All the summary's polynomials, except those in `counts` and in a cost that is a series."""
         costs = [self.cost] if isinstance(self.cost, Polynomial) else []
         return [*self.guards, *self.divisibility, *self.updates.values(), *costs, *chain(*self.bounds)]
 
@@ -74,11 +74,12 @@ class Summary:
 
     @cached_property
     def variables(self) -> set[int]:
-        """Those that the claim is about. Some counts serve only to find others."""
+        """The variables that the claim is about. Counts that serve only to find others are left out."""
         return self.cost.variables().union({ITERATIONS}, *[part.variables() for part in self.polynomials])
 
     @cached_property
     def inputs(self) -> list[int]:
+        """The registers that the summary reads."""
         names = self.variables.union(*[part.variables() for _, bound in self.counts for part in bound])
         return sorted(name for name in names if name >= 0)
 
@@ -91,7 +92,7 @@ class Summary:
         return max(part.degree() for part in self.polynomials or [constant(0)])
 
     def enter(self, registers: Sequence[int] | Mapping[int, int]) -> Values | None:
-        """The values of the variables, if the entry conditions hold."""
+        """The values of the variables if the entry conditions hold, and else None."""
         values = Values({name: registers[name] for name in self.inputs})
         early, late = self._staged_guards
         for guard in early:
@@ -103,7 +104,7 @@ class Summary:
         return None if any(w.numerator().at(values) % w.denominator for w in self.divisibility) else values
 
     def tightest(self, values: Values) -> tuple[int | None, Bound]:
-        """How many iterations can run, None for no end, and the bound that says so."""
+        """How many iterations can run, and the bound that says so. (None, ()) if the loop never ends."""
         iterations: int | None = None
         tightest: Bound = ()
         for bound in self.bounds:
@@ -134,6 +135,7 @@ class Summary:
             self._check_size(values, (iterations or 0) * (fuel is None), [self.cost])
             powers, denominator = [part.at(values) for part in self._cost_powers], self.cost.denominator
         if fuel is not None:
+            # The fuel that is left after k iterations, as a polynomial. Take the last k at which it is not negative.
             spare = [fuel * denominator - powers[0], *(-power for power in powers[1:])]
             if not iterations or iterations > fuel or value_at(spare, iterations) < 0:
                 iterations = first_negative(spare, min(iterations or fuel + 1, fuel + 1)) - 1
@@ -148,7 +150,7 @@ class Summary:
         return self.cost.numerator().coefficients(ITERATIONS)
 
     def _check_size(self, values: Values, iterations: int, parts: Iterable[Polynomial]) -> None:
-        """Refuse before making a term that is twice as long as any number may be."""
+        """Raise TooLargeError before making a term that is twice as long as any number may be."""
         longest = max([iterations, *values.values()]).bit_length()
         if longest * self._degree > limits.NUMBER_BITS:
             lengths = {name: value.bit_length() for name, value in values.items()} | {
@@ -168,12 +170,13 @@ class Summary:
 
 
 def find_counts(counts: Iterable[tuple[int, Bound]], values: Values) -> None:
+    """Set each count in `values`, in order, to the number of iterations that its bound allows."""
     for name, bound in counts:
         values[name] = allowed_iterations([part.at(values) for part in bound], None)
 
 
 def staged(guards: Sequence[Polynomial]) -> tuple[list[Polynomial], list[Polynomial]]:
-    """Those on registers alone, which can turn a state away cheaply, and the others."""
+    """Split the guards into those on registers alone, which can turn a state away cheaply, and those on counts."""
     early = [guard for guard in guards if min(guard.variables(), default=0) >= 0]
     return sorted(early, key=lambda guard: len(guard.terms)), [guard for guard in guards if guard not in early]
 
@@ -185,7 +188,7 @@ def linear_summary(
     cost: int,
     path: Path,
 ) -> Summary:
-    """Each low or high is a register, its limit at the start of an iteration, and its shift."""
+    """Summarise a stride. Each low or high is a register, its limit when an iteration starts, and its shift."""
     rooms = [(variable(register) - low, shift) for register, low, shift in lows]
     rooms += [(-variable(register) + high, -shift) for register, high, shift in highs]
     iterations = variable(ITERATIONS)

@@ -1,1 +1,1 @@
-"""Finding loops and guessing their forms. It can be slow or silent, but it decides no result."""
+"""Finding loops and guessing their closed forms. All here is heuristic: a mistake can cost time, never exactness."""

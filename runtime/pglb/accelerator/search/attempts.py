@@ -26,8 +26,8 @@ class Attempts:
         self, path: tuple[Move, ...], at_head: Sequence[int], peaks: Sequence[int], arcs: Arcs, tuning: Tuning
     ) -> None:
         self._path, self._peaks, self._arcs, self._tuning = path, peaks, arcs, tuning
-        self._ahead: DryRun | None = DryRun(arcs, first_arc(path[0]).node, at_head)
-        self._states = [list(at_head)]  # at the start of each iteration so far
+        self._ahead: DryRun | None = DryRun(arcs, first_arc(path[0]).node, at_head)  # None once stuck
+        self._states = [list(at_head)]  # the registers at the start of each iteration so far
         self._most_bits = 4 * self._ahead.longest() + tuning.first_block
         loops = [move.loop.summary() for move in path if isinstance(move, Site)]
         bounds = [bound for loop in loops for bound in (*loop.bounds, *dict(loop.counts).values())]
@@ -36,7 +36,7 @@ class Attempts:
         self._read = {register for loop in loops for register in loop.inputs}
 
     def goes_on_for(self, iterations: int) -> bool:
-        """Whether the path runs so often, with no register growing as no polynomial does."""
+        """Whether a dry run can follow the path so many times, with no register growing too fast for a polynomial."""
         while self._ahead and len(self._states) <= iterations:
             if self._ahead.longest() <= self._most_bits and self._ahead.follow(self._path):
                 self._states.append(self._ahead.registers.copy())
@@ -45,7 +45,10 @@ class Attempts:
         return len(self._states) > iterations
 
     def summary(self, sightings: int, budget: int) -> Summary | None:
-        """A path that has been seen more often gets a longer search for a period, as far as the budget goes."""
+        """The first summary that goes far, or else the first that takes two iterations or more, or else None.
+
+        A path that has been seen more often gets a longer search for a period, as far as the budget goes.
+        """
         tuning = self._tuning
         if self._divides and not self.goes_on_for(tuning.most_candidates + 1):
             return None
@@ -67,6 +70,7 @@ class Attempts:
         return best
 
     def _summaries(self, period_search: int) -> Iterator[tuple[Summary, int]]:
+        """Yield the summary from each attempt, with its period: how many iterations of the path it takes as one."""
         unpairs = self._takes_roots
         iteration, summary = self._prove(1, unpairs, False)
         yield summary, 1
@@ -81,6 +85,7 @@ class Attempts:
             yield self._prove(period, unpairs, True)[1], period
 
     def _prove(self, period: int, unpairs: bool, fixes_divisors: bool) -> tuple[Iteration, Summary]:
+        """Replay the path `period` times on symbols, guess closed forms, and summarise that as one iteration."""
         before, after = self._states[:2]
         replay = Replay(before, self._peaks, unpairs, fixes_divisors)
         if unpairs:  # a scratch register that was taken for a variable would end up inside every pair

@@ -12,6 +12,7 @@ _ITERATIONS = variable(ITERATIONS)
 
 
 def closed_forms(following: Mapping[int, Polynomial], sample: Values) -> dict[int, Polynomial]:
+    """Guess each variable after ITERATIONS iterations, from its value after one in `following`."""
     pending = {name: new.multiplied_out() for name, new in following.items()}
     forms: dict[int, Polynomial] = {}
     while pending:

@@ -1,7 +1,7 @@
 """Guessing how often an inner loop goes round, as a polynomial.
 
-A loop that takes 2 from x while it can iterations (x - r)/2 times, where r is the remainder that x has at the sample.
-One that takes d from q·d + r iterations about q times, and one that walks the diagonals of T(s) + r about s times.
+A loop that takes 2 from x while it can runs (x - r)/2 times, where r is the remainder that x has at the sample.
+One that takes d from q·d + r runs about q times, and one that walks the diagonals of T(s) + r about s times.
 """
 
 from collections import Counter
@@ -15,7 +15,7 @@ from pglb.tuning import TUNING
 
 
 def guess_count(bound: Bound, sample: Values) -> Polynomial | None:
-    """Each guess is right at the sample."""
+    """Guess a polynomial for how many iterations the bound allows, or return None. A guess is right at the sample."""
     scaled = _in_integers(bound)
     values = [part.at(sample) for part in scaled]
     count = allowed_iterations(values, None)
@@ -39,6 +39,7 @@ def _in_integers(bound: Bound) -> Bound:
 
 
 def _candidates(bound: Bound, sample: Values) -> Iterator[Polynomial]:
+    """Yield polynomials that may be within a small constant of the count."""
     if len(bound) == 3:  # counting down T(s) + r by diagonals takes about s iterations
         for square in reversed(bound[0].triangles()):
             weight = bound[0].terms.get((square,), 0) * bound[2].denominator

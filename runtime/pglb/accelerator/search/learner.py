@@ -34,6 +34,7 @@ class _Patience:
     sightings = next_attempt = 0
 
     def is_due(self) -> bool:
+        """Count one more sighting, and say whether an attempt is due."""
         self.sightings += 1
         return self.sightings > self.next_attempt
 
@@ -56,7 +57,7 @@ class Learner:
         self._text = self._text[dropped:]
 
     def study(self, registers: Sequence[int], moves: int) -> bool:
-        """Try to learn the loop that the run is in, after `moves` moves in all."""
+        """Try to learn the loop that the run is in, after `moves` moves in all. True if a repeated path gave one."""
         self._peaks = list(map(max, self._peaks, registers))
         count(2 * (len(self.history) - len(self._text)))
         self._text += "".join([move.symbol for move in self.history[len(self._text) :]])
@@ -70,7 +71,7 @@ class Learner:
 
     def study_growth(self, head: int, node: int, registers: Sequence[int], moves: int) -> bool:
         """Try to learn the loop at `head` as a recurrence, once the numbers are long and it has no summary."""
-        # Runs of a few thousand iterations are quicker in compiled code, which shows only when a recurrence is dropped.
+        # Wait longer for each recurrence that was dropped: a few thousand iterations are quicker in compiled code.
         dropped = sum(site.credit < 0 for site in self._arcs.attached if not site.loop.is_polynomial)
         patience = self._patience.setdefault(head, _Patience())
         if not patience.is_due() or patience.sightings < 4**dropped:
@@ -90,7 +91,7 @@ class Learner:
         )
 
     def _periods(self) -> Iterator[int]:
-        """Lengths of paths that have just run twice, shortest first."""
+        """Yield the lengths of the paths that have just run twice, shortest first."""
         text, size, period, last = self._text, len(self._text), 0, 0
         # A longer period repeats a longer ending, which lets the search skip ahead.
         while (found := text.rfind(text[-period - 1 :], 0, size - period - 1)) >= 0:
@@ -103,7 +104,7 @@ class Learner:
                 yield (last := period)
 
     def _consider(self, iteration: Sequence[Move], registers: Sequence[int], moves: int) -> bool:
-        """Learn the loop of which these moves, from these registers, are an iteration."""
+        """Try to attach the loop of which these moves, from these registers, are an iteration. True on success."""
         sites = [move for move in iteration if isinstance(move, Site)]
         # A loop that only repeats another is that loop again. It would hide it, and be nested in its turn, for ever.
         if len(sites) == len(iteration) == 1 or not all(site.loop.is_polynomial for site in sites):
@@ -126,7 +127,7 @@ class Learner:
         return True
 
     def _plain_cycle(self, head: int) -> tuple[Arc, ...]:
-        """A loop such as `while +x.decr { y.incr }` is known at sight, even if it has not turned yet."""
+        """The arcs of a loop such as `while +x.decr { y.incr }`, or (). Its shape shows it, even before it has run."""
         graph, nodes = self._arcs.graph, [head]
         while len(graph[head]) == 2 and graph[nodes[-1]] and len(nodes) <= self._tuning.long_path:
             if (target := graph[nodes[-1]][0].target) <= nodes[-1]:
@@ -140,6 +141,7 @@ class Learner:
         return Stride(steps, registers, self._peaks) if len(steps) == len(path) else None
 
     def _new_loop(self, path: Path, at_head: Sequence[int], moves: int, patience: _Patience) -> Loop | None:
+        """Prove a stride for the path, or else a summary if the budget allows. None if there is no useful one."""
         tuning = self._tuning
         if stride := self._stride(path, at_head):
             iterations = stride.plan(at_head)
@@ -152,6 +154,7 @@ class Learner:
         attempts, summary = Attempts(path, at_head, self._peaks, self._arcs, tuning), None
         with suppress(TooComplexError), Meter(allowance=tuning.proof_work * patience.sightings) as meter:
             if attempts.goes_on_for(2):
+                # Put the next attempt off first, so that it stays put off if this one runs out of work.
                 patience.next_attempt, earlier = 2 * patience.sightings + 2, patience.next_attempt
                 if summary := attempts.summary(patience.sightings, budget):
                     patience.next_attempt = earlier
@@ -162,8 +165,7 @@ class Learner:
 
 
 def _best_start(iteration: Sequence[Move], most_compared: int) -> int:
-    """Where an iteration is best begun: at its first exit test, since from there on its first iteration is like the
-    others.
+    """The index of the move to begin at: the lowest exit test, from which the first iteration is like the others.
 
     That move may come more than once. Then the least rotation is taken, so that each loop has one path.
     """

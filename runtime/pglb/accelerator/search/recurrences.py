@@ -29,10 +29,9 @@ def find_recurrence(
     known: dict[Move, list[Iteration]],
     tuning: Tuning,
 ) -> tuple[Recurrence, Sequence[Move], list[int]] | None:
-    """The loop that the run is in, one of its paths, and the registers before that.
+    """Find the loop that the run is in. Return it, one of its paths and the registers before that path, or None.
 
-    `known` keeps the iterations found so far, by their first
-    move.
+    `known` keeps the iterations found so far, by their first move.
     """
     moves, states = _moves_ahead(DryRun(arcs, node, registers), tuning.longest_window)
     starts = defaultdict(list)
@@ -55,7 +54,7 @@ def find_recurrence(
 
 
 def _moves_ahead(ahead: DryRun, most: int) -> tuple[list[Move], list[list[int]]]:
-    """Each with the registers before it."""
+    """Run ahead while the moves could be affine. Return them, and the registers before each and after the last."""
     moves: list[Move] = []
     states, first_bits = [ahead.registers.copy()], ahead.longest()
     divisors: dict[Site, list[int]] = {}
@@ -71,7 +70,7 @@ def _moves_ahead(ahead: DryRun, most: int) -> tuple[list[Move], list[list[int]]]
 
 
 def _divides_steadily(site: Site, registers: list[int], earlier: dict[Site, list[int]]) -> bool:
-    """Only a short divisor that stays the same leaves few enough remainders."""
+    """Whether the loop's divisors are small, and as they were `earlier`. Only then are there few enough remainders."""
     summary = site.loop.summary()
     slopes = (bound[-1] for bound in summary.bounds if not summary.counts and not bound[-1].is_constant())
     divisors = [abs(slope.at(Values(enumerate(registers)))) for slope in slopes]
@@ -88,6 +87,7 @@ def _fits(iteration: Iteration, registers: list[int]) -> bool:
 def _iteration(
     path: Sequence[Move], registers: list[int], peaks: Sequence[int], arcs: Arcs, others: list[Iteration]
 ) -> Iteration:
+    """Replay the path on symbols. Raise NotAffineError if it needs a count, or no remainder tells it from `others`."""
     replay = Replay(registers, peaks, unpairs=False, fixes_divisors=True)
     replay.follow(path, arcs)
     iteration = replay.iteration
@@ -101,7 +101,7 @@ def _iteration(
 
 
 def _timed_forms(iterations: list[Iteration]) -> dict[int, Polynomial]:
-    """For the registers that every iteration changes alike, by a polynomial in others of their kind."""
+    """Closed forms for the clock: the registers that all iterations change alike, by polynomials in the clock."""
     pending = {register for iteration in iterations for register in iteration.state}
     following: dict[int, Polynomial] = {}
     while ready := {
@@ -119,5 +119,6 @@ def _timed_forms(iterations: list[Iteration]) -> dict[int, Polynomial]:
 
 
 def _goes_far(loop: Recurrence, registers: list[int], tuning: Tuning) -> bool:
+    """Whether a trial run of the recurrence takes more than two iterations."""
     iterations = min(loop.most_iterations(registers), tuning.fewest_counted_iterations)
     return iterations > 2 and loop.apply(registers.copy(), iterations, None, lambda steps: None)[0] > 2

@@ -18,10 +18,11 @@ from pglb.tuning import TUNING
 
 
 class Replay:
-    """An iteration on symbols, led by real registers.
+    """Builds an `Iteration` on symbols, while it makes the same moves on real registers.
 
     A count that is no polynomial becomes a variable. With `unpairs`, what it leaves over becomes another.
     So a register that is unpaired on the way is known as the pair of two variables, whatever code unpairs it.
+    With `fixes_divisors`, a divisor that is a variable is fixed to its present value.
     """
 
     def __init__(
@@ -30,12 +31,15 @@ class Replay:
         self._fixes_divisors = fixes_divisors
         self.iteration = Iteration(registers, peaks, keeps_squares=unpairs)
         self.registers = list(registers)
-        self._roots: set[int] = set()
+        self._roots: set[int] = set()  # the variables made for counts, if `unpairs` is set
         self._replaced: dict[int, Polynomial] = {}  # variables that others have taken the place of
 
     def follow(self, path: Iterable[Move], arcs: Arcs) -> None:
-        """A loop that made no iteration is taken too, with a count that happens to be 0. That spares a special case."""
-        node, depth = -1, 0
+        """Make the path's moves. An inner loop that made no iteration is taken too, with a count that is 0 here.
+
+        The proof then also covers the states in which that loop does run.
+        """
+        node, depth = -1, 0  # of the loop that was just taken; node -1 after an edge
         for move in path:
             arc = first_arc(move)
             least = move.depth if isinstance(move, Site) else 0
@@ -64,6 +68,7 @@ class Replay:
         arc.edge.take(self.registers)
 
     def _is_idle(self, site: Site) -> bool:
+        """Whether the site's loop applies here with exactly 0 iterations, and is worth taking so."""
         if site.depth > 1 and not self.iteration.keeps_squares:  # its count would be one more variable
             return False
         loop = site.loop.summary()
@@ -73,6 +78,7 @@ class Replay:
         return all(limit.at(values) >= 0 for limit in loop.limits)
 
     def repeat(self, loop: Summary) -> None:
+        """Take an inner loop, with a guess for each count. Raise TooComplexError if it does not apply here."""
         iteration = self.iteration
         if (values := loop.enter(self.registers)) is None:
             raise TooComplexError
@@ -92,12 +98,13 @@ class Replay:
             self._name_remainder(iteration.value(register))
 
     def _root(self, bound: Bound) -> Polynomial:
+        """Make a new variable for a count that has no polynomial guess."""
         root = self.iteration.introduce(bound)
         self._roots |= root.variables() if self.iteration.keeps_squares else set()
         return root
 
     def _name_remainder(self, value: Polynomial) -> Substitution | None:
-        """z - T(c), where c is a root  →  r, and z is T(c) + r from the start."""
+        """If the value is like z - T(c) for a root c, name it r, and replace z with T(c) + r. Return that, or None."""
         if (
             not self._roots
             or self._roots.isdisjoint(value.variables())
@@ -112,6 +119,7 @@ class Replay:
         return None
 
     def fix(self, names: Iterable[int]) -> Substitution:
+        """Narrow the iteration to where these variables have their sample values, and return that substitution."""
         return self._replace({name: constant(int(self.iteration.sample[name])) for name in names})
 
     def _replace(self, values: dict[int, Polynomial]) -> Substitution:
@@ -122,7 +130,7 @@ class Replay:
         return put
 
     def following(self) -> dict[int, Polynomial]:
-        """What the variables that change are at the start of the next iteration."""
+        """Guess the value, at the start of the next iteration, of each variable that changes."""
         iteration = self.iteration
         iteration.flush()
         if pinned := _pinned(iteration.guards):

@@ -18,20 +18,23 @@ from pglb.numbers.polynomial import Factor, Monomial, Polynomial
 from pglb.tuning import TUNING
 
 Matrix = tuple[int, ...]  # the entries that can be other than 0, times a denominator, which is the first of them
-Step = Mapping[
-    int, Polynomial
-]  # each variable after one iteration: linear in the variables, and any polynomial in ITERATIONS
+# A step gives each variable after one iteration: linear in the variables, and any polynomial in ITERATIONS.
+Step = Mapping[int, Polynomial]
 
 
 class ProductTree:
-    """An iteration takes the first of the `steps` whose `divisibility` are integers.
+    """Runs blocks of iterations, each of which takes the first of the `steps` whose `divisibility` are integers.
 
     The last j digits of the variables in base `modulus` decide the next j iterations, so each half of a product is
     found from digits alone. Halves that recur are kept. Where no digits matter, that is repeated squaring.
+
+    The matrices work on a vector of *coordinates*: 1, perhaps powers of the iteration's number, and the variables.
+    *Places* are the (row, column) at which a product can be other than 0.
     """
 
     def __init__(self, steps: Sequence[Step], divisibility: Sequence[Sequence[Polynomial]], table_size: int) -> None:
         terms = [term for part in chain(*divisibility, *(step.values() for step in steps)) for term in part.terms]
+        # The matrices vary if the iteration's number multiplies a variable.
         self._varies = any(ITERATIONS in term and term[-1] != ITERATIONS for term in terms)
         # Powers of the iteration's number that are only added are coordinates, which keeps the matrices constant.
         degree = 0 if self._varies else max(term.count(ITERATIONS) for term in [(), *terms])
@@ -45,13 +48,14 @@ class ProductTree:
             {(i, j) for image in images for i, row in enumerate(image) for j in self._entries(row)},
         )
         tested = {j for whole in chain(*divisibility) for j in self._entries(whole)}
-        self._deciding = sorted({j for i, j in places if i in tested} - {0})
+        self._deciding = sorted({j for i, j in places if i in tested} - {0})  # the coordinates whose digits matter
         self.modulus = lcm(
             *(part.denominator for part in chain(*divisibility, *([im[i] for i in self._deciding] for im in images)))
         )
         self._cases = [self._case(image, tests, places) for image, tests in zip(images, divisibility, strict=True)]
         self._multiply, self._apply, self._next_digits = _arithmetic(places, self._deciding)
         digits_per_iteration = len(self._deciding) * (self.modulus - 1).bit_length()
+        # Products of up to so many iterations are cached. Longer ones are split at a multiple of `_unit`.
         self._table_iterations = (
             0
             if self._varies
@@ -64,7 +68,7 @@ class ProductTree:
         self._power = cache(lambda iterations: big(self.modulus) ** iterations)
 
     def advance(self, values: Mapping[int, int], first: int, iterations: int) -> tuple[dict[int, int], int]:
-        """The values after so many iterations from number `first`, or fewer if no step fits; and how many that was."""
+        """Run so many iterations from number `first`, or fewer if no step fits. Give the values, and how many ran."""
         known: dict[Factor, int] = {ITERATIONS: first}
         known.update(values.items())
         vector = [big(prod([known[name] for name in at])) for at in self._coordinates]
@@ -74,6 +78,7 @@ class ProductTree:
         return dict(zip(values, after[len(after) - len(values) :], strict=True)), taken
 
     def always_has_a_step(self, most_trials: int) -> bool:
+        """Whether some step fits all remainders. False too if that cannot be checked within so many trials."""
         if (self._varies and self.modulus > 1) or self.modulus ** len(self._deciding) > most_trials:
             return False
         return all(
@@ -81,6 +86,7 @@ class ProductTree:
         )
 
     def _product(self, digits: tuple[int, ...], k: int, iterations: int) -> tuple[Matrix, int]:
+        """The matrix of so many iterations from number k, and how many it covers, which is fewer if no step fits."""
         is_kept = iterations <= self._table_iterations
         if is_kept and (known := self._table.get((iterations, digits))):
             return known
@@ -112,7 +118,7 @@ class ProductTree:
         return (), 0
 
     def _entries(self, row: Polynomial) -> dict[int, Polynomial]:
-        """The factor of each coordinate in the row's numerator, as a polynomial in ITERATIONS."""
+        """The coefficient of each coordinate in the row's numerator, as a polynomial in ITERATIONS."""
         entries: dict[int, dict[Monomial, int]] = defaultdict(dict)
         for term, factor in row.terms.items():
             power = term.count(ITERATIONS) if self._varies else 0
@@ -134,7 +140,7 @@ class ProductTree:
 
 
 def _closure(size: int, places: set[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Where any product of matrices with entries at these places can have one."""
+    """The places at which a product of matrices can have an entry, if each has its entries at these places."""
     places |= {(i, i) for i in range(size)}
     while more := {(i, k) for i, j in places for same, k in places if j == same} - places:
         places |= more
@@ -142,7 +148,7 @@ def _closure(size: int, places: set[tuple[int, int]]) -> list[tuple[int, int]]:
 
 
 def _arithmetic(places: list[tuple[int, int]], deciding: list[int]) -> tuple[Any, Any, Any]:
-    """Matrix times matrix, matrix times vector, and the same for digits, each written out for these places."""
+    """Generate three functions for these places: matrix times matrix, times vector, and times digits modulo m."""
     size = range(places[-1][0] + 1)
     a, b = (f"{_listed(f'{name}{i}_{j}' for i, j in places)} = {name}" for name in "ab")
     products = (" + ".join(f"a{i}_{j} * b{j}_{k}" for j in size if {(i, j), (j, k)} <= set(places)) for i, k in places)
@@ -162,6 +168,7 @@ def _arithmetic(places: list[tuple[int, int]], deciding: list[int]) -> tuple[Any
 
 
 def _in_k(entry: Polynomial) -> str:
+    """Write the entry as Python in k. Adding `zero` makes its value one of GMP's integers."""
     return "(" + " + ".join(f"{factor:#x}" + " * k" * len(term) for term, factor in entry.terms.items()) + " + zero)"
 
 
@@ -170,7 +177,7 @@ def _listed(parts: Iterable[str]) -> str:
 
 
 def _function(parameters: list[str], lines: list[str], result: str) -> Any:
-    """Only numbers and names that are made here reach the text."""
+    """Compile a Python function. Only numbers and names that are made in this file reach its text."""
     scope = {"divexact": divexact, "zero": big(0)}
     exec("\n ".join([f"def function({', '.join(parameters)}):", *lines, f"return {result}"]), scope)
     return scope["function"]

@@ -25,7 +25,7 @@ from pglb.numbers.integers import check_bits, check_total_bits, fitted
 from pglb.numbers.polynomial import Polynomial, Substitution, Values, constant, total, variable
 from pglb.tuning import Tuning
 
-_COST = ITERATIONS - 1
+_COST = ITERATIONS - 1  # the variable for the steps taken
 _EVER = 2**62  # more iterations than any run can take, if its numbers grow
 
 
@@ -34,10 +34,11 @@ class NotAffineError(Exception):
 
 
 class Recurrence:
-    """`iterations` lead from one node back to it, and have no variables but the registers.
+    """A `Loop` that takes one of the `iterations`, which lead from one node back to it and use only registers.
 
-    `forms` guesses the registers that follow polynomials in the iteration's number. They make up a summary of their
-    own, the clock. Each iteration must be linear in the others, which may be multiplied by anything on the clock.
+    `forms` guesses the *timed* registers, which follow polynomials in the iteration's number. They make up a summary of
+    their own, the *clock*. Each iteration must be linear in the other registers that change, with coefficients that may
+    depend on the clock. Otherwise NotAffineError is raised.
     """
 
     is_polynomial = False
@@ -84,7 +85,7 @@ class Recurrence:
         return False
 
     def plan(self, registers: Sequence[int]) -> int:
-        """On short numbers, compiled code is quicker."""
+        """The most iterations that the clock allows, or 0 while the numbers are short and compiled code is quicker."""
         is_long = any(registers[name].bit_length() > self._tuning.geometric_bits for name in self._used)
         return self.most_iterations(registers) if is_long else 0
 
@@ -98,6 +99,7 @@ class Recurrence:
         """Take blocks of iterations while each is proved and paid for, or until `poll` raises InterruptedError."""
         assert iterations is not None
         count(self._tuning.poll_work // 2)  # for the matrices' code and the first bounds
+        # Write the clock's registers as polynomials in the iteration's number, which leaves affine steps on the rest.
         on_entry = Substitution({name: constant(int(registers[name])) for name in {*self._read, *self._clock.inputs}})
         clock = {name: on_entry(self._clock.updates.get(name) or variable(name)) for name in self._read}
         in_iteration = Substitution(clock)
@@ -123,7 +125,7 @@ class Recurrence:
                     continue
                 after, taken = tree.advance(values, done, safe)
                 if fuel is not None and after[_COST] > fuel:
-                    longest = taken // 2
+                    longest = taken // 2  # the block passes the step limit, so throw it away
                     continue
                 before, values, done = _length(values), after, done + taken
                 check_bits(_length(values), "a register or the step count")
@@ -150,7 +152,7 @@ def _clock(
 
 
 def _conditions(iteration: Iteration) -> Iterator[Polynomial]:
-    """It must be able to run, take a step, and start from the registers themselves."""
+    """Yield the guards that say that the iteration can run, takes a step, and starts from the registers as they are."""
     yield from (*iteration.guards, iteration.moves - 1)
     yield from ((variable(r) - start) * sign for r, start in iteration.start.items() for sign in (1, -1))
 
@@ -162,13 +164,12 @@ def _length(values: Mapping[int, int]) -> int:
 def _refuse_if_too_long(
     steps: list[dict[int, Polynomial]], guards: list[Polynomial], values: dict[int, int], done: int, planned: int
 ) -> None:
-    """Show, without making it, that some sum of registers would grow past the limit in the iterations to come."""
+    """Raise TooLargeError if a weighted sum of registers is sure to outgrow the limit in the iterations to come."""
     if not (iterations := Lookahead(steps, values, done, planned - done).safe_iterations(guards)):
         return
     refusal = UnboundedError if done + iterations == _EVER else TooLargeError
-    block = Lookahead(
-        steps, values, done, iterations := iterations - iterations // 8
-    )  # a factor that counts down is still large
+    # Leave out the last eighth of the iterations, so that a factor that counts down is still large.
+    block = Lookahead(steps, values, done, iterations := iterations - iterations // 8)
     for name in steps[0]:
         form = variable(name)
         for _ in range(4 * len(steps[0])):  # towards the weights of the fastest growth
