@@ -9,7 +9,7 @@ from pglb.numbers.integers import to_decimal
 
 
 class Action(NamedTuple):
-    """A basic instruction, `focus.method`. The focus is empty in a bare one such as `a`."""
+    """A request, `focus.method`: the focus names the service that is asked. It is empty in a bare one such as `a`."""
 
     focus: str
     method: str
@@ -18,7 +18,7 @@ class Action(NamedTuple):
         return f"{self.focus}.{self.method}" if self.focus else self.method
 
 
-TAU = Action("", "tau")
+TAU = Action("", "tau")  # the internal action: it takes a step, changes nothing and replies T
 FOCUS = "f"  # the paper's name for the one service that a method operation is derived on
 
 
@@ -27,10 +27,12 @@ class Basic:
     """`a`, or a test: `+a` skips the next instruction on reply False, and `-a` on True."""
 
     action: Action
-    skips_on: bool | None = None
+    skips_on: bool | None = None  # the reply on which it skips: False for `+a`, True for `-a`, and None for plain `a`
 
     def __str__(self) -> str:
-        return f"{'' if self.skips_on is None else '-' if self.skips_on else '+'}{self.action}"
+        if self.skips_on is None:
+            return str(self.action)
+        return f"{'-' if self.skips_on else '+'}{self.action}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,4 +60,4 @@ class Termination:
 
 Instruction = Basic | Jump | Termination
 
-SKIPS_ON = {None: None, "+": False, "-": True}
+SKIPS_ON = {None: None, "+": False, "-": True}  # Basic.skips_on, by the sign that is written

@@ -1,4 +1,4 @@
-"""Theorem 1 for the user's own methods."""
+"""`rmc link`: substitution, the paper's Theorem 1, for methods that the user has written as sequences."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,10 +20,10 @@ def link(program: InstructionSequence, methods: Mapping[str, InstructionSequence
 def link_in_blocks(
     program: InstructionSequence, methods: Mapping[str, InstructionSequence]
 ) -> tuple[InstructionSequence, list[int]]:
-    """Also gives the number of instructions that each of the program's has become."""
+    """Return what `link` does, and the number of instructions that each of the program's has become."""
     by_name = {name.lower(): sequence for name, sequence in methods.items()}
     derivations = {}
-    units = set()
+    units = set()  # that the parts of the result are for. It names a unit only if they all agree
     for action in program.actions():
         body = by_name.get(str(action), by_name.get(action.method))
         units.add(program.unit if body is None else body.unit)
@@ -36,7 +36,7 @@ def link_in_blocks(
 
 
 def _on_focus(body: InstructionSequence, focus: str) -> list[Instruction]:
-    """A derivation on one service works on the service that its method was asked of."""
+    """Return the body with its actions sent to `focus`, where its method was asked for. One with several foci stays."""
     if not focus or len({action.focus for action in body.actions()}) > 1:
         return list(body.instructions)
     return [

@@ -1,4 +1,4 @@
-"""Reading PGLB_bt text."""
+"""Reading PGLB_bt text. It is cut into *pieces* at each `;` and line end, and each distinct piece is parsed once."""
 
 import re
 from array import array
@@ -21,7 +21,7 @@ _GRAMMAR = Grammar(__file__, "instruction.lark", "an instruction is f.m, +f.m, -
 # The compiler's own spelling needs no parser, and loading one takes longer than most runs do.
 _AS_PRINTED = re.compile(r"([+-]?)f\.([a-z][a-z0-9]*(?::[a-z]+)?)|(\\?)#([0-9]+)|!([tf])")
 _HEADER = re.compile(r"^[ \t]*//[ \t]*rmc[ \t]*:(?=[ \t]*\w+[ \t]*=)(.*)", re.IGNORECASE | re.MULTILINE)
-_CODE = re.compile(r"^[ \t;]*[^\s/;]", re.MULTILINE)
+_CODE = re.compile(r"^[ \t;]*[^\s/;]", re.MULTILINE)  # a line that is neither blank nor a comment
 
 
 class Header(NamedTuple):
@@ -37,12 +37,13 @@ def parse_sequence(text: str, name: str = "<text>") -> InstructionSequence:
 
 def read_sequence(source: Source) -> InstructionSequence:
     instructions: list[Instruction] = []
-    known: dict[str, tuple[Instruction, int]] = {}
+    known: dict[str, tuple[Instruction, int]] = {}  # each piece's instruction, and how often it is repeated
     if is_term(source):
         term, spans = read_term(source, partial(_repetition, source))
         header = read_header(source)
         return InstructionSequence(tuple(term), header.unit, header.inputs, spans.__getitem__, header.inputs_at)
-    firsts, starts = array("q"), array("q")
+    # For each piece: the position of its first instruction in the sequence, and its own offset in the text.
+    positions, offsets = array("q"), array("q")
     for start, piece in _pieces(source.text):
         if piece not in known:
             known[piece] = _as_printed(piece) or _repetition(source, start, start + len(piece))
@@ -50,14 +51,14 @@ def read_sequence(source: Source) -> InstructionSequence:
         if len(instructions) + count > limits.SEQUENCE_INSTRUCTIONS:
             message = f"the sequence is longer than the limit of {limits.SEQUENCE_INSTRUCTIONS:,} instructions"
             raise InputError(message, Span(source, start, start + len(piece)))
-        firsts.append(len(instructions))
-        starts.append(start)
+        positions.append(len(instructions))
+        offsets.append(start)
         instructions += [instruction] * count
     if not instructions:
         raise InputError("the file has no instructions", Span(source, 0, 0))
 
     def span_at(position: int) -> Span:
-        start = starts[bisect_right(firsts, position) - 1]
+        start = offsets[bisect_right(positions, position) - 1]
         piece = re.compile(r"[ \t]*([^;\n/]*[^;\s/])").match(source.text, start)
         return Span(source, *piece.span(1)) if piece else Span(source, start, start)
 
@@ -66,7 +67,7 @@ def read_sequence(source: Source) -> InstructionSequence:
 
 
 def read_header(source: Source) -> Header:
-    """The comment `// rmc: unit=univ3 inputs=2`, if it stands before the first instruction."""
+    """Read the comment `// rmc: unit=univ3 inputs=2`. Unless it stands before the first instruction, defaults hold."""
     code = _CODE.search(source.text)
     line = _HEADER.search(source.text, 0, code.start() if code else len(source.text))
     if line is None:
@@ -97,16 +98,19 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _as_printed(piece: str) -> tuple[Instruction, int] | None:
+    """Return what `_repetition` would, if the piece is spelt as the compiler prints it. Otherwise return None."""
     if (found := _AS_PRINTED.fullmatch(piece.strip(" "))) is None:
         return None
     sign, method, backslash, length, reply = found.groups()
     if method:
         return Basic(Action(FOCUS, method), SKIPS_ON[sign or None]), 1
-    return Termination(reply == "t") if reply else Jump.written(from_decimal(length), bool(backslash)), 1
+    if reply:
+        return Termination(reply == "t"), 1
+    return Jump.written(from_decimal(length), bool(backslash)), 1
 
 
 def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]:
-    """u^n, where u^0 is #1."""
+    """Parse a piece, `u` or `u^n`, and return the instruction with its count. `u^0` is one `#1`, which does nothing."""
     node, power = _parsed(source, start, end).children
     count = 1 if power is None else from_decimal(str(power))
     if count == 0:
@@ -121,7 +125,10 @@ def _repetition(source: Source, start: int, end: int) -> tuple[Instruction, int]
 
 
 def _parsed(source: Source, start: int, end: int) -> Node:
-    """Spaces may split even a word or a number, but `a b` is two bare actions that lack their `;`."""
+    """Parse a piece, and if that fails try it without its spaces, which may split even a word or a number.
+
+    The second try needs a `.` or a `#`, since `a b` is two bare actions that lack their `;`.
+    """
     try:
         return _GRAMMAR.parse(source, start, end)
     except InputError:
@@ -133,4 +140,5 @@ def _parsed(source: Source, start: int, end: int) -> Node:
 
 
 def plain_name(name: str) -> str:
+    """Return the name in lower case and without spaces, which is how names are compared."""
     return "".join(name.lower().split())

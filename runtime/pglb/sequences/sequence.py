@@ -18,12 +18,12 @@ def _nowhere(position: int) -> Span | None:
 
 @dataclass(frozen=True, repr=False)
 class InstructionSequence:
-    """Made by `parse_sequence`; `str` gives text that parses back to an equal sequence."""
+    """A PGLB_bt program, as `parse_sequence` makes it. `str` gives text that parses back to an equal sequence."""
 
     instructions: tuple[Instruction, ...]
     unit: str | None = None
     inputs: int = 1
-    # A function, since a million spans would cost more than the instructions.
+    # Finds a position's place in the text on demand, since a million spans would cost more than the instructions.
     span_at: Callable[[int], Span | None] = field(default=_nowhere, compare=False, repr=False)
     # Where the header states the number of inputs, if it does.
     inputs_at: Span | None = field(default=None, compare=False, repr=False)
@@ -50,18 +50,16 @@ class InstructionSequence:
         """The text of a file, given each line's number of instructions and its comment."""
         fields = f" unit={self.unit}" if self.unit else ""
         header = f"// rmc:{fields} inputs={self.inputs}\n" if self.unit or self.inputs != 1 else ""
-        return (
-            header + "".join(f"// {remark}\n" for remark in remarks) + "".join(format_lines(self.instructions, lines))
-        )
+        header += "".join(f"// {remark}\n" for remark in remarks)
+        return header + "".join(format_lines(self.instructions, lines))
 
 
 def format_lines(instructions: Iterable[Instruction], lines: Iterable[tuple[int, str]]) -> Iterator[str]:
+    """Yield the text of each line, given its number of instructions and its comment."""
     instructions = tuple(instructions)
-    # A long sequence is a few objects, many times over.
-    known = {
-        key: str(instruction)
-        for key, instruction in dict(zip(map(id, instructions), instructions, strict=True)).items()
-    }
+    # A long sequence is a few objects, many times over, so each object is formatted once.
+    by_id = dict(zip(map(id, instructions), instructions, strict=True))
+    known = {key: str(instruction) for key, instruction in by_id.items()}
     texts = map(known.__getitem__, map(id, instructions))
     for count, comment in lines:
         code = "; ".join(islice(texts, count))

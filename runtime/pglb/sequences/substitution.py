@@ -1,4 +1,8 @@
-"""Theorem 1: replace each method by a sequence that derives it, and lay out the jumps."""
+"""Replacing each method by a sequence that derives it, as in the paper's Theorem 1.
+
+Each instruction of the program becomes a *block* of instructions. Blocks are first made as templates, in which a jump
+to another block is an `_Exit`. Once all their lengths are known, each exit becomes a real jump.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -24,28 +28,34 @@ _Block = tuple[Instruction | _Exit, ...]
 def substitute(
     program: Sequence[Instruction], derivations: Mapping[Action, Sequence[Instruction]]
 ) -> list[tuple[Instruction, ...]]:
-    """The block of instructions that takes the place of each of the program's."""
+    """Return for each instruction of the program the block that takes its place."""
 
     @cache
     def template(instruction: Instruction, can_skip: bool) -> tuple[_Block, int]:
         """The block, and how much of it comes before its first exit."""
         if isinstance(instruction, Basic):
             block = _template(instruction, derivations, can_skip)
+        elif isinstance(instruction, Jump):
+            block = (_Exit(instruction.offset),)
         else:
-            block = (_Exit(instruction.offset) if isinstance(instruction, Jump) else instruction,)
+            block = (instruction,)
         return block, next((at for at, item in enumerate(block) if isinstance(item, _Exit)), len(block))
 
     blocks: list[tuple[_Block, int]] = []
     # From the end, since how a test leaves depends on the length of the block after it.
+    can_skip = True  # whether skipping one instruction skips the whole of the next block
     for instruction in reversed(program):
-        blocks.append(template(instruction, not blocks or len(blocks[-1][0]) == 1))
+        block, fixed = template(instruction, can_skip)
+        blocks.append((block, fixed))
+        can_skip = len(block) == 1
     blocks.reverse()
     starts = [0, *accumulate(len(block) for block, _ in blocks)]
     if starts[-1] > limits.SEQUENCE_INSTRUCTIONS:
         raise InputError(f"the result would be longer than the limit of {limits.SEQUENCE_INSTRUCTIONS:,} instructions")
-    jump = cache(Jump)
+    jump = cache(Jump)  # so that equal jumps are one object
 
     def placed(index: int, block: Any, fixed: int) -> tuple[Instruction, ...]:
+        """Turn a block's exits into jumps, or into #0 if they leave the program. Its first `fixed` items have none."""
         rest = [
             jump(starts[to] - at if 0 <= (to := index + item.ahead) < len(starts) else 0)
             if type(item) is _Exit
@@ -58,32 +68,36 @@ def substitute(
 
 
 def _template(use: Basic, derivations: Mapping[Action, Sequence[Instruction]], can_skip: bool) -> _Block:
+    """Return the block for a basic instruction. An action that has no derivation stays."""
     body = derivations.get(use.action)
     if body is None:
         return _branching(use, can_skip)
-    *steps, last = body[:-2] or [_TRUE]
-    is_straight = all(isinstance(step, Basic) and step.skips_on is None for step in steps)
-    if is_straight and isinstance(last, Basic) and last.skips_on is False and (*body[-2:],) == (_TRUE, _FALSE):
-        # a; b; +c; !t; !f replies as c does, so c takes the sign of the use.
-        return (*steps, *_branching(Basic(last.action, use.skips_on), can_skip))
+    if len(body) > 2 and tuple(body[-2:]) == (_TRUE, _FALSE):
+        *steps, last = body[:-2]
+        is_straight = all(isinstance(step, Basic) and step.skips_on is None for step in steps)
+        if is_straight and isinstance(last, Basic) and last.skips_on is False:
+            # a; b; +c; !t; !f replies as c does, so c takes the sign of the use.
+            return (*steps, *_branching(Basic(last.action, use.skips_on), can_skip))
     return _embedded(use, body)
 
 
 def _branching(instruction: Basic, can_skip: bool) -> _Block:
-    """A test skips one instruction, so before a longer block it needs two jumps."""
+    """Return the instruction as a block. A test skips one instruction, so before a longer block it needs two exits."""
     if instruction.skips_on is None or can_skip:
         return (instruction,)
     return (instruction, _Exit(1), _Exit(2))
 
 
 def _embedded(use: Basic, body: Sequence[Instruction]) -> _Block:
-    """Terminations become exits, and whatever leaves the body, or gives no Boolean, is deadlock."""
+    """Return the body as a block. `!t` and `!f` become exits; a bare `!`, and whatever leaves the body, deadlock."""
     block: list[Instruction | _Exit] = []
-    overrun = 0
+    overrun = 0  # how many places past the body's end a basic instruction can go on to. Each gets a #0
     for position, instruction in enumerate(body):
         match instruction:
+            case Termination(None):
+                block.append(Jump(0))
             case Termination(reply):
-                block.append(Jump(0) if reply is None else _Exit(2 if reply == use.skips_on else 1))
+                block.append(_Exit(2 if reply == use.skips_on else 1))
             case Jump(offset):
                 block.append(instruction if 0 <= position + offset < len(body) else Jump(0))
             case Basic(_, skips_on):

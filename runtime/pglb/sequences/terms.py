@@ -1,4 +1,4 @@
-"""PGA_bt terms, which have brackets and repetition, to and from PGLB_bt."""
+"""PGA_bt terms, to and from PGLB_bt. A term has brackets, and loops by `(X)*` or `(X)^ω`: X repeated for ever."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -25,46 +25,51 @@ def is_term(source: Source) -> bool:
 def read_term(
     source: Source, read_piece: Callable[[int, int], tuple[Instruction, int]]
 ) -> tuple[list[Instruction], list[Span]]:
-    """PGLB_bt instructions with the term's thread, and the place of each."""
+    """Return PGLB_bt instructions with the term's thread, and the place of each.
+
+    `read_piece` reads the text between two offsets as an instruction and its count.
+    """
     items: list[tuple[Instruction, Span]] = []
-    brackets: list[tuple[int, Span]] = []
-    last: int | None = None  # where the operand begins that has just ended
-    repeated: tuple[int, int] | None = None  # the first part that is repeated for ever. Nothing after it counts
+    brackets: list[tuple[int, Span]] = []  # the open brackets: where each one's items begin, and its place
+    operand: int | None = None  # where in `items` the operand begins that has just ended; None after a separator
+    repeated: tuple[int, int] | None = None  # the range of the first part repeated for ever. Nothing after it counts
     for token in _TOKEN.finditer(source.text):
         span = Span(source, *token.span())
         if token["gap"]:
-            last = None
+            operand = None
         elif token["ever"]:
-            if last is None:
+            if operand is None:
                 raise InputError("there is nothing before this to repeat", span)
-            for instruction, place in items[last:]:
+            for instruction, place in items[operand:]:
                 if isinstance(instruction, Jump) and (instruction.offset < 0 or instruction.is_backward_zero):
                     raise InputError("a jump inside a repetition must go forward", place)
-            repeated = repeated or (last, len(items))
+            repeated = repeated or (operand, len(items))
         elif token["close"]:
             if not brackets or brackets[-1][0] == len(items):
                 raise InputError("these brackets are empty" if brackets else "this bracket was never opened", span)
-            last = brackets.pop()[0]
+            operand, _ = brackets.pop()
             times = from_decimal(token["power"] or "1")
-            _check_length(last + (len(items) - last) * times, span)
-            repeated = None if repeated and not times and repeated[0] >= last else repeated
-            items[last:] = items[last:] * times or [(Jump(1), span)]
+            _check_length(operand + (len(items) - operand) * times, span)
+            if times:
+                items[operand:] = items[operand:] * times
+            else:  # (X)^0 is #1, even if X holds a repetition
+                items[operand:] = [(Jump(1), span)]
+                if repeated and repeated[0] >= operand:
+                    repeated = None
         elif token["open"] or token["piece"]:
-            if last is not None:
+            if operand is not None:
                 raise InputError("a ; is missing before this", span)
             if token["open"]:
                 brackets.append((len(items), span))
                 continue
-            (instruction, times), last = read_piece(*token.span()), len(items)
+            (instruction, times), operand = read_piece(*token.span()), len(items)
             _check_length(len(items) + times, span)
             items += [(instruction, span)] * times
     if brackets:
         raise InputError("this bracket is never closed", brackets[-1][1])
-    return (
-        _with_backward_jumps(items, *repeated)
-        if repeated
-        else ([item[0] for item in items], [item[1] for item in items])
-    )
+    if repeated:
+        return _with_backward_jumps(items, *repeated)
+    return [instruction for instruction, _ in items], [span for _, span in items]
 
 
 def _check_length(length: int, span: Span) -> None:
@@ -77,7 +82,10 @@ def _check_length(length: int, span: Span) -> None:
 def _with_backward_jumps(
     items: list[tuple[Instruction, Span]], first: int, end: int
 ) -> tuple[list[Instruction], list[Span]]:
-    """X; Y^ω  →  X; Y; two jumps back into Y, where each jump past Y lands at its place within Y."""
+    """Write X; Y^ω, where Y is `items[first:end]`, as X; Y and two jumps back into Y. The second is for a skip.
+
+    A jump past the end of Y is turned to where it would land in a later copy of Y.
+    """
 
     def landing(position: int, offset: int) -> Jump:
         return Jump(first + (position + offset - first) % (end - first) - position)
@@ -86,15 +94,14 @@ def _with_backward_jumps(
         landing(at, step.offset) if isinstance(step, Jump) and at + step.offset >= end else step
         for at, (step, _) in enumerate(items[:end])
     ]
-    return [*instructions, landing(end, 0), landing(end + 1, 0)], [span for _, span in items[:end]] + [
-        items[end - 1][1]
-    ] * 2
+    spans = [span for _, span in items[:end]]
+    return [*instructions, landing(end, 0), landing(end + 1, 0)], [*spans, spans[-1], spans[-1]]
 
 
 def as_term(instructions: Sequence[Instruction]) -> list[Instruction]:
-    """u1; ...; uk  →  (u1; ...; uk; #0; #0)^ω, in which a jump back is one forward into the next round.
+    """Return the X of a term (X)^ω with the same thread as the instructions.
 
-    Gives what stands inside the brackets.
+    X is the instructions and then `#0; #0`, with each jump back turned into one forward into the next copy of X.
     """
     period = len(instructions) + 2
 

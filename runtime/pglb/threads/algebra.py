@@ -1,4 +1,4 @@
-"""The operators of BTA_bt: postconditional composition and projection."""
+"""Two operators of the paper's basic thread algebra, BTA_bt: branching on an action, and cutting a thread short."""
 
 from pglb import limits
 from pglb.errors import InputError, expect
@@ -9,11 +9,12 @@ from pglb.threads.thread import Thread, unfold
 
 
 def postconditional(on_true: Thread, action: Action, on_false: Thread) -> Thread:
-    """on_true ⊴ action ⊵ on_false"""
+    """Return the thread that performs the action, and then goes on as one of the two: on_true ⊴ action ⊵ on_false."""
     parts = (on_true, on_false)
     for given, kind in ((on_true, Thread), (action, Action), (on_false, Thread)):
         expect(given, kind, "postconditional takes a thread, an Action and a thread")
 
+    # A key is None for the new first node, and otherwise an index into `parts` with a state of that part.
     def expand(key: tuple[int, int] | None) -> int | tuple[Action, tuple[int, int], tuple[int, int], int]:
         if key is None:
             return action, (0, on_true.start), (1, on_false.start), 0
@@ -27,13 +28,13 @@ def postconditional(on_true: Thread, action: Action, on_false: Thread) -> Thread
 
 
 def project(thread: Thread, depth: int) -> Thread:
-    """π_depth: the thread cut off, with deadlock, after `depth` actions."""
+    """Return the thread cut off, with deadlock, after `depth` actions. This is π_depth, by axioms P0 to P3."""
     expect(thread, Thread, "project takes a thread, as extract gives it")
     size = 0
 
     def expand(key: tuple[int, int]) -> int | tuple[Action, tuple[int, int], tuple[int, int], int]:
         nonlocal size
-        state, left = key
+        state, left = key  # `left` actions may still be performed
         if left == 0:  # P0
             return DEADLOCK
         if state < 0:  # P1, P2

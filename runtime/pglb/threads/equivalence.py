@@ -25,7 +25,7 @@ def distinguish(left: Specification, right: Specification) -> Difference | None:
     """
     for thread in (left, right):
         expect(thread, Specification, "distinguish takes threads, as extract gives them")
-    parent = list(range(len(left) + len(right)))
+    parent = list(range(len(left) + len(right)))  # the union-find forest: the left thread's nodes, then the right's
 
     def root(node: int) -> int:
         while parent[node] != node:
@@ -33,11 +33,12 @@ def distinguish(left: Specification, right: Specification) -> Difference | None:
             node = parent[node]
         return node
 
+    # The search tree. Each entry is the index of the entry before it, or -1 at the start, an action and its reply.
     trail: list[tuple[int, Action, bool]] = []
     queue = deque([(left.start, right.start, -1)])
     while queue:
         here, there, step = queue.popleft()
-        if (ours := _next(left, here)) != (theirs := _next(right, there)):
+        if (ours := _first_move(left, here)) != (theirs := _first_move(right, there)):
             run = []
             while step >= 0:
                 step, action, reply = trail[step]
@@ -51,5 +52,6 @@ def distinguish(left: Specification, right: Specification) -> Difference | None:
     return None
 
 
-def _next(thread: Specification, state: int) -> Action | str:
+def _first_move(thread: Specification, state: int) -> Action | str:
+    """Return the action at a node, or the name of the constant at which the thread has ended."""
     return thread.actions[state] if state >= 0 else CONSTANTS[without_cause(state)]

@@ -9,13 +9,14 @@ CONSTANTS = {STOP_TRUE: "S+", STOP_FALSE: "S-", STOP: "S", DEADLOCK: "D"}
 
 
 def _names(thread: Specification) -> dict[int, str]:
-    """Each state's variable, the start first. In a linear specification, constants have variables too."""
-    states = dict.fromkeys([without_cause(thread.start), *range(len(thread))])
-    states |= dict.fromkeys(sorted({without_cause(s) for s in (*thread.on_true, *thread.on_false) if s < 0})[::-1])
+    """Give each state a variable: X0 for the start, then the nodes, then the constants that are used."""
+    constants = {without_cause(state) for state in (*thread.on_true, *thread.on_false) if state < 0}
+    states = dict.fromkeys([without_cause(thread.start), *range(len(thread)), *sorted(constants, reverse=True)])
     return {state: f"X{index}" for index, state in enumerate(states)}
 
 
 def _equations(thread: Specification) -> dict[str, str | tuple[str, str, str]]:
+    """Return each variable's right side: a constant's name, or (variable on T, action, variable on F)."""
     names = _names(thread)
     return {
         name: CONSTANTS[state]
@@ -48,7 +49,7 @@ def as_json(thread: Specification) -> str:
 
 
 def as_dot(thread: Specification, labels: Mapping[int, str] | None = None) -> str:
-    """`labels` are the names that a source gives some of the nodes."""
+    """Return the thread in Graphviz's language. `labels` are the names that a source gives some of the nodes."""
     named = {name: f"{labels[node]}:\n" for node, name in _names(thread).items() if labels and node in labels}
     lines = ["digraph thread {", "  start [shape=point];", "  start -> X0;"]
     for name, side in _equations(thread).items():

@@ -1,11 +1,12 @@
-"""Finite linear recursive specifications: the tables that regular threads are kept in."""
+"""The tables that threads are kept in. The paper calls them finite linear recursive specifications."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pglb.sequences.instructions import Action
 
-# A state is a node's index, or one of these. Numbers below DEADLOCK are deadlock with a known cause.
+# A state is a node's index, or a negative constant at which the thread ends: S+, S-, S or D in the paper.
+# Numbers below DEADLOCK are deadlock too, and say which instruction caused it: see extraction.py.
 STOP_TRUE, STOP_FALSE, STOP, DEADLOCK = -1, -2, -3, -4
 STOPS = {True: STOP_TRUE, False: STOP_FALSE, None: STOP}  # by the Boolean that each delivers
 
@@ -34,5 +35,5 @@ class Specification:
 
 
 def without_cause(state: int) -> int:
-    """Forget the cause of a deadlock."""
+    """Return DEADLOCK for every kind of deadlock, and any other state as it is."""
     return max(state, DEADLOCK)

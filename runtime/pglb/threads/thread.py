@@ -1,4 +1,4 @@
-"""Regular threads, and ways to build them."""
+"""Threads with finitely many states, which the paper calls regular, and ways to build them."""
 
 from __future__ import annotations
 
@@ -34,9 +34,10 @@ S_PLUS, S_MINUS, S, D = Thread(STOP_TRUE), Thread(STOP_FALSE), Thread(STOP), Thr
 
 
 def unfold(start: Key, expand: Callable[[Key], int | tuple[Action, Key, Key, int]]) -> Thread:
-    """The thread that is reachable from `start`, numbered depth first.
+    """Build a thread by exploring depth first from `start`. A key is whatever the caller uses to name a state.
 
-    `expand` gives a constant, or an action, the keys that follow its two replies, and an origin.
+    `expand` is called once for each key. It returns a constant such as DEADLOCK, or else a node: its action, the keys
+    that follow T and F, and its origin.
     """
     states: dict[Key, int] = {}
     found: list[tuple[Action, Key, Key, int]] = []
@@ -49,22 +50,23 @@ def unfold(start: Key, expand: Callable[[Key], int | tuple[Action, Key, Key, int
         if isinstance(node, int):
             states[key] = node
             continue
-        if node[0] == TAU:  # axiom T1
-            node = (TAU, node[1], node[1], node[3])
+        action, yes, no, origin = node
+        if action == TAU:  # tau always replies T (the paper's axiom T1)
+            no = yes
         states[key] = len(found)
-        found.append(node)
-        pending += (node[2], node[1])
+        found.append((action, yes, no, origin))
+        pending += (no, yes)
     return Thread(
         states[start],
-        [node[0] for node in found],
-        [states[node[1]] for node in found],
-        [states[node[2]] for node in found],
-        [node[3] for node in found],
+        actions=[action for action, _, _, _ in found],
+        on_true=[states[yes] for _, yes, _, _ in found],
+        on_false=[states[no] for _, _, no, _ in found],
+        origins=[origin for _, _, _, origin in found],
     )
 
 
 def redirect(thread: Thread, replacement: Callable[[int], int]) -> Thread:
-    """The thread in which each reference to a node is to its replacement; unreachable nodes go."""
+    """Return the thread with each reference to a node turned to its replacement, and without unreachable nodes."""
 
     def resolved(state: int) -> int:
         return state if state < 0 else replacement(state)
