@@ -39,12 +39,16 @@ COUNTER, UNIV, UNIV3, UNIV2, BOOL, TAPE = map(unit_named, ("counter", "univ", "u
 def unit_for(
     sequence: InstructionSequence, asked: str | FunctionalUnit[Any] | None = None
 ) -> tuple[str, FunctionalUnit[Any]]:
-    """The sequence's one focus, and its unit: the one asked for, the header's, or the best fit."""
+    """Return the sequence's one focus, and its unit: the one asked for, the header's, or else the best fit.
+
+    Raises InputError at the first action that this unit, under this focus, cannot perform.
+    """
     actions = {action: position for action, position in sequence.actions().items() if action != TAU}
     methods = {action.method for action in actions}
     if name := asked or sequence.unit:
         unit = unit_named(name) if isinstance(name, str) else name
     else:
+        # A method such as decr3 is also the name of its unit.
         candidates = filter(None, map(find_unit, [*DEFINITIONS, *sorted(methods)]))
         unit = max(candidates, key=lambda candidate: len(methods & candidate.interface))
     focus = next(iter(actions)).focus if actions else FOCUS
@@ -62,6 +66,7 @@ def unit_for(
 
 
 def _unknown_method(method: str, unit: FunctionalUnit[Any], is_guess: bool) -> str:
+    """Return the error message. `is_guess` says that nothing pointed to this unit, so the message does not name it."""
     if is_guess:
         known = [name for other in DEFINITIONS.values() for name in other.operations]
         return f"no unit has a method {quoted(method)}{suggestion(method, known)}"

@@ -1,4 +1,8 @@
-"""A user's own universal unit: its methods, and a sequence that derives each of Univ's."""
+"""A user's own universal unit: its methods, and a sequence that derives each of Univ's.
+
+The derivations are tested on sample states, and not proved. If one always takes the same number of steps, the fast
+engine performs Univ's method in its place, so a result then rests on those tests.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +29,8 @@ from pglb.tuning import TUNING
 from pglb.units import univ
 from pglb.units.table import find_definition
 
-_PROBES = (200, 201, 216, 243)  # states on which a method that is like exp2 shows it
+# A method counts as exponential, like exp2, if on one of these states x its result has more than x/2 bits.
+_PROBES = (200, 201, 216, 243)
 
 
 class Encoding:
@@ -50,13 +55,15 @@ class Encoding:
         self.derivations = {method: self._read(method, given) for method, given in _by_method(derivations).items()}
         known = unit.definition
         self._definition = known if known and known.universal else univ.DEFINITION
+        # The user's own methods: all but those that are shared with the built-in unit.
         self._own = {m: does for m, does in unit.operations.items() if self._definition.operations.get(m) is not does}
         self._exponential: set[str] = set()
         for method, state in product(unit.operations, _PROBES):
-            self._exponential |= {method} if bits(self._probe(method, state)) > state // 2 else set()
+            if bits(self._probe(method, state)) > state // 2:
+                self._exponential.add(method)
         checks = [self._check(method, extract(sequence)) for method, sequence in self.derivations.items()]
         self._derived = [derived for derived, _ in checks if derived]
-        self.checked = min(count for _, count in checks)
+        self.checked = min(count for _, count in checks)  # every derivation was checked on at least so many states
 
     def __repr__(self) -> str:
         return brief(f"<Encoding {self.name}: {', '.join(self.unit.operations)}", ">")
@@ -66,9 +73,11 @@ class Encoding:
         return Server({**self.unit.operations, **own}, natural(state), self._definition, self._derived)
 
     def trusted(self) -> tuple[str, ...]:
-        """What a result of the fast engine rests on."""
+        """Return, in words, the unproved assumptions that a result of the fast engine rests on."""
+        if not self._derived:
+            return ()
         checks = f"which were checked against Univ on {self.checked} states or more, and not proved"
-        return (f"the derivations of {self.name}, {checks}",) * bool(self._derived)
+        return (f"the derivations of {self.name}, {checks}",)
 
     def _read(self, method: str, given: InstructionSequence | str) -> InstructionSequence:
         expect(given, InstructionSequence | str, "a derivation is a sequence or its text")
@@ -84,7 +93,10 @@ class Encoding:
         return sequence
 
     def _perform(self, method: str, largest: int, state: Natural) -> tuple[bool, Natural]:
-        """`largest` is the most that a method like exp2 is given, since Python cannot be stopped in `2**x`."""
+        """Call one of the user's own methods, and turn its failures into InputError or TooLargeError.
+
+        An exponential method is refused a state above `largest`, since Python cannot be stopped in `2**x`.
+        """
         number = int(multiply_out(state, "the state"))
         if method in self._exponential and number > largest:
             raise TooLargeError(f"the state is too large for the method {method} of {self.name}")
@@ -102,17 +114,24 @@ class Encoding:
             ) from error
 
     def _probe(self, method: str, state: int) -> Natural:
-        return (self._perform(method, state, state) if method in self._own else self.unit.operations[method](state))[1]
+        """Return the state after the method."""
+        if method in self._own:
+            return self._perform(method, largest=state, state=state)[1]
+        return self.unit.operations[method](state)[1]
 
     def _check(self, method: str, thread: Thread) -> tuple[Derived | None, int]:
-        """What the fast engine may assume, if the steps are always the same; and on how many states that was tried."""
-        index, lengths, count = univ.METHODS.index(method), set(), 0
-        branches: set[tuple[int, bool]] = set()
+        """Compare a derivation's thread with Univ's method on the sample states, and raise InputError if they differ.
+
+        Returns what the fast engine may assume, or None if the steps vary, and the number of states that were tried.
+        """
+        index, step_counts, count = univ.METHODS.index(method), set(), 0
+        branches: set[tuple[int, bool]] = set()  # each node and reply that some check came to
         for state in _states():
             try:
                 reply, after, steps = self._follow(thread, state, branches)
                 wanted, new = univ.FACTORED_M[index](state)
-                is_right = reply == "FT"[wanted] and (after == new or multiply_out(after) == multiply_out(new))
+                expected = "T" if wanted else "F"
+                is_right = reply == expected and (after == new or multiply_out(after) == multiply_out(new))
             except TooLargeError:
                 if state <= TUNING.small_states:
                     raise InputError(
@@ -120,20 +139,24 @@ class Encoding:
                     ) from None
                 break  # the states that follow are larger
             if not is_right:
-                found = f"{reply} {show(after)}" if reply in ("T", "F") else reply
-                found += " (does it end in !t or !f?)" * (reply not in ("T", "F"))
+                found = f"{reply} {show(after)}" if reply in ("T", "F") else f"{reply} (does it end in !t or !f?)"
                 problem = f"the derivation of {method} (M{index}) is wrong on state {state}"
-                raise InputError(brief(f"{problem}: it gives {found}, and Univ gives {'FT'[wanted]} {show(new)}"))
-            lengths.add(steps)
+                raise InputError(brief(f"{problem}: it gives {found}, and Univ gives {expected} {show(new)}"))
+            step_counts.add(steps)
             count += 1
-        # A branch that no check took may be anything in the compiled code, and is taken never to be taken.
+        # A branch that no check took is assumed to be dead. As DEADLOCK, it matches anything in the compiled code.
         yes, no = (
             [thread.after(n, r) if (n, r) in branches else DEADLOCK for n in range(len(thread))] for r in (True, False)
         )
         taken = Thread(thread.start, thread.actions, yes, no, thread.origins)
-        return Derived(method, taken, lengths.pop()) if len(lengths) == 1 else None, count
+        derived = Derived(method, taken, step_counts.pop()) if len(step_counts) == 1 else None
+        return derived, count
 
     def _follow(self, thread: Thread, state: Natural, branches: set[tuple[int, bool]]) -> tuple[str, Natural, int]:
+        """Run a derivation, and return its reply, last state and steps. The branches that it takes join `branches`.
+
+        Raises TooLargeError if it takes too many steps, or if its state grows too large.
+        """
         node = thread.start
         for steps in range(limits.DERIVATION_STEPS):
             if node < 0:
@@ -144,9 +167,10 @@ class Encoding:
         raise TooLargeError
 
     def _step(self, method: str, state: Natural) -> tuple[bool, Natural]:
-        """One of the unit's methods. One that is written in Python is given no state that could keep it busy."""
+        """Perform one of the unit's methods. Raises TooLargeError if the state could keep the user's own code busy."""
         assert self._definition.universal
-        is_short = bits(state) <= 2 * TUNING.largest_exponential
+        most_bits = 2 * TUNING.largest_exponential  # twice the length of the longest result of exp2 in a check
+        is_short = bits(state) <= most_bits
         if method in self._own:
             if not is_short:
                 raise TooLargeError
@@ -158,7 +182,7 @@ class Encoding:
         return self._definition.universal.on_factored[method](state)
 
     def _states_inside(self, method: str, state: Natural) -> Iterator[Natural]:
-        """Those that a derivation goes through before its last step. Raises TooLargeError if it cannot be followed."""
+        """Yield the state after each step of a derivation but the last. May raise TooLargeError, as `_follow` does."""
         thread = extract(self.derivations[method])
         node = thread.start
         for _ in range(limits.DERIVATION_STEPS):
@@ -170,12 +194,12 @@ class Encoding:
         raise TooLargeError
 
     def _fixed_steps(self) -> dict[str, int]:
-        """Of each derivation that took the same number in every check."""
+        """Return the number of steps of each derivation that took the same number in every check."""
         return {derived.method: derived.steps for derived in self._derived}
 
 
 def is_free_name(name: str) -> bool:
-    """Whether it can name an encoding: it is a word, and no unit or target has it."""
+    """Whether the name can be an encoding's: it is a word, and no unit or target has it."""
     return bool(re.fullmatch("[a-z][a-z0-9_]*", name)) and not (
         find_definition(name) or name in ("source", "rml", "pga")
     )
@@ -184,6 +208,7 @@ def is_free_name(name: str) -> bool:
 def _by_method(
     given: Mapping[str, InstructionSequence | str] | Sequence[InstructionSequence | str],
 ) -> dict[str, InstructionSequence | str]:
+    """Return the derivations by name, from M0 to M19. Raises InputError unless there is one for each, and no other."""
     if not isinstance(given, Mapping):
         if len(given) != len(univ.METHODS):
             raise InputError(f"a list of derivations has {len(univ.METHODS)}, for M0 to M19, and this has {len(given)}")
@@ -198,11 +223,15 @@ def _by_method(
 
 @cache
 def _states() -> list[int]:
-    """Every small state; then powers of each prime, and products of them, some with a factor that is no register."""
+    """Return the sample states in ascending order: all small ones, powers of Univ's primes, and products of those.
+
+    Some products have a factor 17, which is no register's prime.
+    """
     random = Random(0)
     powers = [prime**power for prime in univ.PRIMES for power in (3, 4, 5, 8, 12, 21, 70)]
+    products_per_size = TUNING.small_states // 6
     products = [
         prod(prime ** (random.randint(0, most) * random.randrange(2)) for prime in (*univ.PRIMES, 17))
-        for most in (1, 1, 3, 30) * (TUNING.small_states // 6)
+        for most in (1, 1, 3, 30) * products_per_size  # the largest exponent
     ]
     return sorted({*range(TUNING.small_states + 1), *powers, *products})

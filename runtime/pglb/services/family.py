@@ -23,13 +23,14 @@ class Family(Mapping[str, Service]):
         self._services[focus] = EMPTY_SERVICE if is_empty else service
 
     def __add__(self, other: Family) -> Family:
-        """Composition: two services under one focus collapse to the empty service."""
+        """Compose two families. Two services under one focus collapse to the empty service."""
         composed = Family(self)
         for focus, service in other.items():
             composed._add(focus, service)
         return composed
 
     def encapsulate(self, foci: Iterable[str]) -> Family:
+        """Return the family without the services at these foci."""
         hidden = {focus.lower() for focus in foci}
         return Family({focus: service for focus, service in self.items() if focus not in hidden})
 

@@ -1,4 +1,4 @@
-"""The apply and reply operators."""
+"""Running a thread on a family. The paper's *apply* operator gives the family afterwards, and *reply* the reply."""
 
 from __future__ import annotations
 
@@ -44,19 +44,22 @@ def execute(
     check_engine(engine)
     expect(family, Mapping, "the services come as a family, such as Family(f=COUNTER(5))")
     ended = run_services(behaviour, Family(family), engine, Budget(max_steps, timeout, watch))
-    services = {
-        focus: service.unit(ended.states[focus]) for focus, service in Family(family).items() if ended.reply != "D"
-    }
+    services = {}  # reply D leaves the empty family
+    if ended.reply != "D":
+        services = {focus: service.unit(ended.states[focus]) for focus, service in Family(family).items()}
     return Outcome(ended.reply, Family(services), ended.steps, ended.reason)
 
 
 def apply(behaviour: Behaviour, family: Family) -> Family:
-    """x • u. It does not return from an endless run that it cannot prove endless; `execute` has limits."""
+    """Return the family as the run leaves it: x • u in the paper.
+
+    This never returns from an endless run that it cannot prove endless; `execute` has limits.
+    """
     return execute(behaviour, family).family
 
 
 def reply(behaviour: Behaviour, family: Family) -> Reply:
-    """x ! u, with the same warning as `apply`."""
+    """Return the run's reply: x ! u in the paper. Like `apply`, it may never return."""
     answer = execute(behaviour, family).reply
     assert answer is not None
     return answer

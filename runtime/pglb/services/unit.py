@@ -42,14 +42,18 @@ class FunctionalUnit(Generic[State]):
 
     @cached_property
     def definition(self) -> Definition | None:
-        """The built-in unit that this restricts or extends. The operations decide, since a name proves nothing."""
+        """The built-in unit that this restricts or extends, if any: the one that shares most operations with it.
+
+        A name proves nothing, and only breaks ties. A unit whose states are not numbers counts only if none is added.
+        """
         candidates = [*filter(None, [find_definition(self.name)]), *DEFINITIONS.values()]
-        shared = [sum(self.operations.get(m) is does for m, does in whole.operations.items()) for whole in candidates]
-        best = candidates[shared.index(max(shared))]
-        return best if max(shared) and (best.is_numeric or max(shared) == len(self.operations)) else None
+        shared = [sum(self.operations.get(m) is does for m, does in other.operations.items()) for other in candidates]
+        most = max(shared)
+        best = candidates[shared.index(most)]
+        return best if most and (best.is_numeric or most == len(self.operations)) else None
 
     def restrict(self, methods: Iterable[str]) -> FunctionalUnit[State]:
-        """⟨I, H⟩"""
+        """Return the unit with only these methods: ⟨I, H⟩ in the paper."""
         kept = [method.lower() for method in methods]
         if missing := set(kept) - self.interface:
             raise InputError(f"{self.name} has no method {quoted(min(missing))}")
@@ -68,9 +72,9 @@ class FunctionalUnit(Generic[State]):
     def derive(
         self, sequence: InstructionSequence | str, *, max_steps: int | None = None
     ) -> Callable[[State], tuple[bool, State] | None]:
-        """The partial method operation of a sequence over focus f: None where the reply is no Boolean.
+        """Return the operation that a sequence over focus f performs on this unit: from a state to (reply, state).
 
-        It raises TimeoutError where `max_steps` pass without an answer.
+        The operation gives None where the reply is no Boolean, and raises TimeoutError if it needs over `max_steps`.
         """
         from pglb.deciding.threads import prepare
 
@@ -98,28 +102,33 @@ class FunctionalUnit(Generic[State]):
 
 
 class Service(NamedTuple):
-    """H(s): a functional unit in one of its states."""
+    """A functional unit in one of its states: H(s) in the paper."""
 
     unit: FunctionalUnit[Any]
     state: Any
 
     def process(self, method: str) -> tuple[Reply, Service]:
-        """The reply, and the service to go on with. An unknown method leaves the empty service."""
+        """Perform a method, and return the reply and the next service. An unknown one gives D and the empty service."""
         if method not in self.unit.operations:
             return "D", EMPTY_SERVICE
-        _, state, numeric, _ = server = self.server()
-        reply, state = self.unit.operations[method](int(multiply_out(state)) if numeric else state)
-        return "T" if reply else "F", Service(
-            self.unit, int(state) if numeric and method in server.known().methods else state
-        )
+        server = self.server()
+        is_numeric = server.definition is not None
+        reply, state = self.unit.operations[method](int(multiply_out(server.state)) if is_numeric else server.state)
+        if is_numeric and method in server.known().methods:
+            state = int(state)  # a built-in method may give one of GMP's integers
+        return "T" if reply else "F", Service(self.unit, state)
 
     def server(self) -> Server:
+        """Return the service as an engine takes it. Only a server with a definition can be accelerated.
+
+        Methods that were added to a built-in unit are wrapped, so that they are given plain integers.
+        """
         definition, operations = self.unit.definition, self.unit.operations
         added = {
             m: does for m, does in operations.items() if not definition or definition.operations.get(m) is not does
         }
         if definition is None or (added and not _is_natural(self.state)):
-            return Server(operations, self.state, None)
+            return Server(operations, self.state, definition=None)
         wrapped: dict[str, Operation[Any]] = {method: partial(_on_integer, does) for method, does in added.items()}
         return Server(
             {**operations, **wrapped}, definition.state(self.state), definition if definition.is_numeric else None
@@ -130,7 +139,7 @@ class Service(NamedTuple):
         return brief(f"{self.unit.name}({show(self.state) if is_number else repr(self.state)}", ")")
 
 
-class _LeftNumbersError(Exception):
+class _NotANumberError(Exception):
     """A method that was added to a unit of natural numbers has given some other state."""
 
 
@@ -141,24 +150,24 @@ def _is_natural(state: object) -> bool:
 
 
 def _on_integer(does: Operation[int], state: Natural) -> tuple[bool, Natural]:
+    """Perform an added method on the state as a plain integer, and check that the new state is a number too."""
     reply, after = does(int(multiply_out(state, "the state")))
     if not _is_natural(after):
-        raise _LeftNumbersError
+        raise _NotANumberError
     return reply, after
 
 
 def run_services(behaviour: Behaviour, services: Mapping[str, Service], engine: Engine, budget: Budget) -> Ended:
+    """Run a thread on the services. If an added method leaves the numbers, start again with its unit unaccelerated."""
     from pglb.deciding.threads import run_thread  # so that `rmc check` loads no accelerator
 
     try:
         return run_thread(behaviour, {focus: service.server() for focus, service in services.items()}, engine, budget)
-    except _LeftNumbersError:
-        plain = {
-            focus: server
-            if (server := service.server()).operations == service.unit.operations
-            else Server(service.unit.operations, service.state, None)
-            for focus, service in services.items()
-        }
+    except _NotANumberError:
+        plain = {focus: service.server() for focus, service in services.items()}
+        for focus, service in services.items():
+            if plain[focus].operations != service.unit.operations:  # some are wrapped, so some were added
+                plain[focus] = Server(service.unit.operations, service.state, definition=None)
         return run_thread(behaviour, plain, engine, budget)
 
 

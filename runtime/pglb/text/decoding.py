@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Each plain text, with the characters that a word processor or a PDF may have in its place.
 _LOOKALIKES = {
     "-": "\u2010\u2011\u2012\u2013\u2014\u2015\u2212\u207b\u208b\ufe63\u2238",
     "+": "\u207a\u208a",
@@ -37,10 +38,12 @@ _PLAIN = {
 
 
 def marked_encoding(start: bytes) -> str | None:
+    """Return the encoding that a byte order mark at the start names, or None if there is no mark."""
     return next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
 
 
 def decode(data: bytes) -> str:
+    """Return the bytes as text, in whichever encoding they seem to have. This never fails."""
     if encoding := marked_encoding(data):
         return data.decode(encoding, "replace")
     # Unmarked UTF-16 shows by its zero bytes, which stand on one side of each ASCII character.

@@ -9,23 +9,23 @@ from pglb.tuning import TUNING
 
 
 def shortened(text: str, most_digits: int = TUNING.shown_characters // 3) -> str:
-    """Each long number in the text, by its ends and its length."""
+    """Return the text with each long number cut down to its ends and its count of digits."""
     return re.sub(f"[0-9]{{{most_digits + 1},}}", lambda x: f"{x[0][:20]}…{x[0][-20:]} ({len(x[0]):,} digits)", text)
 
 
 def brief(text: str, ending: str = "") -> str:
-    """For a `repr`."""
+    """Return the text cut to a length that suits a `repr`, followed by `ending`, such as a closing bracket."""
     text = shortened(text)
     return (text if len(text) <= TUNING.shown_characters else f"{text[: TUNING.shown_characters]}…") + ending
 
 
 def percent(part: int, whole: int) -> float:
-    """Rounded to one decimal. The numbers may be too long for a float."""
+    """Return the percentage to one decimal. It is worked out in integers, since they may be too long for a float."""
     return (2000 * part // whole + 1) // 2 / 10
 
 
 def as_columns(rows: Sequence[Sequence[str]], alignments: str) -> str:
-    """A table as text. Each column has a `<` or a `>`, for left or right."""
+    """Return a table as text. `alignments` has a `<` or a `>` for each column, for left or right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(table_line(row, alignments, widths) for row in rows)
 
@@ -36,7 +36,7 @@ def table_line(cells: Sequence[str], alignments: str, widths: Sequence[int]) -> 
 
 
 def csv_line(cells: Iterable[object]) -> str:
-    """Text that a spreadsheet would take for a formula gets a `'` before it, which keeps it text."""
+    """Return one line of CSV. A cell that a spreadsheet would take for a formula gets a `'` before it."""
     import csv
 
     texts = ("" if cell is None else printable(str(cell)) for cell in cells)
@@ -46,11 +46,14 @@ def csv_line(cells: Iterable[object]) -> str:
 
 
 def as_html(text: str) -> str:
+    """Return the first lines of the text as a `<pre>` block, for a notebook."""
     from html import escape
 
     lines = [brief(line) for line in text.rstrip("\n").split("\n", TUNING.shown_lines)[: TUNING.shown_lines]]
     more = text.rstrip("\n").count("\n") + 1 - len(lines)
-    return "<pre>{}</pre>".format(escape("\n".join([*lines, *[f"… and {more:,} more lines"] * bool(more)])))
+    if more:
+        lines.append(f"… and {more:,} more lines")
+    return "<pre>{}</pre>".format(escape("\n".join(lines)))
 
 
 def as_html_table(headings: list[str], rows: list[list[str]]) -> str:

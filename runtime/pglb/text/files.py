@@ -1,4 +1,7 @@
-"""Reading a file within the limits, and writing one whole or not at all."""
+"""Reading a file within the limits, and writing one whole or not at all.
+
+A *draft* is the hidden temporary file beside the target that is written first, and then renamed over it.
+"""
 
 import os
 import re
@@ -13,11 +16,11 @@ from pglb.errors import InputError
 from pglb.text.decoding import decode, printable
 from pglb.text.source import Source
 
-_DRAFT_NAME_LENGTH = 32  # of the file's own name, so that the draft's is never too long
+_DRAFT_NAME_LENGTH = 32  # characters of the file's name that its draft's name keeps, so that it is never too long
 
 
 def read_bytes(name: str, most: int) -> bytes:
-    """Read a file, or standard input for `-`."""
+    """Read a file, or standard input for `-`. Raises InputError if that fails, or if it has more than `most` bytes."""
     try:
         if name == "-":
             data = sys.stdin.buffer.read(most + 1) if sys.stdin else b""
@@ -32,7 +35,7 @@ def read_bytes(name: str, most: int) -> bytes:
 
 
 def files_under(folder: str) -> Iterator[str]:
-    """In order of name, at any depth. Hidden files and folders are left out, and so are links to folders."""
+    """Yield the files at any depth, in order of name. Hidden ones, `__` folders and links to folders are left out."""
 
     def refuse(error: OSError) -> None:
         raise cannot("read", error.filename, error)
@@ -94,11 +97,12 @@ def _write_and_rename(path: str, content: bytes) -> None:
     draft = os.path.join(folder, f".rmc-{os.urandom(8).hex()}-{name[-_DRAFT_NAME_LENGTH:]}.tmp")
     try:
         is_new = not os.path.exists(path)
-        if not _write_and_link(path if is_new else draft, content):
+        is_linked = _write_and_link(path if is_new else draft, content)  # a link cannot replace a file
+        if is_linked and is_new:
+            return
+        if not is_linked:
             with open(draft, "xb") as file:
                 _write_through(file, content)
-        elif is_new:
-            return
         with suppress(FileNotFoundError):
             shutil.copymode(path, draft)
         os.replace(draft, path)
@@ -108,7 +112,7 @@ def _write_and_rename(path: str, content: bytes) -> None:
 
 
 def _write_and_link(path: str, content: bytes) -> bool:
-    """On Linux a file can be written before it has a name, so that a kill leaves nothing. Says whether that worked."""
+    """Write a nameless file, then name it, so that a kill leaves nothing. Return whether that worked, as on Linux."""
     if nameless := getattr(os, "O_TMPFILE", 0):
         with suppress(OSError), open(os.open(os.path.dirname(path), nameless | os.O_WRONLY, 0o666), "wb") as file:
             _write_through(file, content)

@@ -18,8 +18,9 @@ from pglb.text.source import Source, Span
 if TYPE_CHECKING:
     from lark import Lark, Token, UnexpectedInput
 
-_MOST_EXPECTED = 2
+_MOST_EXPECTED = 2  # tokens that an error lists as expected. With more, it gives the grammar's hint
 _CHECKSUM_BYTES = 4
+# What a message calls the grammars' terminals.
 _DESCRIPTIONS = {
     "end": "the end",
     "name": "a name",
@@ -42,7 +43,7 @@ class Node(Protocol):
 
 
 class Grammar:
-    """The grammar file `name`, which lies beside the module `beside`."""
+    """The grammar file `name`, which lies beside the module `beside`. `hint` shows valid text, for syntax errors."""
 
     def __init__(self, beside: str, name: str, hint: str) -> None:
         self._path = os.path.join(os.path.dirname(beside), name)
@@ -65,6 +66,7 @@ class Grammar:
             raise self._located(error, source, start, text) from None
 
     def _located(self, error: UnexpectedInput, source: Source, start: int, text: str) -> InputError:
+        """Turn Lark's error in `text`, which begins at offset `start` of the source, into a message with a place."""
         from lark import UnexpectedCharacters, UnexpectedToken
 
         if isinstance(error, UnexpectedToken) and error.token.type != "$END":
@@ -88,7 +90,7 @@ class Grammar:
         return self._hint if None in described else "expected " + " or ".join(sorted(filter(None, described)))
 
     def _describe(self, name: str) -> str | None:
-        """None if there is no better word for it than the grammar's own."""
+        """Return what a message calls the terminal, or None if there is no better word than the grammar's own."""
         if (word := name.strip("_$").lower()) in _DESCRIPTIONS and (word != "end" or name == "$END"):
             return _DESCRIPTIONS[word]
         pattern = self._load("start").get_terminal(name).pattern
@@ -98,8 +100,9 @@ class Grammar:
 
 
 def _parser(path: str, rule: str) -> Lark:
-    """Its tables take a fifth of a short run to build, so they are kept with the bytecode, if that can be written.
+    """Return the parser of a grammar file, with `rule` as its start.
 
+    Its tables take a fifth of a short run to build, so they are kept with the bytecode, if that can be written.
     Lark's own cache is not replaced in one piece, which matters when several runs start together.
     """
     import lark
@@ -109,7 +112,9 @@ def _parser(path: str, rule: str) -> Lark:
     key = f"{lark.__version__}\n{grammar}\0".encode()
     kept = f"{cache_from_source(path).removesuffix('.pyc')}.{rule}.tables"
     with suppress(Exception), open(kept, "rb") as tables:  # missing or damaged
-        if (stored := tables.read()) == _sealed(key, body := stored[len(key) + _CHECKSUM_BYTES :]):
+        stored = tables.read()
+        body = stored[len(key) + _CHECKSUM_BYTES :]
+        if stored == _sealed(key, body):
             loaded: Lark = lark.Lark.load(BytesIO(body))
             return loaded
     parser, content = lark.Lark(grammar, parser="lalr", start=rule), BytesIO()
@@ -121,7 +126,7 @@ def _parser(path: str, rule: str) -> Lark:
 
 
 def _sealed(key: bytes, body: bytes) -> bytes:
-    """Damaged tables may well load, and then parse wrongly, so they have a checksum."""
+    """Return the cache file's content. It has a checksum, since damaged tables may well load and then parse wrongly."""
     return key + zlib.crc32(body).to_bytes(_CHECKSUM_BYTES) + body
 
 

@@ -23,17 +23,21 @@ class Source:
 
     @cached_property
     def line_starts(self) -> list[int]:
+        """The offset at which each line starts, and then one more, as if a further line followed."""
         return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
 
 
 class Span(NamedTuple):
+    """A stretch of a source's text, by offsets. Its `line` and `column` count from 1."""
+
     source: Source
     start: int
     end: int
-    calls: tuple[Span, ...] = ()  # of the macros that this was expanded in, the outermost first
+    calls: tuple[Span, ...] = ()  # the macro calls that this was expanded in, the outermost first
 
     @property
     def outermost(self) -> Span:
+        """The outermost call that this was expanded in, or the span itself if it is in no macro."""
         return self.calls[0] if self.calls else self
 
     @property

@@ -1,4 +1,4 @@
-"""Counter."""
+"""Counter: one natural number, which can be cleared, counted up and down, and tested for zero."""
 
 from pglb.graphs.graph import counter_edges
 from pglb.units.definition import Definition

@@ -1,4 +1,4 @@
-"""The units of Proposition 1."""
+"""The units of the paper's Proposition 1, one for each n."""
 
 from functools import cache
 
@@ -10,7 +10,7 @@ from pglb.units.definition import Definition
 
 @cache
 def definition(n: int) -> Definition:
-    """H_n, with `iszero` and a method such as `decr3`, which subtracts n or else clears."""
+    """Return the unit with `iszero` and a method such as `decr3`, which subtracts n, or else clears and replies F."""
     name = f"decr{to_decimal(n)}"
 
     def decr(x: int) -> tuple[bool, int]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
 from pglb.graphs.graph import Edge
@@ -12,7 +11,8 @@ from pglb.numbers.factored import Factored, Natural, show
 
 State = TypeVar("State")
 Operation = Callable[[State], tuple[bool, State]]
-# Method by method, what may follow in the spelling of some Mi; at its end, that i.
+# The *spelling* of Mi, Univ's method number i, is the row of a unit's own methods that performs it.
+# This is a trie of all twenty: a method leads to what may follow it, or to i if it completes the spelling of Mi.
 Spellings = dict[str, "Spellings | int"]
 
 
@@ -30,9 +30,8 @@ class Definition(NamedTuple):
     # If the state is one register: the node for a method, given that register and the nodes that follow T and F.
     edges: Callable[[str, int, int, int], tuple[Edge, ...]] | None = None
     universal: Universal | None = None
-    state: Callable[[Any], Any] = (
-        natural  # checks a state that a user gives, or reads it from text; 0 is the usual start
-    )
+    # Checks a state that a user gives, or reads it from text. It must accept 0, the usual start.
+    state: Callable[[Any], Any] = natural
 
     @property
     def is_numeric(self) -> bool:
@@ -40,17 +39,18 @@ class Definition(NamedTuple):
 
 
 def spelling_tree(spelling: Callable[[int], tuple[str, ...]]) -> dict[str, Any]:
+    """Return the `Spellings` trie of M0 to M19."""
     tree: dict[str, Any] = {}
     for index in range(20):
         *steps, last = spelling(index)
-        reduce(lambda branch, method: branch.setdefault(method, {}), steps, tree)[last] = index
+        branch = tree
+        for method in steps:
+            branch = branch.setdefault(method, {})
+        branch[last] = index
     return tree
 
 
 def show_state(state: Any) -> str:
     """A number as `show` has it, and any other state of a built-in unit as it is written."""
-    return (
-        show(state)
-        if isinstance(state, Factored) or (hasattr(state, "bit_length") and not isinstance(state, bool))
-        else str(state).lower()
-    )
+    is_integer = hasattr(state, "bit_length") and not isinstance(state, bool)  # Python's or GMP's
+    return show(state) if is_integer or isinstance(state, Factored) else str(state).lower()

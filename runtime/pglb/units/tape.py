@@ -12,12 +12,16 @@ from pglb.units.definition import Definition
 
 
 class Tape(NamedTuple):
-    """Each half is a number whose last hexadecimal digit is nearest the head. The head is on `right`'s."""
+    """The two halves of a tape, each a number with a hexadecimal digit for each cell, the lowest nearest the head.
+
+    The head is on the lowest digit of `right`. So the tape written 12^34 has left = 0x12 and right = 0x43.
+    """
 
     left: int = 0
     right: int = 0
 
     def marks(self) -> int:
+        """Count the cells that are not blank."""
         return len(f"{self.left:x}{self.right:x}".replace("0", ""))
 
     def __str__(self) -> str:
@@ -31,7 +35,8 @@ def _state(given: object) -> Tape:
         raise InputError(
             f"a tape is like 10^11, with the head on the symbol after the ^, not {quoted(printable(str(given)))}"
         )
-    return Tape(int(halves[1] or "0", 16), int(halves[2][::-1] or "0", 16))
+    left, right = halves.groups("")
+    return Tape(int(left or "0", 16), int(right[::-1] or "0", 16))
 
 
 def _test(symbol: int, tape: Tape) -> tuple[bool, Tape]:

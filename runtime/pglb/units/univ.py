@@ -1,4 +1,8 @@
-"""Univ: each method as its definition reads, and then on factored numbers."""
+"""Univ, the universal unit whose state holds six registers as the exponents of 2, 3, 5, 7, 11 and 13.
+
+`exp2` puts the input in r0, and `fact5` takes the result from r2. Each method is here twice: `M[i]` is the paper's Mi
+on plain integers, and `FACTORED_M[i]` does the same on numbers that are kept as products of powers.
+"""
 
 from functools import partial
 
@@ -50,7 +54,7 @@ M: tuple[Operation[int], ...] = (
 
 
 def _shifted(exponent: Natural, amount: int) -> Natural:
-    """An exponent is kept as a sum only when it is too large to multiply out."""
+    """Return exponent + amount. It is left as a sum only when the exponent is too large to multiply out."""
     return multiply_out(exponent) + amount if fits(exponent) else plus(exponent, amount)
 
 
@@ -59,11 +63,14 @@ def _factored_exp2(x: Natural) -> tuple[bool, Natural]:
 
 
 def _factored_fact5(x: Natural) -> tuple[bool, Natural]:
-    return True, 0 if x == 0 else split(x, [5])[0][0]
+    if x == 0:
+        return True, 0
+    (fives,), _ = split(x, [5])
+    return True, fives
 
 
 def scale(prime: int, by: int, x: Natural) -> tuple[bool, Natural]:
-    """Multiply by the prime, or divide by it if it goes."""
+    """Multiply x by prime^by, with reply T. If `by` is negative and the prime does not divide x, reply F and keep x."""
     if x == 0:
         return True, 0
     (exponent,), rest = split(x, [prime])

@@ -1,4 +1,8 @@
-"""Univ3, of the paper's Theorem 4."""
+"""Univ3, the universal unit with three methods of the paper's Theorem 4.
+
+Mi is spelt g1, then i times g2, then g3. g1 takes x to 2^x, each g2 counts up the exponent of 3, and g3 performs Mi(x)
+on the state 2^x * 3^i.
+"""
 
 from functools import reduce
 
@@ -26,6 +30,7 @@ def _g3(x: int) -> tuple[bool, int]:
 
 
 def _index(threes: Natural) -> int | None:
+    """Return the exponent of 3 as the i of some Mi, or None if it is 20 or more. It may be too large for `int`."""
     return int(threes) if bits(threes) < 6 and int(threes) < 20 else None
 
 
@@ -50,8 +55,9 @@ def _spelling(index: int) -> tuple[str, ...]:
 
 
 _SPELLINGS = spelling_tree(_spelling)
-# The twentieth g2 takes the exponent of 3 back to 0.
-reduce(dict.__getitem__, _spelling(19)[:-1], _SPELLINGS)["g2"] = _SPELLINGS["g1"]
+# The twentieth g2 takes the exponent of 3 back to 0, so the trie loops back to where g1 led.
+_AFTER_19_G2 = reduce(dict.__getitem__, _spelling(19)[:-1], _SPELLINGS)
+_AFTER_19_G2["g2"] = _SPELLINGS["g1"]
 
 DEFINITION = Definition(
     "univ3",
