@@ -26,12 +26,14 @@ class Chain(NamedTuple):
 
 
 class Application(NamedTuple):
+    """A function's call in an expression."""
+
     span: Span
     function: str
     arguments: tuple[Expression, ...]
 
 
-EXTREMES = ("min", "max")  # which are operators of a chain
+EXTREMES = ("min", "max")  # written as calls, but kept as operators of a chain
 Expression = int | str | Chain | Application  # a string is a register
 
 
@@ -67,7 +69,11 @@ def registers_of(expression: Expression) -> set[str]:
 
 
 class TreeReader:
-    """`name` and `basic` read a register's token and a test such as `+x.decr`. `own` names the file's functions."""
+    """Turns parse trees into expressions and conditions, and raises InputError where one stands for the other.
+
+    `name` reads a register's token, and `basic` a test such as `+x.decr`. `own` says which of min and max the file
+    defines for itself.
+    """
 
     def __init__(
         self, source: Source, name: Callable[[Token], str], basic: Callable[[Node], Basic], own: Container[str] = ()
@@ -78,15 +84,17 @@ class TreeReader:
         if isinstance(node, str):
             return self._checked(from_decimal(node.replace("_", "")), node) if node[0].isdigit() else self._name(node)
         if node.data == "bracket":
-            return self.number(node.children[1])
+            _, inner, _ = node.children
+            return self.number(inner)
         if node.data == "application":
             return self._application(node)
         if node.data not in ("sum", "product", "power"):
             raise InputError("this is a condition, where a number is needed", span_of(self._source, node))
-        operands = [self.number(child) for child in node.children[::2]]
+        operands = [self.number(child) for child in node.children[::2]]  # operators stand between them
         if node.data == "power":
             if len(operands) > limits.NESTING_DEPTH:
                 raise too_deep(span_of(self._source, node))
+            # ^ binds to the right.
             return reduce(lambda exponent, base: self._chain(base, [("^", exponent)], node), reversed(operands))
         return self._chain(operands[0], list(zip(map(str, node.children[1::2]), operands[1:], strict=True)), node)
 
@@ -111,7 +119,8 @@ class TreeReader:
             case "negation", [*nots, inner]:
                 return Connective("not", (self.condition(inner),)) if len(nots) % 2 else self.condition(inner)
             case "condition" | "conjunction", parts:
-                return Connective(parts[1].lower(), tuple(map(self.condition, parts[::2])))
+                word, operands = parts[1].lower(), parts[::2]
+                return Connective(word, tuple(map(self.condition, operands)))
             case "comparison", [left, relation, right]:
                 return Comparison(self.number(left), str(relation), self.number(right))
             case "comparison", _:
@@ -121,11 +130,12 @@ class TreeReader:
         raise InputError(problem, span_of(self._source, node))
 
     def _chain(self, first: Expression, rest: list[tuple[str, Expression]], node: Node) -> Expression:
+        """Return the chain with its leading constants worked out, or just a number if it has nothing else."""
         for done, (operator, operand) in enumerate(rest):
             if not isinstance(first, int) or not isinstance(operand, int):
                 return Chain(first, tuple(rest[done:]))
             if operator == "^" and (first.bit_length() - 1) * operand > limits.CONSTANT_BITS:
-                first, operand = 2, limits.CONSTANT_BITS  # too large as well, but quick to make
+                first, operand = 2, limits.CONSTANT_BITS  # `_checked` refuses this power too, and it is quick to make
             first = self._checked(_OPERATIONS[operator](first, operand), node)
         return first
 

@@ -1,4 +1,7 @@
-"""A formula or a condition on inputs, as the RML program that computes it."""
+"""A formula or a condition on inputs, as the RML program that computes it.
+
+The text is parsed, written out again as RML with the inputs named x1, x2, ..., and read like any other source.
+"""
 
 import re
 from collections.abc import Sequence
@@ -31,15 +34,15 @@ _GRAMMAR = Grammar(__file__, "rml.lark", "a formula is like n * (n + 1) / 2, and
 
 
 def read_formula(source: Source, names: Sequence[str]) -> Program:
-    """The formula may call the inputs by these names, or x1, x2, ..."""
+    """Return a program whose value is the formula's. The formula may call the inputs by `names`, or x1, x2, ..."""
     reader = _Reader(source, names)
     return reader.program(f"value := {_written(reader.trees.number(reader.tree))}", len(names))
 
 
 def read_condition(source: Source, names: Sequence[str], others: Sequence[str] = ()) -> Program:
-    """Its value is 1 where the condition holds, and else 0. It takes the inputs up to the last that it names.
+    """Return a program whose value is 1 where the condition holds, and else 0.
 
-    `others` are further names for the same inputs.
+    It takes the inputs up to the last that the condition names. `others` are further names for the same inputs.
     """
     reader = _Reader(source, names, others)
     statement = f"if {_written_condition(reader.trees.condition(reader.tree))} {{ value := 1 }}"
@@ -47,7 +50,7 @@ def read_condition(source: Source, names: Sequence[str], others: Sequence[str] =
 
 
 def names_in(text: str) -> list[str]:
-    """Those of a formula or a condition, in the order in which they first appear."""
+    """Return the variables of a formula or a condition, in the order in which they first appear."""
     words = re.findall(r"(?<!\w)(?!(?:and|or|not|true|false)\b)[^\W\d]\w*+(?!\s*\()", tidy(text), re.IGNORECASE)
     return list(dict.fromkeys(map(plain_name, words)))
 
@@ -58,6 +61,7 @@ class _Reader:
             raise InputError("in a formula, / divides and rounds down", Span(source, *slashes.span()))
         self._source, self._names, self.last_named = source, names, 0
         numbered = [f"x{index + 1}" for index in range(len(names))]
+        # The number of the input that each name means. Where names clash, the later list wins.
         self._places = {name.lower(): at for given in (others, numbered, names) for at, name in enumerate(given, 1)}
         self.tree = parse_shallow(_GRAMMAR, source, "condition")
         self.trees = TreeReader(source, self._register, self._refuse_test)
@@ -84,10 +88,11 @@ def _written(expression: Expression) -> str:
         raise InputError("the only functions in a formula are min and max", expression.span)
     if isinstance(expression, Chain):
         parts = [_written(part) for part in (expression.first, *(part for _, part in expression.rest))]
-        if (operator := expression.rest[0][0]) in EXTREMES:
-            return f"{operator}({', '.join(parts)})"
-        signs = ["", *(sign for sign, _ in expression.rest)]
-        return f"({' '.join(f'{sign} {part}' for sign, part in zip(signs, parts, strict=True)).strip()})"
+        signs = [sign for sign, _ in expression.rest]
+        if signs[0] in EXTREMES:  # then all are the same
+            return f"{signs[0]}({', '.join(parts)})"
+        rest = "".join(f" {sign} {part}" for sign, part in zip(signs, parts[1:], strict=True))
+        return f"({parts[0]}{rest})"
     return expression if isinstance(expression, str) else to_decimal(expression)
 
 

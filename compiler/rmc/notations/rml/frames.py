@@ -6,23 +6,28 @@ from pglb.numbers.factored import show
 from pglb.text.source import Span
 from rmc import tuning
 
-_BASE = 16  # as `push` of the standard library has it. The highest digit begins a value
+_BASE = 16  # `push` in std.rm appends the digit 15 as a separator, and then the value's digits in base 15
 
 
 class Frame(NamedTuple):
-    """What one call in the source leaves on the stack: these registers, and then its own number, from 1."""
+    """What one call in the source pushes: the `saved` registers, and then the call's own number, counted from 1."""
 
     function: str
     saved: list[str]
 
 
 class Stack(NamedTuple):
+    """The call stack of functions that call each other. `frames` has an entry for each call that pushes."""
+
     register: str
     frames: list[Frame]
     changing: set[Span]  # the places of the code that pushes and pops
 
     def shown(self, number: int, next_place: Span) -> str | None:
-        """Such as `fib(n=5) > fib(n=4)`, the outermost first. None while a frame may be half written."""
+        """Return the stack `number` as text, such as `fib(n=5) > fib(n=4)`, the outermost call first.
+
+        Returns None if the next instruction, at `next_place`, is in code where a frame may be half written.
+        """
         if next_place._replace(calls=()) in self.changing:
             return None
         shown: list[str] = []
@@ -35,10 +40,13 @@ class Stack(NamedTuple):
                 name = register.removeprefix(f"{function}.")
                 values.append(show(value) if name.startswith(".") else f"{name}={show(value)}")
             shown.append(f"{function}({', '.join(reversed(values))})")
-        return " > ".join(["…"] * bool(number) + shown[::-1])
+        if number:
+            shown.append("…")
+        return " > ".join(reversed(shown))
 
 
 def _popped(stack: int) -> tuple[int, int]:
+    """Return the stack without its top value, and that value, as `pop` in std.rm does."""
     value = 0
     while stack and stack % _BASE != _BASE - 1:
         stack, value = stack // _BASE, value * (_BASE - 1) + stack % _BASE

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
 
 from pglb.errors import InputError, Notice, quoted
 from pglb.sequences.reader import plain_name
 from pglb.text.grammar import Node, span_of
 from pglb.text.source import Source, Span
 
+# The rules of the grammar in which a name can stand for a number.
 _WITH_NUMBERS = ("give", "assignment", "comparison", "sum", "product", "power", "arguments", "counted", "ranged")
 _BLOCK = "a block goes in braces, as in if x > 0 { … } else { … }"
 _FOR = "write for i := 1 to n { … }, in which both ends count"
@@ -16,7 +16,7 @@ _OUTPUT = "there is no printing: 'output x' names the register whose value is th
 _INPUT = "'input a, b' names the registers that get the numbers on the command line"
 _ARRAY = 'there are no arrays; push(x, stack) and pop(stack, x) of include "std" keep many numbers in one'
 
-# Each is a pattern for the line, and its advice. Of the matches that touch the error, the first is taken.
+# Each is a pattern for the line, and its advice. Of the matches that touch the error, the leftmost is taken.
 _HABITS = {
     r"\b(elif|elsif|elseif)\b": "write 'else if', after the closing brace",
     r"^\s*(else|(if|while|def)\b.*)\s*:\s*(//.*)?$|\b(then|do|begin|end|endif|endwhile|fi|od)\b": _BLOCK,
@@ -45,7 +45,7 @@ _HABITS = {
     r"#\s*|/\*": "a comment starts with //, since # is a jump",
 }
 
-# For the call of something that is not defined.
+# Advice for a call of one of these names, where the program does not define it.
 CALLED = {
     **dict.fromkeys(["print", "printf", "puts", "write", "writeln"], _OUTPUT),
     **dict.fromkeys(["input", "read", "readln", "scanf", "int"], _INPUT),
@@ -58,7 +58,7 @@ CALLED = {
 
 
 def with_advice(error: InputError) -> InputError:
-    """A syntax error, with what to write instead if its line shows a known habit."""
+    """Return the syntax error with advice on what to write instead, if its line shows a known habit."""
     if not isinstance(span := error.span, Span) or not error.message.startswith("unexpected"):
         return error
     before = span.source.text[max(span.start - 200, 0) : span.start].rpartition("\n")[2]
@@ -71,18 +71,16 @@ def with_advice(error: InputError) -> InputError:
     ]
     if not touching:
         return error
-    return InputError(f"{error.message.partition('; ')[0]}; {min(touching)[1]}", span, error.notes)
+    _, advice = min(touching)
+    return InputError(f"{error.message.partition('; ')[0]}; {advice}", span, error.notes)
 
 
 def function_slips(source: Source, name: str, definition: Node) -> Iterator[Notice]:
-    """For a global name, `true`, or Pascal's assignment to the function, each of which would just give 0."""
+    """Warn of a name that a function reads but never sets, such as a global or `true`, and of a missing `return`."""
     nodes = [definition]
-    for node in nodes:  # which grows
+    for node in nodes:  # a worklist: it grows to all the nodes of the tree
         nodes += [child for child in node.children if child is not None and not isinstance(child, str)]
-    given = [node.children[2] for node in nodes if node.data == "call" and node.children[2]]
-    setting = [node.children for node in (*given, *(node for node in nodes if node.data in ("names", "basic")))]
-    setting += [node.children[:1] for node in nodes if node.data in ("assignment", "ranged")]
-    known = {plain_name(token) for token in chain(*setting) if isinstance(token, str)}
+    known = {plain_name(token) for node in nodes for token in _may_set(node) if isinstance(token, str)}
     for node in (node for node in nodes if node.data in _WITH_NUMBERS):
         for token in node.children:
             if getattr(token, "type", None) == "NAME" and (word := plain_name(token)) not in known:
@@ -91,3 +89,15 @@ def function_slips(source: Source, name: str, definition: Node) -> Iterator[Noti
                 yield Notice(f"{quoted(token)} is never set, so it is always 0; {advice}", span_of(source, token))
     if not any(node.data == "give" for node in nodes):
         yield Notice(f"{quoted(name)} has no 'return', so it always gives 0", span_of(source, definition.children[0]))
+
+
+def _may_set(node: Node) -> list[object]:
+    """Return the parts of a node among which are the names that it may give a value to."""
+    match node.data, node.children:
+        case "call", [_, _, arguments, _] if arguments:  # a macro may change any argument
+            return list(arguments.children)
+        case "names" | "basic", parts:  # the parameters, or an instruction
+            return parts
+        case "assignment" | "ranged", [target, *_]:
+            return [target]
+    return []

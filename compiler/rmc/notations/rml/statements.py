@@ -17,7 +17,7 @@ RESET = "reset"  # the method that zeroes a local. It is not written in the sour
 class Primitive:
     span: Span
     instruction: Instruction | None  # None is the bare `!`
-    count: int = 1
+    count: int = 1  # the n of `u^n`
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +56,7 @@ class If:
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """What one statement stands for. With `nests`, it is a block that the user wrote."""
+    """Statements that count as one. `nests` marks a block that the user wrote, which is one level of nesting deeper."""
 
     span: Span
     body: list[Statement]
@@ -81,6 +81,20 @@ def reset(span: Span, registers: Iterable[str]) -> list[Statement]:
     return [Primitive(span, Basic(Action(register, RESET))) for register in registers]
 
 
+def incr(span: Span, register: str, times: int = 1) -> Statement:
+    return Primitive(span, Basic(Action(register, "incr")), times)
+
+
+def while_decr(span: Span, register: str, body: list[Statement]) -> Statement:
+    """Return `while +register.decr { body }`, which counts the register down to 0."""
+    return While(span, Basic(Action(register, "decr"), skips_on=False), body)
+
+
+def decr_or_else(span: Span, register: str, body: list[Statement]) -> Statement:
+    """Return `if -register.decr { body }`, which takes 1 from the register, or runs the body if it is 0."""
+    return If(span, Basic(Action(register, "decr"), skips_on=True), body, otherwise=[])
+
+
 @dataclass
 class Macro:
     span: Span
@@ -93,7 +107,7 @@ class Macro:
 
 @dataclass
 class Function:
-    """Its registers and labels are named for it, as `gcd.a` is, so they need no renaming where it is called."""
+    """A `def`. Its registers and labels carry its name, as `gcd.a` does, so they need no renaming at a call."""
 
     span: Span
     name: str

@@ -7,7 +7,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from typing import cast
 
 from lark import Token
 
@@ -22,7 +21,7 @@ from pglb.text.source import Source, Span
 from pglb.units.univ import REGISTER_METHODS
 from rmc.notations.common import check_length, parse_shallow, too_deep
 from rmc.notations.rml.arithmetic import Arithmetic
-from rmc.notations.rml.expressions import EXTREMES, Chain, Expression, TreeReader
+from rmc.notations.rml.expressions import EXTREMES, Chain, Condition, Expression, TreeReader
 from rmc.notations.rml.habits import function_slips, with_advice
 from rmc.notations.rml.statements import (
     RESULT,
@@ -37,6 +36,8 @@ from rmc.notations.rml.statements import (
     Primitive,
     Statement,
     While,
+    decr_or_else,
+    incr,
     reset,
 )
 
@@ -46,7 +47,7 @@ _GRAMMAR = Grammar(
     "a statement is like x := a + 1, while a < b {}, r0.incr, -r0.decr, #3, !t or goto end",
 )
 _STANDARD_LIBRARY = os.path.join(os.path.dirname(__file__), "std.rm")
-_YIELDING = ("push", "pop")  # macros of the library that give way to a file's own
+_OVERRIDABLE = ("push", "pop")  # macros of the library that give way to a file's own
 _METHODS = {"incr": "incr", "decr": "decr", **REGISTER_METHODS}
 
 
@@ -56,11 +57,14 @@ class _Loop:
 
     again: str
     end: str
-    is_left: bool = False
+    is_used: bool = False
 
 
 class Module:
-    """A source file with all that it includes."""
+    """A source file with all that it includes, as a `body` of statements, `macros` and `functions`.
+
+    The names that the methods match on, such as "choice" and "give", are the rules of rml.lark.
+    """
 
     def __init__(self, source: Source, own: Collection[str] = (), folder: str | None = None) -> None:
         """`own` says which of `min` and `max` the file defines for itself. Includes may not leave the `folder`."""
@@ -68,17 +72,18 @@ class Module:
         self.functions: dict[str, Function] = {}
         self.warnings: list[Notice] = []
         self._own, self._folder = own, folder
-        self._function: Function | None = None  # that is being read
-        self._owner = ""  # the name of that, or of the macro
-        self.declared: dict[str, tuple[list[str], Span]] = {}  # `input` and `output`
-        self.spellings: dict[str, str] = {}  # of each name, as first written
+        self._function: Function | None = None  # the function that is being read
+        self._owner = ""  # the name of the function or macro that is being read
+        self.declared: dict[str, tuple[list[str], Span]] = {}  # the names and the place of `input` and of `output`
+        self.spellings: dict[str, str] = {}  # each register's name as it was first written
         self.files = {os.path.realpath(source.name): source.name}
-        self._loops: list[_Loop] = []  # around the statement that is being read
+        self._loops: list[_Loop] = []  # the loops around the statement that is being read
         self._labels = (f".{serial}" for serial in count())
         self._open_files = list(self.files)
-        self.body = self._block(source, _parsed(source), None, 0)
+        self.body = self._block(source, _parsed(source), macro=None, depth=0)
 
     def _name(self, token: Token) -> str:
+        """Return the register that a token names. In a function, that is one of the function's own."""
         name = plain_name(token)
         if self._function:
             return f"{self._function.name}.{name}"
@@ -97,10 +102,12 @@ class Module:
         return list(names)
 
     def _block(self, source: Source, block: Node, macro: Macro | None, depth: int) -> list[Statement]:
+        """Return a block's statements, and record its definitions. `macro` is the one that it lies in, if any."""
         statements: list[Statement] = []
-        for node in [block] if block.data == "choice" else block.children:
+        nodes = [block] if block.data == "choice" else block.children  # `else if` has no block round its `if`
+        for node in nodes:
             is_compound = node.data in ("loop", "counted", "ranged", "choice", "macro", "function")
-            span = span_of(source, node.children[0] if is_compound else node)
+            span = span_of(source, node.children[0] if is_compound else node)  # a compound's is only its head
             if depth >= limits.NESTING_DEPTH:
                 raise too_deep(span)
             if depth and node.data in ("macro", "function", "input", "output", "include"):
@@ -111,39 +118,38 @@ class Module:
                 case "goto", [_, name]:
                     statements.append(Goto(span, self._label(name)))
                 case "call", [name, _, arguments, _]:
-                    statements.append(
-                        self._call(span, plain_name(name), arguments.children if arguments else [], macro)
-                    )
+                    statements.append(self._call(span, plain_name(name), arguments.children if arguments else []))
                 case "assignment", [name, operator, value]:
                     target, number = self._name(name), self._trees(source).number(value)
-                    statements.append(
-                        Group(span, self._code(span).assignment(target, operator, number, macro is not None))
-                    )
+                    code = self._code(span).assignment(target, operator, number, may_alias=macro is not None)
+                    statements.append(Group(span, code))
                 case "leave", [word]:
                     if not self._loops:
                         raise InputError(f"'{word.lower()}' can stand only inside a loop", span)
-                    self._loops[-1].is_left = True
-                    statements.append(
-                        Goto(span, self._loops[-1].end if word.lower() == "break" else self._loops[-1].again)
-                    )
+                    loop = self._loops[-1]
+                    loop.is_used = True
+                    statements.append(Goto(span, loop.end if word.lower() == "break" else loop.again))
                 case "loop" | "counted", _:
                     statements.append(self._loop(span, node, macro, depth))
                 case "ranged", _:
-                    statements.append(self._ranged(span, node, macro, depth))
+                    statements.append(self._for_loop(span, node, macro, depth))
                 case "give", _:
-                    statements.append(self._give(span, node, macro))
+                    statements.append(self._return(span, node))
                 case "function", _:
                     self._define_function(span, node)
                 case "choice", [test, body, other]:
                     condition = self._trees(source).condition(test)
                     inner = self._block(source, body, macro, depth + 1)
                     otherwise = self._block(source, other, macro, depth + 1) if other else []
-                    choice = partial(If, span) if isinstance(condition, Basic) else self._code(span).conditional
-                    statements.append(choice(cast(Basic, condition), inner, otherwise))
+                    if isinstance(condition, Basic):
+                        statements.append(If(span, condition, inner, otherwise))
+                    else:
+                        statements.append(self._code(span).conditional(condition, inner, otherwise))
                 case "macro", [name, _, parameters, _, body]:
                     defined = self._define(Macro(span, plain_name(name), self._names(source, parameters)))
                     self._owner = defined.name
-                    defined.body, self._owner = self._block(source, body, defined, depth + 1), ""
+                    defined.body = self._block(source, body, defined, depth + 1)
+                    self._owner = ""
                 case "local" | "distinct", _ if macro is None:
                     raise InputError(f"'{node.data}' can stand only inside a macro", span)
                 case "distinct", [_, names] if macro:
@@ -169,81 +175,98 @@ class Module:
     def _code(self, span: Span) -> Arithmetic:
         return Arithmetic(span, self._labels.__next__, self._owner)
 
-    def _held(self, span: Span, value: Expression, purpose: str) -> tuple[str, list[Statement]]:
-        """A register that keeps a value while other statements run, and the code that sets it."""
+    def _hold(self, span: Span, value: Expression, purpose: str) -> tuple[str, list[Statement]]:
+        """Return a register that keeps the value while other statements run, and the code that sets it."""
         register = f"{self._owner}..{purpose}"
         return register, [*reset(span, [register]), *self._code(span).evaluation(value, register)]
 
-    def _call(self, span: Span, name: str, arguments: list[Node], macro: Macro | None) -> Statement:
+    def _call(self, span: Span, name: str, arguments: list[Node]) -> Statement:
+        """Return a macro's call. An argument that is more than a bare name is first worked out in a register."""
         registers, code = [], []
         for place, value in enumerate(map(self._trees(span.source).number, arguments)):
-            is_register = isinstance(arguments[place], str) and isinstance(value, str)
-            register, setting = (str(value), []) if is_register else self._held(span, value, f"argument{place}")
-            registers.append(register)
-            code += setting
+            if isinstance(arguments[place], str) and isinstance(value, str):  # a token, and no constant
+                registers.append(value)
+            else:
+                register, setting = self._hold(span, value, f"argument{place}")
+                registers.append(register)
+                code += setting
         return Group(span, [*code, Call(span, name, registers)]) if code else Call(span, name, registers)
 
+    def _open_loop(self) -> _Loop:
+        self._loops.append(_Loop(again=next(self._labels), end=next(self._labels)))
+        return self._loops[-1]
+
     def _loop(self, span: Span, node: Node, macro: Macro | None, depth: int) -> Statement:
+        """Return the code of `while c { … }`, or of `loop n { … }`, which counts a hidden register down from n."""
         (test, block), trees = node.children, self._trees(span.source)
         setting: list[Statement] = []
         if node.data == "counted":
-            counter, setting = self._held(span, trees.number(test), f"loop{len(self._loops)}")
-        condition = Basic(Action(counter, "decr"), False) if setting else trees.condition(test)
-        self._loops.append(loop := _Loop(next(self._labels), next(self._labels)))
+            counter, setting = self._hold(span, trees.number(test), f"loop{len(self._loops)}")
+            condition: Condition = Basic(Action(counter, "decr"), skips_on=False)
+        else:
+            condition = trees.condition(test)
+        loop = self._open_loop()
         body = self._block(span.source, block, macro, depth + 1)
         self._loops.pop()
         if isinstance(condition, Basic):
             code: list[Statement] = [While(span, condition, body)]
-            if not setting and not loop.is_left:
+            if not setting and not loop.is_used:
                 return code[0]
         else:
-            code = self._code(span).branch(condition, inside := next(self._labels), loop.end)
+            inside = next(self._labels)
+            code = self._code(span).branch(condition, inside, loop.end)
             code += [Label(span, inside), Group(span, body, nests=True), Goto(span, loop.again)]
         return Group(span, [*setting, Label(span, loop.again), *code, Label(span, loop.end)])
 
-    def _ranged(self, span: Span, node: Node, macro: Macro | None, depth: int) -> Statement:
-        """The count is taken on entry. If the body may change the variable, a register of the loop's own keeps it."""
+    def _for_loop(self, span: Span, node: Node, macro: Macro | None, depth: int) -> Statement:
+        """Return the code of `for i := a to b { … }`. The number of iterations is put in a hidden counter on entry."""
         (name, operator, first, last, block), trees = node.children, self._trees(span.source)
         if operator != ":=":
             raise InputError("a for loop is like for i := 1 to n { … }", span_of(span.source, operator))
         variable, serial = self._name(name), len(self._loops)
-        index, code = self._held(span, trees.number(first), f"index{serial}")
-        counter, counting = self._held(span, Chain(trees.number(last), (("+", 1), ("-", index))), f"loop{serial}")
-        self._loops.append(loop := _Loop(next(self._labels), next(self._labels)))
+        index, code = self._hold(span, trees.number(first), f"index{serial}")
+        counter, counting = self._hold(span, Chain(trees.number(last), (("+", 1), ("-", index))), f"loop{serial}")
+        loop = self._open_loop()
         body = Group(span, self._block(span.source, block, macro, depth + 1), nests=True)
         self._loops.pop()
-        take = If(span, Basic(Action(counter, "decr"), True), [Goto(span, loop.end)], [])
-        setting = Group(span, self._code(span).assignment(variable, ":=", index, False))
+        take = decr_or_else(span, counter, [Goto(span, loop.end)])
+        setting = Group(span, self._code(span).assignment(variable, ":=", index, may_alias=False))
         head = Label(span, next(self._labels))
-        if macro or _may_change(block, plain_name(name)):
-            code += [*counting, head, take, setting, body, Label(span, loop.again), _incr(span, index)]
-        else:
+        if macro or _may_change(block, plain_name(name)):  # in a macro, it may be changed under another name
+            # The hidden index is counted up, and is copied to the variable for each iteration.
+            code += [*counting, head, take, setting, body, Label(span, loop.again), incr(span, index)]
+        else:  # the variable is set once, and is itself counted up
             code += [*counting, take, setting, *reset(span, [index]), head, body, Label(span, loop.again), take]
-            code.append(_incr(span, variable))
+            code.append(incr(span, variable))
         return Group(span, [*code, Goto(span, head.name), Label(span, loop.end), *reset(span, [index, counter])])
 
-    def _give(self, span: Span, node: Node, macro: Macro | None) -> Statement:
-        word, *rest = node.children
-        is_bracketed = len(rest) > 1 or getattr(rest[0], "data", None) == "bracket"
-        if self._function and len(rest) == 1:
-            value = 0 if rest[0] is None else self._trees(span.source).number(rest[0])
-            return Group(span, [*self._code(span).evaluation(value, RESULT, True), Goto(span, self._function.end)])
+    def _return(self, span: Span, node: Node) -> Statement:
+        """Return the code of a `return`. Outside a function, `return(…)` is the call of a macro of that name."""
+        word, *rest = node.children  # one expression or None; or else brackets round no arguments or several
         if self._function:
-            raise InputError('a function gives one number; pair(a, b, z) of "std" makes one of two', span)
-        if not is_bracketed:
-            raise InputError("'return' can stand only in a function. A program names its value with 'output'", span)
-        return self._call(span, plain_name(word), (rest if len(rest) > 1 else rest[0].children)[1:-1], macro)
+            if len(rest) > 1:
+                raise InputError('a function gives one number; pair(a, b, z) of "std" makes one of two', span)
+            value = 0 if rest[0] is None else self._trees(span.source).number(rest[0])
+            code = self._code(span).evaluation(value, RESULT, is_tail=True)
+            return Group(span, [*code, Goto(span, self._function.end)])
+        if len(rest) == 1:
+            if getattr(rest[0], "data", None) != "bracket":
+                raise InputError("'return' can stand only in a function. A program names its value with 'output'", span)
+            rest = rest[0].children
+        _, *arguments, _ = rest
+        return self._call(span, plain_name(word), arguments)
 
     def _define_function(self, span: Span, node: Node) -> None:
         name, _, parameters, _, body = node.children
-        self._check_new(plain_name(name), span)
+        self._claim_name(plain_name(name), span)
         self._function = function = self.functions[plain_name(name)] = Function(span, plain_name(name))
         self._owner, function.parameters = function.name, self._names(span.source, parameters)
-        function.body = self._block(span.source, body, None, 1)
+        function.body = self._block(span.source, body, macro=None, depth=1)
         self._function, self._owner = None, ""
         self.warnings += function_slips(span.source, function.name, node)
 
     def _primitive(self, source: Source, node: Node) -> Instruction | None:
+        """Return the instruction of a node, or None for the bare `!`."""
         last = node.children[-1]
         if node.data == "basic":
             return self._basic(source, node)
@@ -260,14 +283,17 @@ class Module:
         return Basic(Action(self._name(register), _METHODS[name]), SKIPS_ON[sign])
 
     def _define(self, macro: Macro) -> Macro:
-        is_giving_way = macro.name in _YIELDING and macro.span.source.name == STANDARD
-        if not is_giving_way or (macro.name not in self.macros and macro.name not in self.functions):
-            self._check_new(macro.name, macro.span)
+        """Record the macro and return it. The library's push or pop is not recorded if the name is taken."""
+        is_overridable = macro.name in _OVERRIDABLE and macro.span.source.name == STANDARD
+        is_taken = macro.name in self.macros or macro.name in self.functions
+        if not (is_overridable and is_taken):
+            self._claim_name(macro.name, macro.span)
             self.macros[macro.name] = macro
         return macro
 
-    def _check_new(self, name: str, span: Span) -> None:
-        if name in _YIELDING and name in self.macros and self.macros[name].span.source.name == STANDARD:
+    def _claim_name(self, name: str, span: Span) -> None:
+        """Raise InputError if the name is taken, unless by the library's push or pop, which is then dropped."""
+        if name in _OVERRIDABLE and name in self.macros and self.macros[name].span.source.name == STANDARD:
             del self.macros[name]
         if earlier := self.macros.get(name) or self.functions.get(name):
             kind, first = type(earlier).__name__.lower(), Notice("it was first defined here", earlier.span)
@@ -279,6 +305,7 @@ class Module:
         self.declared[keyword] = names, span
 
     def _include(self, source: Source, name: str, span: Span) -> list[Statement]:
+        """Read an included file and return its statements. One that has been read before gives none."""
         path = os.path.join(os.path.dirname(source.name), name.replace("\0", ""))
         path = _STANDARD_LIBRARY if name.lower() == "std" else path
         identity = os.path.realpath(path)
@@ -291,13 +318,15 @@ class Module:
         if len(self._open_files) >= limits.NESTING_DEPTH:
             raise too_deep(span)
         if not os.path.isfile(path):  # a device or a pipe could block for ever
-            raise InputError(f"there is no file {quoted(span.text.split(chr(34))[1])} to include", span)
+            written = span.text.split('"')[1]
+            raise InputError(f"there is no file {quoted(written)} to include", span)
         self.files[identity] = path
         self._open_files.append(identity)
         try:
-            check_length(included := read_source(path))
+            included = read_source(path)
+            check_length(included)
             included.name = STANDARD if path == _STANDARD_LIBRARY else included.name
-            statements = self._block(included, _parsed(included), None, 0)
+            statements = self._block(included, _parsed(included), macro=None, depth=0)
         except InputError as error:
             raise InputError(error.message, error.span, [*error.notes, Notice("included here", span)]) from None
         self._open_files.pop()
@@ -305,8 +334,9 @@ class Module:
 
 
 def read_module(source: Source, folder: str | None) -> Module:
-    module = Module(source, (), folder)
-    own = module.functions.keys() & EXTREMES  # which may be defined after they are used
+    """Read a file. One that defines its own min or max is read twice, since a use may come before the definition."""
+    module = Module(source, own=(), folder=folder)
+    own = module.functions.keys() & EXTREMES
     return Module(source, own, folder) if own else module
 
 
@@ -321,13 +351,11 @@ def _parsed(source: Source) -> Node:
         raise with_advice(error) from None
 
 
-def _incr(span: Span, register: str) -> Statement:
-    return Primitive(span, Basic(Action(register, "incr")))
-
-
 def _may_change(node: Node | Token | None, name: str) -> bool:
+    """Whether the code under a node may change the register. To be safe, any call of a macro is taken to."""
     if node is None or isinstance(node, str):
         return False
+    # A for loop has its variable first, and an instruction has its register after the sign.
     is_named = any(isinstance(child, str) and plain_name(child) == name for child in node.children[:2])
     is_changing = node.data == "call" or (is_named and node.data in ("ranged", "basic"))
     is_changing |= node.data == "assignment" and plain_name(node.children[0]) == name
