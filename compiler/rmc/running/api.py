@@ -33,6 +33,7 @@ def run(
     """Run a program as `rmc run` does. Numbers may be text, such as "10^100".
 
     `watch` is called with the steps so far many times a second, and stops the run by returning True.
+    `profile` counts the steps of each line, and `inside` also divides them by what the line calls or contains.
     """
     check_engine(engine)
     budget = Budget(max_steps, timeout, watch)

@@ -1,4 +1,7 @@
-"""Getting a program and its inputs ready for an engine, and reading the state back."""
+"""Getting a program and its inputs ready for an engine, and reading the state back.
+
+A *launch* is a program together with its start state. It has a class for each kind of machine, and can be run again.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +33,7 @@ class SourceLaunch(NamedTuple):
     rest: tuple[Power, ...] = ()
 
     def value(self, registers: Mapping[str, int]) -> Natural:
+        """Return the run's value: the output register, or else FRACTRAN's number. Its registers' names are primes."""
         if self.program.output is None:
             return join([from_decimal(name) for name in registers], list(registers.values()), self.rest)
         return registers[self.program.output]
@@ -40,30 +44,36 @@ class TuringLaunch(NamedTuple):
 
 
 class UnitLaunch(NamedTuple):
-    """`compiled` and `source` are what the sequence was made from, as far as that is known."""
+    """A sequence on one functional unit. `compiled` is the compiler's output that it came from, if that is known."""
 
     sequence: InstructionSequence
     focus: str
     server: Server
     encoding: Encoding | None = None
     compiled: Compiled | None = None
-    source: SourceLaunch | None = None
-    origin: Program | None = None  # if this run has compiled it
+    source: SourceLaunch | None = None  # `origin` on the same inputs, if they are given and can be written out
+    origin: Program | None = None  # the source program, if it was compiled for this run
 
     def servers(self) -> dict[str, Server]:
         return {self.focus: self.server}
 
     def line_at(self, position: int) -> int | None:
+        """Return the line that an instruction is on: in the compiled code, or else in the file, if there is one."""
         if self.compiled and self.compiled._lines:
             return self.compiled._line_at(position)
         return span.line if (span := self.sequence.span_at(position)) else None
 
-    def has_whole_methods(self) -> bool:
-        """Whether a run can tell where each of Univ's methods begins and ends."""
+    def can_tell_methods_apart(self) -> bool:
+        """Whether a run can tell where each of Univ's methods begins and ends.
+
+        It cannot on an encoding with a derivation whose number of steps varies, since the server leaves those out.
+        """
         return not self.encoding or len(self.server.derivations) == len(self.encoding.derivations)
 
 
 class FamilyLaunch(NamedTuple):
+    """A sequence on several named services."""
+
     sequence: InstructionSequence
     family: Mapping[str, Service]
 
@@ -81,6 +91,10 @@ def launch(
     state: Natural | str | None,
     optimise: bool = False,
 ) -> Launch:
+    """Check the inputs, and return the launch. A source is compiled if a `unit` is given, and else runs as it is.
+
+    `state` is a unit's start state, which may be given in place of inputs.
+    """
     numbers = within_total(map(natural, inputs))
     if state is not None and numbers:
         raise InputError("give either inputs or --state, not both")
@@ -93,8 +107,9 @@ def launch(
             if state is not None:
                 raise InputError("--state is the state of a unit, so a source needs --unit with it")
             if program.turing:
-                _check_count(len(numbers), 0)
-            return TuringLaunch(program) if program.turing else _on_registers(program, numbers)
+                _check_count(len(numbers), wanted=0)
+                return TuringLaunch(program)
+            return _on_registers(program, numbers)
         compiled = compiled_for(program, unit, None if state is not None else len(numbers), optimise)
         source = _on_registers(program, numbers) if state is None and all(map(fits, numbers)) else None
         origin = program.taking(compiled.sequence.inputs)
@@ -109,17 +124,19 @@ def launch(
 def served(
     sequence: InstructionSequence, unit: str | Encoding | None, state: Natural | str
 ) -> tuple[str, Server, Encoding | None]:
+    """Return the sequence's focus, the unit in this state as an engine takes it, and its encoding, if any."""
     if unit is None or isinstance(unit, str):
         focus, chosen = unit_for(sequence, unit)
         return focus, Service(chosen, state).server(), None
     from pglb.services.encoding import Encoding
 
     expect(unit, Encoding, "a unit is given by its name, or as an Encoding")
-    return unit_for(sequence, FunctionalUnit(unit.unit.operations, unit.name))[0], unit.server(state), unit
+    focus, _ = unit_for(sequence, FunctionalUnit(unit.unit.operations, unit.name))
+    return focus, unit.server(state), unit
 
 
 def as_read(program: Program | InstructionSequence | Compiled, function: str) -> Program | InstructionSequence:
-    """What `compile` gave stands for the file that it would write."""
+    """Return the program, or for the output of `compile` what its file would be read as. Errors name `function`."""
     if isinstance(program, Program | InstructionSequence):
         return program
     from rmc.backend.pipeline import Compiled
@@ -130,6 +147,7 @@ def as_read(program: Program | InstructionSequence | Compiled, function: str) ->
 
 
 def compiled_for(program: Program, unit: str | Encoding, count: int | None, optimise: bool = False) -> Compiled:
+    """Compile the program for a unit. `count` is the number of inputs that it is given, if that is known."""
     from rmc.backend.pipeline import compile
 
     if isinstance(unit, str) and (unit := unit_named(unit).name) not in TARGETS:
@@ -140,13 +158,14 @@ def compiled_for(program: Program, unit: str | Encoding, count: int | None, opti
 
 
 def _check_count(given: int, wanted: int) -> None:
-    """A single input may be left out, and is then 0."""
+    """Raise InputError unless the number of inputs is right. A single input may be left out."""
     if given != wanted and (given, wanted) != (0, 1):
         hint = "; its source's 'input' line, or --args, says which" if given > wanted else ""
-        raise InputError(f"the program takes {wanted} input{'s' * (wanted != 1)}, but got {given}{hint}")
+        raise InputError(f"the program takes {wanted} {'input' if wanted == 1 else 'inputs'}, but got {given}{hint}")
 
 
 def _paired(numbers: list[Natural], wanted: int) -> Natural:
+    """Return the inputs as one number, by Cantor pairing. A single input that was left out is 0."""
     _check_count(len(numbers), wanted)
     if len(numbers) <= 1:
         return numbers[0] if numbers else 0
@@ -157,7 +176,7 @@ def _on_registers(program: Program, numbers: list[Natural]) -> SourceLaunch:
     program = program.taking(len(numbers))
     names = list(program.registers)
     rest: tuple[Power, ...] = ()
-    if program.inputs is None:
+    if program.inputs is None:  # FRACTRAN: the one input, 2 by default, is factorised into the registers
         _check_count(len(numbers), 1)
         if numbers == [0]:
             raise InputError("FRACTRAN's start number must be positive")

@@ -24,7 +24,7 @@ class ProfileRow(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """A row, and what its steps divide into. `column` is given where it is about one instruction of a line."""
+    """A row, with the branches `inside` it that its steps divide into. A row for one instruction has a `column`."""
 
     row: ProfileRow
     inside: Sequence[Branch]
@@ -43,7 +43,7 @@ class Branch(NamedTuple):
         return report
 
     def listed(self, indent: str = "") -> Iterator[tuple[int, str, str]]:
-        """The steps, place and text of this row and of all those inside it."""
+        """Yield the steps, place and text of this row and of all those inside it."""
         file, line, steps, part, text = self.row
         place = part or f"{printable(os.path.basename(file))}:{line}" + (f":{self.column}" if self.column else "")
         yield steps, indent + place, text
@@ -53,20 +53,25 @@ class Branch(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Profile:
-    """`rows` add up to the run's steps. On a universal unit, `methods` says how often each of Univ's was performed."""
+    """Where a run's steps went. `rows` add up to all of them.
+
+    On a universal unit, `methods` says how often each of Univ's methods was performed.
+    """
 
     rows: Sequence[ProfileRow]
     methods: dict[str, int]
     tree: Sequence[Branch] = ()  # the same rows, with what is inside each
 
     def _branches(self) -> Sequence[Branch]:
-        return self.tree or [Branch(row, (), None) for row in self.rows]
+        return self.tree or [Branch(row, inside=(), column=None) for row in self.rows]
 
     def report(self) -> dict[str, object]:
         methods = {method: show(count) for method, count in self.methods.items()}
         return {"profile": [branch.report() for branch in self._branches()]} | ({"methods": methods} if methods else {})
 
     def _tables(self) -> Iterator[tuple[list[str], list[list[str]]]]:
+        """Yield the headings and rows of the table of lines, and then of the table of methods if any was performed."""
+
         def cells(count: int, total: int) -> list[str]:
             return [shortened(show(count)), f"{percent(count, total):.1f}%"]
 
@@ -88,7 +93,7 @@ class Profile:
 
 
 class LoopRow(NamedTuple):
-    """`text` is the loop's summary, or the reason that it has none."""
+    """One loop of a run. `text` is its summary, a formula for all its iterations, or the reason that it has none."""
 
     file: str
     line: int | None
@@ -97,7 +102,7 @@ class LoopRow(NamedTuple):
     text: str
 
     def __str__(self) -> str:
-        count = f"{shortened(show(self.iterations))} iteration{'s' * (self.iterations != 1)}"
+        count = f"{shortened(show(self.iterations))} {'iteration' if self.iterations == 1 else 'iterations'}"
         lead = "" if self.has_summary else "no summary: "
         return f"{printable(os.path.basename(self.file))}:{self.line}: {count}; {lead}{self.text}"
 

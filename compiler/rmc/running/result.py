@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """`str` gives `T 7`. A stopped run has no reply, and its value and registers are those reached.
+    """How a run came out; `str` gives `T 7`. A stopped run has no reply, and the value and registers that it reached.
 
     Numbers are Python integers, or `Factored` where they are too large to write out.
     """
@@ -29,15 +29,19 @@ class Result:
     _value: Natural | None
     steps: int
     registers: dict[str, Natural] = field(default_factory=dict)
-    reason: Notice | None = None
+    reason: Notice | None = None  # why the run was stopped, or why its reply is D
+    # In a run on a family of services: the last state of each by its focus, which is None for the empty service.
     services: dict[str, Natural | None] | None = None
-    _whole_state: bool = False  # whether the value is the state, and the registers only its exponents
-    _tape: Tape | None = None  # of a Turing machine
-    _slow_loop: Notice | None = field(default=None, compare=False)
+    # True for a unit and for FRACTRAN's number: the value is the machine's whole state, not one register of it.
+    # Any `registers` are then the exponents of primes in that number.
+    _value_is_state: bool = False
+    _tape: Tape | None = None  # a Turing machine's last tape
+    _slow_loop: Notice | None = field(default=None, compare=False)  # the loop that held up a stopped run
     profile: Profile | None = None
     trusted: tuple[str, ...] = ()  # what the result rests on, besides rmc itself
     _proof: dict[str, Any] | None = field(default=None, compare=False)
-    _locals: dict[str, int] = field(default_factory=dict, compare=False)  # those in use, on reply D
+    # On reply D: the locals and temporaries that are not 0. `registers` leaves them out.
+    _locals: dict[str, int] = field(default_factory=dict, compare=False)
     _loops: Loops | None = field(default=None, compare=False)
 
     @cached_property
@@ -47,7 +51,7 @@ class Result:
 
     @property
     def certificate(self) -> str | None:
-        """On reply D, its proof as JSON text, for `check`."""
+        """The proof of reply D as JSON text, which `check` takes, or None if there is none."""
         return json.dumps(self._proof, separators=(",", ":")) + "\n" if self._proof else None
 
     @property
@@ -59,20 +63,28 @@ class Result:
             return "D"
         if self.reply is None:
             return " ".join([f"stopped at step {show(self.steps)}:", *self._state()])
-        return " ".join([self.reply, *(self._state() if self._value is None else [str(_shown(self._value))])])
+        if self._value is None:
+            return " ".join([self.reply, *self._state()])
+        return f"{self.reply} {show_state(self._value)}"
 
     def _state(self) -> list[str]:
+        """Return the words that show the machine's state: its tape, its one number, or a name=value for each part."""
         if self._tape:
             return [str(self._tape)]
-        if self._whole_state and self._value is not None:
-            return [str((show_factored if self.registers and bits(self._value) > 64 else _shown)(self._value))]
+        if self._value_is_state and self._value is not None:
+            if self.registers and bits(self._value) > 64:  # a long number says more as prime powers
+                return [show_factored(self._value)]
+            return [show_state(self._value)]
         held = self.registers if self.services is None else self.services
-        return [f"{name}={_shown(number) or 'empty'}" for name, number in held.items()]
+        texts = {name: _shown(state) for name, state in held.items()}  # None for the empty service, which has no state
+        return [f"{name}={text or 'empty'}" for name, text in texts.items()]
 
     def notes(self) -> list[Notice]:
+        """Return the remarks that go with the result: why it ended so, where it stood, and what it rests on."""
         registers = {**self.registers, **self._locals} if self.reply == "D" else {}
         held = " ".join(f"{name}={show(number)}" for name, number in registers.items())
-        held += ", part-way through a statement" * bool(self._locals)
+        if self._locals:
+            held += ", part-way through a statement"
         notes = [self.reason, self._slow_loop, Notice(f"the registers were {held}") if held else None]
         return [*filter(None, notes), *(Notice(f"this result rests on {ground}") for ground in self.trusted)]
 
@@ -108,7 +120,7 @@ class Result:
 
 
 def refusal(error: Exception) -> dict[str, object]:
-    """The report of a run that would have passed a limit on size."""
+    """Return the report of a run that was given up because it would have exceeded a limit on size, or on memory."""
     unknown = dict.fromkeys(["reply", "value", "steps"])
     return {"status": "stopped", **unknown, "registers": {}, "reason": str(error) or "out of memory"}
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 class Viewer(Protocol):
-    """Gives the engine what it should tell of each move."""
+    """Watches a run, as a trace does. Each method returns the observer that one kind of engine reports its moves to."""
 
     def of_source(self, ready: SourceLaunch) -> Tracing: ...
 
@@ -39,6 +39,7 @@ class Viewer(Protocol):
 def run_launched(
     ready: Launch, budget: Budget, engine: Engine = "fast", viewer: Viewer | None = None, tally: Tally | None = None
 ) -> Result:
+    """Run a launch until it ends or the budget is spent. A `viewer` watches it, and a `tally` counts its steps."""
     budget.start_clock()
     match ready:
         case TuringLaunch():
@@ -55,10 +56,11 @@ def run_launched(
 def _on_tape(ready: TuringLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:
     program = ready.program
     assert program.turing
+    # The same machine as a register program, in which the fast engine looks for a proof that it never halts.
     on_registers = (program.machine, dict.fromkeys(program.registers, 0)) if engine == "fast" and not viewer else None
     decision, run = run_turing(program.turing.table, on_registers, budget, viewer.of_turing(ready) if viewer else None)
     value = None if decision.reply == "D" else run.tape.marks()
-    return Result(decision.reply, value, run.steps, {}, decision.reason, _tape=run.tape, _proof=decision.certificate)
+    return Result(decision.reply, value, run.steps, reason=decision.reason, _tape=run.tape, _proof=decision.certificate)
 
 
 def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer | None, tally: Tally | None) -> Result:
@@ -67,17 +69,22 @@ def _on_unit(ready: UnitLaunch, budget: Budget, engine: Engine, viewer: Viewer |
         budget.guard = _depth_check(ready.source, budget)
     ended = run_thread(ready.sequence, ready.servers(), engine, budget, observer, tally, ready.line_at)
     state, definition = ended.states.get(ready.focus), ready.server.definition
+    # The state of a run that halts is its value, so registers are read only from that of a run that does not.
     exponents = exponents_of(state) if ended.reply in (None, "D") and definition and definition.universal else {}
     state = None if ended.reply == "D" else state
     trusted = ready.encoding.trusted() if ready.encoding and engine == "fast" else ()
-    result = Result(ended.reply, state, ended.steps, exponents, ended.reason, _whole_state=True, trusted=trusted)
+    result = Result(ended.reply, state, ended.steps, exponents, ended.reason, _value_is_state=True, trusted=trusted)
     # The user has no file of a sequence that was compiled for the run, so its certificate carries it.
     carried = {"sequence": str(ready.sequence)} if ended.certificate and ready.compiled else {}
     return replace(result, _proof=ended.certificate and ended.certificate | carried)
 
 
 def _depth_check(source: SourceLaunch, budget: Budget) -> Callable[[int], None]:
-    """A unit's registers do not show the stack. Once the steps say that it could be too long, the source is run."""
+    """Return a guard that refuses a recursion that is too deep, in a source that runs compiled on a unit.
+
+    The unit's registers do not show the call stack. So once the steps say that it could be too long, the guard runs
+    the source itself, once, and that run raises TooLargeError if it is.
+    """
     is_due = True
 
     def check(steps: int) -> None:
@@ -99,24 +106,21 @@ def _on_registers(
     machine, stacks = ready.program.machine, ready.program.stacks
     (reply, reason, proof, _), run = run_machine(machine, ready.registers, engine, budget, tracing, tally, stacks)
     registers, steps = run.registers(), int(run.steps)
-    # The locals of macros are part of the state only while a run is under way.
+    # Names with a dot are locals and temporaries, which are shown only where they are in use in a stopped run.
     shown: dict[str, Natural] = {n: int(x) for n, x in registers.items() if "." not in n or (x and reply is None)}
     if reply == "D":
         in_use = {name: int(x) for name, x in registers.items() if x and name not in shown}
         return Result(reply, None, steps, shown, reason, _proof=proof, _locals=in_use)
     value = ready.value(registers)
-    return Result(
-        reply,
-        value if isinstance(value, Factored) else int(value),
-        steps,
-        shown,
-        reason,
-        _whole_state=ready.program.output is None,
-    )
+    value = value if isinstance(value, Factored) else int(value)
+    return Result(reply, value, steps, shown, reason, _value_is_state=ready.program.output is None)
 
 
 def exponents_of(state: Any, primes: Collection[str] = ()) -> dict[str, Natural]:
-    """The registers in a universal unit's state, or those of these primes in FRACTRAN's number."""
+    """Return the registers in a universal unit's state, or the exponents of these `primes` in FRACTRAN's number.
+
+    The result is empty if the state is 0, or is a product with something added.
+    """
     if state == 0 or (isinstance(state, Factored) and state.addend):
         return {}
     exponents, _ = split(state, [*map(from_decimal, primes)] or PRIMES)
@@ -124,5 +128,5 @@ def exponents_of(state: Any, primes: Collection[str] = ()) -> dict[str, Natural]
 
 
 def _on_family(ready: FamilyLaunch, budget: Budget, engine: Engine, tally: Tally | None) -> Result:
-    reply, states, steps, reason, proof = run_thread(ready.sequence, ready.servers(), engine, budget, None, tally)
+    reply, states, steps, reason, proof = run_thread(ready.sequence, ready.servers(), engine, budget, tally=tally)
     return Result(reply, None, steps, reason=reason, services={} if reply == "D" else states, _proof=proof)

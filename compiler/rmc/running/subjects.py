@@ -1,4 +1,4 @@
-"""A program or a compiled file, as symbolic execution takes it."""
+"""A program or a compiled file as a *subject*, which is how symbolic execution takes it for `explain` and `verify`."""
 
 from keyword import iskeyword
 
@@ -15,23 +15,24 @@ Runnable = Program | InstructionSequence
 
 
 def arity(program: Runnable) -> int | None:
-    """How many inputs it takes, or None if it takes as many as it is given."""
+    """Return how many inputs the program takes, or None if it takes as many as it is given."""
     if isinstance(program, InstructionSequence):
         return program.inputs if program.inputs_at or program.inputs > 1 else None
     if program.inputs is None and program.input_prefix:
         return None
-    return len(inputs) * program.paired if (inputs := program.taking(1).inputs) is not None else 1
+    inputs = program.taking(1).inputs
+    return 1 if inputs is None else len(inputs) * program.paired  # FRACTRAN's one input is its whole number
 
 
 def input_names(program: Runnable, count: int) -> list[str]:
-    """Its own names, if a formula can use them."""
+    """Return the program's own names for its inputs if a formula can use them, and otherwise x1, x2, ..."""
     names = (program.taking(count).inputs or ()) if isinstance(program, Program) else ()
     is_usable = all(name.isidentifier() and not iskeyword(name) and name not in ("min", "max") for name in names)
     return list(names) if is_usable and len(names) == count else [f"x{index + 1}" for index in range(count)]
 
 
 def length_of(program: Runnable) -> int:
-    """Its instructions, with macros expanded."""
+    """Count the program's instructions, with macros expanded."""
     if isinstance(program, InstructionSequence):
         return len(program)
     if program.sequence is not None and not program.turing:
@@ -40,7 +41,7 @@ def length_of(program: Runnable) -> int:
 
 
 def caveats(program: Runnable, count: int) -> list[Notice]:
-    """The warnings that a claim about all inputs needs, where it takes the program to have this many."""
+    """Return the warnings that go with a claim about all inputs, where the program is taken to have `count` of them."""
     if isinstance(program, Program) and program.turing:
         return [
             Notice("a Turing machine's steps are counted here as those of its register program, not as transitions")
@@ -49,6 +50,7 @@ def caveats(program: Runnable, count: int) -> list[Notice]:
 
 
 def subject_of(program: Runnable, count: int, unit: str | Encoding | None = None) -> Subject:
+    """Return the program with a variable for each of its `count` inputs, and with 0 in every other register."""
     if isinstance(program, InstructionSequence):
         focus, server, _ = served(program, unit, 0)
         if not server.definition:

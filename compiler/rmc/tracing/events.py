@@ -21,10 +21,12 @@ from pglb.tuning import OBSERVING
 from pglb.units.tape import Tape
 from rmc.running.launch import SourceLaunch, TuringLaunch, UnitLaunch
 
-Shown = Natural | dict[str, int] | Tape
+Shown = Natural | dict[str, int] | Tape  # a machine's state: its one number, its registers, or its tape
 
 
 class Step(NamedTuple):
+    """One step of a run, with the state after it. Steps are numbered from 1."""
+
     number: int
     instruction: str
     span: Span | None
@@ -35,6 +37,7 @@ class Step(NamedTuple):
     position: int | None = None  # in a sequence
 
     def is_inside_group(self) -> bool:
+        """Whether the step is part of a group, and not its last."""
         return self.group is not None and self.place_in_group < self.group.steps
 
 
@@ -45,9 +48,9 @@ class Fold(NamedTuple):
     iterations: int
     span: Span | None
     state: Shown
-    spans: Sequence[Span | None]  # of all the loop
-    position: int | None = None
-    positions: Sequence[int] = ()
+    spans: Sequence[Span | None]  # the places of the whole loop, where `span` is that of its head
+    position: int | None = None  # the head's, in a sequence
+    positions: Sequence[int] = ()  # the whole loop's
 
     def statement(self) -> Span | None:
         """The one statement of the user's that the whole loop lies in, if there is one."""
@@ -59,7 +62,7 @@ Event = Step | Fold
 
 
 class Frames(int):
-    """A stack of calls, as it last stood between two statements."""
+    """The number in a call stack's register, with its frames as `text`."""
 
     text = ""
 
@@ -71,7 +74,8 @@ def text_of(number: Natural) -> str:
 class Events:
     """Turns what an engine tells of its moves into steps and folds, and hands each to `show`.
 
-    With `whole_groups`, the steps inside a group may be left out, which is far quicker.
+    Loops become folds only if `folds` is set. With `whole_groups`, all but the last step of a group may be left out,
+    which is far quicker.
     """
 
     def __init__(self, show: Callable[[Event], None], folds: bool, whole_groups: bool = False) -> None:
@@ -79,18 +83,22 @@ class Events:
 
     def of_source(self, ready: SourceLaunch) -> Tracing:
         program = ready.program
+        # In RML, node i of the graph is the i-th basic instruction.
         basics = [step for step in program.sequence.instructions if isinstance(step, Basic)] if program.sequence else []
-
+        # Each call stack as it last stood with no frame half written.
         frames = dict.fromkeys(program.stacks, Frames(0))
 
         def observe(machine: Stepper, move: Observed) -> None:
             registers = dict(zip(ready.registers, machine.registers, strict=True))
             for register, read in program.stacks.items():
-                number, places = registers.pop(register), program.machine.spans[machine.node : machine.node + 1]
-                if places and (text := read(number, places[0][0])) is not None:
+                number = registers.pop(register)
+                has_next = machine.node < len(program.machine.spans)  # a node that ends the run has no place
+                text = read(number, program.machine.spans[machine.node][0]) if has_next else None
+                if text is not None:
                     frames[register] = Frames(number)
                     frames[register].text = f"[{text}]"
-                registers |= {"calls": frames[register]} if frames[register] and "calls" not in ready.registers else {}
+                if frames[register] and "calls" not in ready.registers:
+                    registers["calls"] = frames[register]
             state = ready.value(registers) if program.output is None else registers
             span = program.machine.spans[move.node][move.edge]
             if move.iterations:
@@ -117,15 +125,18 @@ class Events:
 
 
 def _reply(edges: tuple[Edge, ...], index: int) -> bool:
+    """Return the reply that an edge of a node stands for. The first edge is T, except in `iszero`, where it is F."""
     is_zero_test = bool(edges[0].needs) and not edges[0].shifts
-    return (index == 0) != is_zero_test
+    return index != 0 if is_zero_test else index == 0
 
 
 class _UnitObserver:
+    """The `Observer` of a run on a unit. It makes events of the literal steps and of the accelerator's moves."""
+
     def __init__(self, ready: UnitLaunch, show: Callable[[Event], None], folds: bool, whole_groups: bool) -> None:
         self._sequence, self._focus = ready.sequence, ready.focus
         self._show, self._folds, self._whole_groups = show, folds, whole_groups
-        self._group: Group | None = None
+        self._group: Group | None = None  # the group that is under way, unless it has just one step
         self._began = 0  # the step before the group's first
 
     def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
@@ -147,6 +158,7 @@ class _UnitObserver:
         )
 
     def _moved(self, run: FastRun, lifting: Lifting, machine: Stepper, move: Observed) -> None:
+        """Bring the run up to the accelerator, which has just made a move, and show the events on the way."""
         if move.iterations:
             run.catch_up(lifting, machine)
             self._group = None
@@ -154,10 +166,11 @@ class _UnitObserver:
             span, spans = self._sequence.span_at(head), [*map(self._sequence.span_at, positions)]
             self._show(Fold(run.steps, move.iterations, span, run.states[self._focus], spans, head, positions))
         elif self._whole_groups:
-            group = run.group_at(node := lifting.states[move.node])
+            node = lifting.states[move.node]
+            group = run.group_at(node)
             if group and run.steps + group.steps == machine.steps:  # an edge may also stand for two groups
                 run.catch_up(lifting, machine)
                 self._group = None
                 self.stepped(run, node, _reply(machine.graph[move.node], move.edge), group.steps)
-        while run.steps < machine.steps:  # the states inside an edge are not the graph's
+        while run.steps < machine.steps:  # the graph has no states inside an edge, so its steps are taken singly
             run.step()

@@ -21,14 +21,16 @@ class Written(NamedTuple):
 
 
 def abridged(instructions: Sequence[Instruction], first: int) -> tuple[str, list[Written]]:
-    """The text of a line that begins at this position, and its jumps.
+    """Return the text of a line whose first instruction is at position `first`, and the jumps on it.
 
     f.g2; f.g2; f.g2 is written f.g2^3, so that the line fits in its pane.
     """
     text, jumps, position = "", [], first
     for instruction, same in groupby(instructions):
-        times, text = len(list(same)), text and f"{text}; "
-        start, text = len(text), f"{text}{instruction}^{times}" if times > 1 else f"{text}{instruction}"
+        if text:
+            text += "; "
+        start, times = len(text), len(list(same))
+        text += f"{instruction}^{times}" if times > 1 else str(instruction)
         if isinstance(instruction, Jump) and times == 1:
             jumps.append(Written(start, len(text), position + instruction.offset if instruction.offset else None))
         position += times
@@ -36,7 +38,7 @@ def abridged(instructions: Sequence[Instruction], first: int) -> tuple[str, list
 
 
 def jumps_in_source(sequence: InstructionSequence, may_end: bool) -> Iterator[tuple[Span, Span | str]]:
-    """Each `#`, `\\#` and `goto` that the user wrote, with the statement that it goes to, or END or DEADLOCK.
+    """Yield each `#`, `\\#` and `goto` that the user wrote, with the statement that it goes to, or END or DEADLOCK.
 
     `may_end` says that going just past the last instruction ends the run, as it does in RML.
     """
@@ -47,10 +49,10 @@ def jumps_in_source(sequence: InstructionSequence, may_end: bool) -> Iterator[tu
             continue
         target = position + jump.offset
         landing = sequence.span_at(target) if jump.offset and 0 <= target < len(sequence) else None
-        if landing:  # as it is seen from the jump's own depth of calls
+        if landing:  # if it lies in a macro that is called from the jump's own level, that call is shown
             seen = [*landing.calls, landing][: len(span.calls) + 1][-1]
             targets[span._replace(calls=())].add(seen._replace(calls=()))
         else:
             targets[span._replace(calls=())].add(END if may_end and target == len(sequence) else DEADLOCK)
-    # A jump to the end of a macro goes on differently after each call.
+    # A jump with several targets is left out. One to the end of a macro goes on differently after each call.
     return ((span, found.pop()) for span, found in targets.items() if len(found) == 1)

@@ -11,40 +11,47 @@ from pglb.units.tape import Tape
 from pglb.units.univ import METHODS
 from rmc.tracing.events import Event, Fold, Shown, Step, text_of
 
-_WIDTH = 30  # of a statement
+_WIDTH = 30  # characters of a statement that are shown
 HEADING = f"{'step':>8}  {'instruction':<22}  {'source':<40}  reply  state"
 
 
 class Lines:
-    """With `whole_groups`, each method of Univ takes one line. With `over`, so does each statement, a call included."""
+    """Turns events into lines of text, and hands each to `say`. `finish` must be called after the last event.
+
+    With `whole_groups`, each method of Univ takes one line. With `over`, so does each statement, a call included.
+    """
 
     def __init__(self, say: Callable[[str], None], whole_groups: bool = False, over: bool = False) -> None:
         self._say, self._whole_groups, self._over = say, whole_groups or over, over
-        self._last: Event | None = None  # of the statement that is under way
+        # With `over`, the events of one statement are held back until it ends.
         self._statement: Span | None = None
-        self._began = self._events = 0
+        self._last: Event | None = None  # its latest event
+        self._began = 0  # the step before its first
+        self._events = 0  # how many it has had, where a group counts as one
 
     def show(self, event: Event) -> None:
         if not self._over:
             self._write(event)
             return
         statement = event.statement() if isinstance(event, Fold) else event.span and event.span.outermost
-        is_wider = isinstance(event, Fold) and statement is None and any(event.spans)
-        if is_wider or statement != self._statement:
+        is_over_several = isinstance(event, Fold) and statement is None and any(event.spans)
+        if is_over_several or statement != self._statement:
             self.finish()
         self._last, self._statement = event, statement
-        self._events += not (isinstance(event, Step) and event.is_inside_group())
-        if is_wider:
+        if not (isinstance(event, Step) and event.is_inside_group()):
+            self._events += 1
+        if is_over_several:
             self.finish()
 
     def finish(self) -> None:
+        """Write the line of the statement that is held back, if any: its one event, or else its number of steps."""
         if (last := self._last) is None:
             return
         if self._events == 1 and not (self._statement and last.span and last.span.calls):
             self._write(last)
         else:
             steps = last.number - self._began
-            self._line(last, f"{show(steps)} step{'s' * (steps != 1)}", self._statement, "")
+            self._line(last, f"{show(steps)} {'step' if steps == 1 else 'steps'}", self._statement, reply="")
         self._last, self._began, self._events = None, last.number, 0
 
     def _write(self, event: Event) -> None:
@@ -57,6 +64,7 @@ class Lines:
 
 
 def describe(event: Event, whole_groups: bool) -> str:
+    """Return the text of the instruction column. With `whole_groups`, a group's last step stands for all of it."""
     if isinstance(event, Fold):
         return f"loop × {show(event.iterations)}"
     if not event.group:
@@ -67,11 +75,13 @@ def describe(event: Event, whole_groups: bool) -> str:
 
 
 def reply_of(event: Event) -> str:
-    return "" if isinstance(event, Fold) or event.reply is None else "FT"[event.reply]
+    if isinstance(event, Fold) or event.reply is None:
+        return ""
+    return "T" if event.reply else "F"
 
 
 def compiler_comment(span: Span) -> str | None:
-    """In a compiled file, what the compiler wrote at the end of the span's line."""
+    """Return what the compiler wrote at the end of the span's line, or None if the file is not a compiled one."""
     source = span.source
     if not source.text.startswith("// rmc: unit="):
         return None
@@ -79,7 +89,7 @@ def compiler_comment(span: Span) -> str | None:
 
 
 def _place(span: Span | None, instruction: str) -> str:
-    """The user's own line and statement, and then the line inside a macro. A compiled file has a comment instead."""
+    """Return the source column: the user's line and statement, or a compiled file's comment, and any macro's line."""
     if span is None:
         return ""
     own, source = span.outermost, span.outermost.source

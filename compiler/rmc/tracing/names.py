@@ -1,4 +1,8 @@
-"""What the source's registers hold, while a unit runs the code that they were compiled to."""
+"""What the source's registers hold, while a unit runs the code that they were compiled to.
+
+Here a *name* is a register of the source, and a *register* is one of the unit's six. There is a class for each way of
+compiling. Its `update` is told which instructions of the plain RML have run, and the registers after them.
+"""
 
 from __future__ import annotations
 
@@ -17,19 +21,23 @@ def names_for(plain: Plain, start: Mapping[str, Natural | None]) -> Names | View
 
 
 class ViewedNames:
-    """For code that was written anew. Its names can be read only where an instruction on values begins."""
+    """Follows the names in regenerated code, where each arithmetic operation is a stretch of plain instructions.
+
+    The names can be read only at the start of such a stretch, and its `View` says how.
+    """
 
     def __init__(self, plain: Plain, start: Mapping[str, Natural | None]) -> None:
         self._plain = plain
         self.values = dict(start)  # None: not known
-        self._view: View | None = None  # of the last move
-        self._registers: Mapping[str, Natural] | None = None  # after it, if it ended where the next move can begin
+        self._view: View | None = None  # the view of the last move's stretch
+        self._registers: Mapping[str, Natural] | None = None  # the registers after that move, if they can be relied on
 
     def update(self, indices: Iterable[int], registers: Mapping[str, Natural]) -> None:
-        """These instructions have run. If they begin an instruction on values, the names are read from before them."""
-        views = {id(view := self._plain.views[index]): view for index in indices if 0 <= index < len(self._plain.views)}
+        """Take in a move. If it begins a new stretch, read the names from the registers as they were before it."""
+        found = [self._plain.views[index] for index in indices if 0 <= index < len(self._plain.views)]
+        views = {id(view): view for view in found}  # the instructions of one stretch share one object
         view = next(iter(views.values()), None)
-        if len(views) != 1:  # a loop over several, which may have stopped in the middle of one; or the end
+        if len(views) != 1:  # a loop over several stretches, which may have stopped in the middle of one; or the end
             self.values, self._registers = dict.fromkeys(self.values), None
             return
         if view and view is not self._view and self._registers:
@@ -39,8 +47,9 @@ class ViewedNames:
 
 
 class Names:
-    """A name changes only by its own instructions, so it holds what its register did after the last of them.
+    """Follows the names in code that keeps the source's own instructions.
 
+    A name changes only by its own instructions, so it holds what its register did after the last of them.
     The exception is a value that will not be read again. The compiled code may clear that, and leave it at 0.
     """
 
@@ -51,18 +60,24 @@ class Names:
         self.values = {name: self._trusted(name.lower(), x) for name, x in start.items()}  # None: not known
 
     def _trusted(self, name: str, value: Natural | None) -> Natural | None:
+        """Return the value, or None for a 0 that may be due to the compiler's dropping the name's increments."""
         return None if value == 0 and name in self._dropped else value
 
     def update(self, indices: Iterable[int], registers: Mapping[str, Natural]) -> None:
-        """These instructions have run, in any order and number. A register that served several names tells of none."""
-        users: dict[str, set[str]] = defaultdict(set)
+        """Take in a move, which may have run its instructions in any order and number.
+
+        A name that it worked on stays known only if it had one register, had that to itself, and was not cleared.
+        """
+        users: dict[str, set[str]] = defaultdict(set)  # the names that each register has served
         cleared = set()
         for index in indices:
             if 0 <= index < len(self._plain.names) and isinstance(step := self._plain.instructions[index], Basic):
-                users[step.action.focus].add(name := self._plain.names[index].lower())
-                cleared |= {name} if self._plain.origins[index] == PURPOSES[CLEARING] else set()
-        homes = {name: [register for register in users if name in users[register]] for name in self._spelling}
-        for name, held_in in homes.items():
-            if held_in:
-                is_clear = len(held_in) == 1 == len(users[held_in[0]]) and name not in cleared
-                self.values[self._spelling[name]] = self._trusted(name, registers.get(held_in[0])) if is_clear else None
+                name = self._plain.names[index].lower()
+                users[step.action.focus].add(name)
+                if self._plain.origins[index] == PURPOSES[CLEARING]:
+                    cleared.add(name)
+        for name, spelling in self._spelling.items():
+            homes = [register for register in users if name in users[register]]
+            if homes:
+                is_known = len(homes) == 1 and len(users[homes[0]]) == 1 and name not in cleared
+                self.values[spelling] = self._trusted(name, registers.get(homes[0])) if is_known else None

@@ -1,4 +1,8 @@
-"""A run as one HTML file, which needs nothing else."""
+"""A run as one HTML file, which needs nothing else.
+
+The page steps through *frames*, each a move with the state after it. A *routine* is a stretch of packing or unpairing.
+It takes one frame, and its own moves are kept apart as *inner* frames, which the user can step into.
+"""
 
 import json
 import re
@@ -32,8 +36,8 @@ class _Move(NamedTuple):
     step: int
     what: str
     reply: str = ""
-    marks: Sequence[list[int]] = ()
-    stack: Sequence[int] = ()  # the statement, behind the calls that it lies in
+    marks: Sequence[list[int]] = ()  # the lines to highlight, as `Listings.marks` gives them
+    stack: Sequence[int] = ()  # the calls that the statement lies in, and then the statement, as keys of the table
     loop: list[int] | None = None  # the statements of a folded loop
 
 
@@ -43,8 +47,8 @@ class _Routine:
 
     name: str
     began: int  # the step before it
-    first: int  # of its frames, among all those that lie inside a move
-    cause: Span | None
+    first: int  # the index of its first inner frame
+    cause: Span | None  # the statement that needed it
     positions: set[int] = field(default_factory=set)
     is_cut: bool = False  # whether some of its moves have no frame
 
@@ -55,19 +59,20 @@ class Page:
     def __init__(self, ready: Launch, result: Result) -> None:
         self._ready, self._result = ready, result
         self._listings = Listings(ready, result.profile)
-        self._table: dict[str, int] = {}
+        self._table: dict[str, int] = {}  # the key of each value, by its JSON text
         self._frames: list[list[int]] = []
         self._inner: list[list[int]] = []  # the frames inside routines
-        self._size = self._inner_size = self.steps = 0
+        self._size = self._inner_size = 0  # about how many bytes all frames take, and the inner ones alone
+        self.steps = 0  # that the page has reached
         self._routine: _Routine | None = None
         self._names: Names | ViewedNames | None = None
         self._state: Shown = Tape()
         if isinstance(ready, UnitLaunch):
             self._state = ready.server.state
-            if ready.source and ready.has_whole_methods() and (compiled := self._listings.compiled) and compiled._plain:
-                self._names = names_for(
-                    compiled._plain, {n: x for n, x in ready.source.registers.items() if "." not in n}
-                )
+            compiled = self._listings.compiled
+            if ready.source and ready.can_tell_methods_apart() and compiled and compiled._plain:
+                start = {name: x for name, x in ready.source.registers.items() if "." not in name}
+                self._names = names_for(compiled._plain, start)
         elif isinstance(ready, SourceLaunch):
             self._state = ready.registers if ready.program.output else ready.value(ready.registers)
         self._has_registers = False  # whether a universal unit's state holds registers yet, and still
@@ -77,26 +82,29 @@ class Page:
         return self._size > tuning.PAGE_MOVES_BYTES or len(self._frames) > tuning.PAGE_MOVES
 
     def show(self, event: Event) -> None:
-        if self.is_full() or (
-            isinstance(event, Step) and event.is_inside_group() and event.number != self._result.steps
-        ):
+        """Add a frame for the event. Of a group's steps only the last gets one, unless the run stops earlier."""
+        is_hidden = isinstance(event, Step) and event.is_inside_group() and event.number != self._result.steps
+        if self.is_full() or is_hidden:
             return
-        positions = event.positions if isinstance(event, Fold) else [] if event.position is None else [event.position]
-        spans = event.spans if isinstance(event, Fold) else [event.span]
+        if isinstance(event, Fold):
+            positions, spans = event.positions, event.spans
+        else:
+            positions, spans = [] if event.position is None else [event.position], [event.span]
         purposes = set(map(self._listings.purpose_at, positions, spans))
         name = purposes.pop() if len(purposes) == 1 else None
         if self._routine and self._routine.name != name:
             self._end_routine()
         if name in _ROUTINES and not self._routine:
             cause = self._listings.cause_at(event.position)
-            self._routine = _Routine(name, self.steps, len(self._inner), cause)
+            self._routine = _Routine(name, began=self.steps, first=len(self._inner), cause=cause)
         self._follow(event, positions)
         if not (routine := self._routine):
             self._frames.append(self._frame(self._move(event, event.span)))
             return
         routine.positions.update(positions)
         has_room = len(self._inner) - routine.first < tuning.PAGE_ROUTINE_MOVES
-        routine.is_cut = not has_room or self._inner_size > tuning.PAGE_MOVES_BYTES // 3
+        most_inner_bytes = tuning.PAGE_MOVES_BYTES // 3
+        routine.is_cut = not has_room or self._inner_size > most_inner_bytes
         if not routine.is_cut:
             size = self._size
             self._inner.append(self._frame(self._move(event, event.span or routine.cause)))
@@ -107,12 +115,14 @@ class Page:
         self.steps, self._state = event.number, event.state
         if isinstance(event, Step):
             method = event.group.method if event.group else event.instruction.rpartition(".")[2]
+            # exp2 and the methods like r0:succ leave registers in the state, and fact5 leaves a plain number.
             is_between = event.is_inside_group() or method == "fact5"
             self._has_registers = not is_between and (self._has_registers or method == "exp2" or ":" in method)
         else:
             self._has_registers = True
         if self._names and positions and self._has_registers:
-            self._names.update([self._listings.block_at(at) - 1 for at in positions], exponents_of(event.state))
+            plain_lines = [self._listings.block_at(at) - 1 for at in positions]
+            self._names.update(plain_lines, exponents_of(event.state))
         elif self._names:  # a name that was last read some moves ago can no longer be brought up to date
             self._names.update([], {})
 
@@ -128,18 +138,22 @@ class Page:
         return [self._key([str(place), place.end]) for place in (*span.calls, span)] if span else []
 
     def _end_routine(self) -> None:
+        """Add the one frame that stands for the whole of the routine that has been under way."""
         assert self._routine and isinstance(self._ready, UnitLaunch)
         routine, self._routine, listings = self._routine, None, self._listings
         marks = listings.marks(routine.cause, routine.positions)
         if not listings.compiled:  # the run is of a compiled file, which is its own source
             spans = map(self._ready.sequence.span_at, sorted(routine.positions))
-            marks = [mark[:2] for span in spans for mark in listings.marks(span, ())]
+            marks = [mark[:2] for span in spans for mark in listings.marks(span, ())]  # whole lines, with no columns
         what = f"{routine.name} ({show(self.steps - routine.began)} steps)"
         inside = [routine.first, len(self._inner) - routine.first, routine.is_cut]
         self._frames.append(self._frame(_Move(self.steps, what, "", marks, self._stack(routine.cause)), inside))
 
     def _frame(self, move: _Move, inside: Sequence[int] | None = None) -> list[int]:
-        """The move with the present state. page.js names its fields."""
+        """Return the frame of a move with the present state, as a key for each of the FIELDS of page.js.
+
+        `inside` is given for a routine: its first inner frame, how many it has, and whether some are missing.
+        """
         state, whole, tape = self._state, "", None
         named: Mapping[str, Natural | None] = self._names.values if self._names else {}
         registers: Mapping[str, Natural] = {}
@@ -159,11 +173,13 @@ class Page:
             [self._key([name, "?" if x is None else _short(text_of(x))]) for name, x in held.items()]
             for held in (named, registers)
         ]
-        fields = [_short(show(move.step)), _short(move.what), *move[2:], *tables, _short(whole), tape, inside]
-        self._size += 7 * len(fields)
+        of_move = [_short(show(move.step)), _short(move.what), move.reply, move.marks, move.stack, move.loop]
+        fields = [*of_move, *tables, _short(whole), tape, inside]
+        self._size += 7 * len(fields)  # a key and its comma take about so many bytes
         return [self._key(value) for value in fields]
 
     def _key(self, value: object) -> int:
+        """Return the value's index in the table, to which it is added if it is new."""
         if (text := _embedded(value)) not in self._table:
             self._table[text] = len(self._table)
             self._size += len(text) + 1
@@ -194,6 +210,7 @@ class Page:
             "frames": self._frames,
             "inner": self._inner,
         }
+        # The table's entries are JSON already, so they are spliced in before the closing brace.
         data = f'{_embedded(about)[:-1]},"table":[{",".join(self._table)}]}}'
         page, style, script = (
             files(__package__).joinpath(f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js")
@@ -211,7 +228,7 @@ def _near_head(tape: Tape) -> list[str]:
 
 
 def _without_tape(result: Result) -> str:
-    """As text, a tape would look like a power. The page draws it."""
+    """Return the result's text without its tape, which would look like a power there. The page draws it instead."""
     return re.sub(r":? [0-9]*\^[0-9]+$", "", str(result))
 
 
@@ -221,4 +238,5 @@ def _short(text: str) -> str:
 
 
 def _embedded(value: object) -> str:
+    """Return the value as JSON that is safe inside a script element."""
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")

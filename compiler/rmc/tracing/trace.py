@@ -38,6 +38,7 @@ class Trace:
     _folds: bool = True
 
     def _replay(self, observe: Callable[[Event], None], is_full: Callable[[], bool], whole_groups: bool) -> None:
+        """Run the program again with each event handed to `observe`, until `is_full` says so or the work runs out."""
         budget = Budget(self.result.steps, watch=lambda steps: is_full(), work=tuning.PAGE_WORK)
         run_launched(self._ready, budget, viewer=Events(observe, self._folds, whole_groups))
 
@@ -48,7 +49,7 @@ class Trace:
         return page.html()
 
     def text(self, *, fold: bool = True, over: bool = False, lines: int = 1000) -> str:
-        """At most so many lines, with `fold` and `over` as in `rmc trace`."""
+        """Return the trace as text, cut short after about `lines` lines. `fold` and `over` are as in `rmc trace`."""
         found, reached = [HEADING], 0
         writer = Lines(found.append, fold, over)
 
@@ -60,9 +61,10 @@ class Trace:
 
         self._replay(observe, lambda: len(found) > lines, whole_groups=False)
         writer.finish()
-        cut = [f"cut short at step {show(reached)} of {show(self.result.steps)}"] * (reached < self.result.steps)
+        if reached < self.result.steps:
+            found.append(f"cut short at step {show(reached)} of {show(self.result.steps)}")
         grounds = [f"this result rests on {ground}" for ground in self.result.trusted]
-        return "\n".join([*found, *cut, str(self.result), *grounds])
+        return "\n".join([*found, str(self.result), *grounds])
 
     def __str__(self) -> str:
         return self.text()
