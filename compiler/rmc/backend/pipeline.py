@@ -1,4 +1,8 @@
-"""The compiler, from end to end."""
+"""The compiler, from end to end.
+
+plain.py puts the program on six registers. translation.py turns that into code for Univ, by the paper's translation ρ,
+and spells each of Univ's methods in those of the target. In this file an origin is a span of the source, or a purpose.
+"""
 
 from __future__ import annotations
 
@@ -23,8 +27,10 @@ from rmc.backend.translation import mend, rho, spelt_on
 from rmc.program import DEFAULT_TARGET, PGA, RML, TAPE, TARGETS, Program
 
 _INPUT = "the input goes to r0"
+# The comments on the six instructions with which ρ ends.
 _EPILOGUE = ["reply T if r1 is 0", "", "deliver r2, and T", "", "deliver r2, and F", ""]
-_STATED = Span(Source("// rmc: inputs", "<compiled>"), 8, 14)
+# Compiled code has no text yet, so this stands in for the place where its header states the number of inputs.
+_INPUTS_AT = Span(Source("// rmc: inputs", "<compiled>"), 8, 14)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +40,7 @@ class Compiled:
     target: str
     sequence: InstructionSequence
     warnings: tuple[Notice, ...]
-    _lines: list[tuple[int, Span | str]]  # each one's number of instructions, and its origin
+    _lines: list[tuple[int, Span | str]]  # for each line of the listing, its number of instructions and its origin
     _plain: Plain | None = None
     _encoding: Encoding | None = None
 
@@ -54,13 +60,14 @@ class Compiled:
 
     @cached_property
     def _ends(self) -> list[int]:
+        """The position just after each line's last instruction."""
         return list(accumulate(count for count, _ in self._lines))
 
     def _line_at(self, position: int) -> int:
         return bisect_right(self._ends, position)
 
     def _cause_of(self, line: int) -> Span | None:
-        """The statement that a line of the compiler's own, such as packing, is there for."""
+        """Return the statement that a line of the compiler's own, such as packing, is there for."""
         causes = self._plain.causes if self._plain else ()
         return causes[line - 1] if 0 < line <= len(causes) else None  # line 0 takes the input
 
@@ -81,7 +88,7 @@ def compile(
     optimise: bool = False,
     paper: bool = False,
 ) -> Compiled:
-    """Compile a source program. `optimise` is -O, and `paper` gives ρ as printed, slips included."""
+    """Compile a source program. `optimise` is -O, and `paper` is the paper's translation ρ, slips included."""
     expect(program, Program | InstructionSequence, "compile takes what parse or load gives")
     expect(target, str | Encoding, "a target is a name or an Encoding")
     encoding, target = (None, target) if isinstance(target, str) else (target, target.name)
@@ -110,12 +117,13 @@ def compile(
 
 
 def retargeted(compiled: Compiled, unit: str | Encoding) -> Compiled:
-    """The same code for another universal unit. Its registers need not be allocated again."""
+    """Return the same code for another universal unit. Its registers need not be allocated again."""
     assert compiled._plain
     return _for_unit(compiled._plain, unit, compiled.warnings, paper=False)
 
 
 def _for_unit(plain: Plain, unit: str | Encoding, warnings: tuple[Notice, ...], paper: bool) -> Compiled:
+    """Translate plain code for a universal unit. Each instruction on Univ becomes one line of the listing."""
     encoding, target = (None, unit) if isinstance(unit, str) else (unit, unit.name)
     body = plain.instructions if paper else mend(plain.instructions)
     blocks = spelt_on(encoding or UNIVERSAL[target], rho(body))
@@ -125,14 +133,15 @@ def _for_unit(plain: Plain, unit: str | Encoding, warnings: tuple[Notice, ...], 
     ends = list(accumulate(map(len, blocks)))
 
     def span_at(position: int) -> Span | None:
-        return origin if isinstance(origin := origins[bisect_right(ends, position)], Span) else None
+        origin = origins[bisect_right(ends, position)]
+        return origin if isinstance(origin, Span) else None
 
-    sequence = InstructionSequence(tuple(chain.from_iterable(blocks)), target, plain.paired, span_at, _STATED)
+    sequence = InstructionSequence(tuple(chain.from_iterable(blocks)), target, plain.paired, span_at, _INPUTS_AT)
     return Compiled(target, sequence, warnings, lines, plain, encoding)
 
 
 def part_of(purpose: str) -> str:
-    """What a profile calls the code that the source has no line for."""
+    """Return what a profile calls code that has this purpose, and no line in the source."""
     parts = {UNPAIRING: "unpairing", PACKING: "packing", MOVING: "moving", CLEARING: "clearing", MOVING_INPUT: "input"}
     return {_INPUT: "input", **{PURPOSES[origin]: part for origin, part in parts.items()}}.get(purpose, "reply")
 
@@ -143,6 +152,7 @@ def comment_of(origin: Span | str) -> str:
 
 
 def _as_written(program: Program) -> Plain:
+    """Return the source's own instructions, for --paper. Raise InputError unless they are in the paper's notation."""
     cause = program.beyond_paper
     if program.sequence is None or program.inputs not in (None, ("r0",)) or program.output != "r2":
         cause = cause or Notice("that is RML, with input r0 and output r2")
@@ -152,6 +162,7 @@ def _as_written(program: Program) -> Plain:
 
 
 def _slips(plain: Plain) -> Iterator[Notice]:
+    """Yield a warning for each place that `mend` would change, since ρ as printed is wrong there."""
     mended = mend(plain.instructions)
     for written, right, origin in zip(plain.instructions, mended, plain.origins, strict=False):
         if written != right and isinstance(origin, Span):

@@ -1,4 +1,8 @@
-"""Writing a program's loops anew, from the arithmetic that they perform."""
+"""Writing a program's loops anew, from the arithmetic that they perform.
+
+arithmetic/flow.py reads the loops as arithmetic, and arithmetic/selection.py turns that into instructions on any number
+of *values*. allocation/sampling.py guesses how long those are, and allocation/packing.py fits them into six registers.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,20 +33,22 @@ class View(NamedTuple):
     places: Places
 
     def read(self, registers: Mapping[str, int]) -> dict[str, int]:
-        """Those that are live, and not in a closed group."""
+        """Return the number in each of the source's registers that is live, and not hidden in a closed group."""
         numbers: dict[Tree, int] = {}
         pending = [(tree, registers[register]) for tree, register in self.places.items()]
-        for tree, number in pending:  # which grows
+        for tree, number in pending:  # a worklist: each pair adds its halves
             numbers[tree] = number
-            pending += zip(tree, unpair(number), strict=True) if isinstance(tree, tuple) else ()
+            if isinstance(tree, tuple):
+                pending += zip(tree, unpair(number), strict=True)
         forms = self.node.forms
         live = [(index, name) for index, name in enumerate(self.names) if self.node.needed >> index & 1]
-        has_groups = max(forms, default=0) >= len(self.names)  # then one with no form may be in a group
+        # Groups are numbered after the registers. A register with no form is 0, unless it may be in one of them.
+        has_groups = max(forms, default=0) >= len(self.names)
         return {name: forms.get(index, ZERO).at(numbers) for index, name in live if index in forms or not has_groups}
 
 
 class Regenerated(NamedTuple):
-    """The thread's origins are indices into `pieces`."""
+    """Code that was written anew. The thread's origins index `pieces`, and `names` are the source's registers."""
 
     thread: Thread
     pieces: list[Piece]
@@ -54,9 +60,9 @@ class Regenerated(NamedTuple):
         return View(self.names, node, self.packing.placed[node].at) if node else None
 
     def work(self) -> dict[int, int]:
-        """For each origin, about how often its innermost loop ran on the sample."""
+        """Map each origin to about how often its innermost loop ran on the sample."""
         start = self.packing.estimate.largest[self.packing.start]
-        paired = pair_all([*start.values()] or [0])
+        paired = pair_all([*start.values()] or [0])  # unpairing the inputs counts this number down
         return {origin: piece.work for origin, piece in enumerate(self.pieces)} | {UNPAIRING: paired}
 
     def has_groups(self) -> bool:
@@ -66,23 +72,25 @@ class Regenerated(NamedTuple):
         return self.packing.is_packed() or self.has_groups()
 
     def homes(self) -> dict[str, set[str]]:
-        """The registers in which each name stands alone at some time."""
+        """Map each of the source's registers to those of the six in which it stands alone at some time."""
         found = defaultdict(set)
         for node, (_, at) in self.packing.placed.items():
-            for register, form in node.forms.items() if node.instruction.values() else ():
+            if not node.instruction.values():
+                continue
+            for register, form in node.forms.items():
                 if (value := lone_value(form)) in at and register < len(self.names):
                     found[self.names[register]].add(at[value])
         return found
 
     def remarks_on_packing(self, spans: Sequence[Span]) -> Iterator[str]:
-        """What is packed with what, and why: the longest trees, which decide the steps."""
+        """Yield lines for the listing that say what is packed with what, and why. They name the longest trees."""
         made: list[tuple[int, Tree, Node]] = []
         for node, (shuffles, _) in self.packing.placed.items():
             if trees := [shuffle.tree for shuffle, _ in shuffles if len(shuffle.sources) == 2]:
                 lengths = Lengths({value: self.packing.estimate.length(node, value) for value in node.live})
                 made += [(lengths[tree], tree, node) for tree in trees]
         longest: dict[str, tuple[int, Node]] = {}
-        for length, tree, node in sorted(made, key=lambda entry: -entry[0]):
+        for length, tree, node in sorted(made, key=lambda entry: -entry[0]):  # the longest first
             if len(longest) < tuning.LISTED_PAIRS:
                 longest.setdefault(self._named(tree, node), (length, node))
         yield "more values are live than six registers hold, so some are packed into Cantor pairs, written (a, b)"
@@ -95,6 +103,7 @@ class Regenerated(NamedTuple):
             yield f"  {text}: {length:,} bits on a sample input, {cause}{place}, where {len(node.live)} values are live"
 
     def _named(self, tree: Tree, node: Node) -> str:
+        """Describe a tree of values by the source's registers that use them at this node."""
         if len(leaves(tree)) > 2 * len(REGISTERS):
             return f"{len(leaves(tree))} values"
         if isinstance(tree, tuple):
@@ -105,12 +114,13 @@ class Regenerated(NamedTuple):
 
 
 def regenerate(facts: Facts, inputs: Sequence[str], paired: int) -> Regenerated:
-    """The inputs arrive in r0 and up. With `paired` over 1, there is one, and it holds so many."""
+    """Write the thread anew, with its inputs in r0 and up. If `paired` is over 1, the only input holds that many."""
     flow = Flow(facts)
     nodes = [select(flow, inputs)]
     seen = set(nodes)
-    for node in nodes:  # which grows
-        nodes += (new := [following for following in node.following if following not in seen])
+    for node in nodes:  # a worklist: it grows until it has every node
+        new = [following for following in node.following if following not in seen]
+        nodes += new
         seen.update(new)
     values = [flow.number[name] for name in inputs]
     places = dict(zip(values, REGISTERS, strict=False))

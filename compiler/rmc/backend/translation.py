@@ -1,4 +1,8 @@
-"""The paper's translation from RML to Univ, and the step before it that makes it right for every source."""
+"""The paper's translation from RML to Univ, and the step before it that makes it right for every source.
+
+The translation is called ρ. It loads the input into r0 (exp2), and renames each instruction (φ) by its action (ψ). Then
+comes an epilogue, which makes r2 the unit's state (fact5) and replies T just if r1 is 0.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +22,7 @@ _UNIV_NAMES = {in_rml: in_univ for in_univ, in_rml in REGISTER_METHODS.items()}
 _FACT5 = Basic(Action(FOCUS, "fact5"))
 # How far past the source's last instruction ρ's epilogue delivers each reply.
 _DELIVERY: dict[bool | None, int] = {True: 3, False: 5}
+_SKIPS_OFF = -1  # stands among the reachable positions if the last instruction can skip
 
 
 @cache
@@ -48,32 +53,33 @@ def rho(source: Sequence[Instruction]) -> list[Instruction]:
 
 
 def mend(source: Sequence[Instruction]) -> list[Instruction]:
-    """Rewrite the ways out that ρ gets wrong, wherever they can be reached.
+    """Return the source, rewritten at the exits that ρ gets wrong, wherever they can be reached.
 
     !t, !f                     →  a jump to where the epilogue delivers that reply
     a jump out of the source   →  #0
     a final test that skips    →  the same, then #2; #0
     """
     reached = set(_reachable(source))
-    tail = [Jump(2), Jump(0)] if -1 in reached else []
+    tail = [Jump(2), Jump(0)] if _SKIPS_OFF in reached else []
     last = len(source) + len(tail) - 1
     mended = without_stray_jumps(source, reached)
-    for position in reached - {-1}:
+    for position in reached - {_SKIPS_OFF}:
         if isinstance(instruction := source[position], Termination):
             mended[position] = Jump(last + _DELIVERY[instruction.reply] - position)
     return mended + tail
 
 
 def without_stray_jumps(source: Sequence[Instruction], reached: set[int] | None = None) -> list[Instruction]:
+    """Return the source with #0, which is deadlock, for each reachable jump out of it. One to just after it stays."""
     kept = list(source)
-    for position in (reached or set(_reachable(source))) - {-1}:
+    for position in (reached or set(_reachable(source))) - {_SKIPS_OFF}:
         if isinstance(jump := source[position], Jump) and not 0 <= position + jump.offset <= len(source):
             kept[position] = Jump(0)
     return kept
 
 
 def _reachable(source: Sequence[Instruction]) -> Iterator[int]:
-    """The positions that control can reach, and -1 if the last instruction can skip."""
+    """Yield the positions that control can reach, and `_SKIPS_OFF` if the last instruction can skip."""
     seen, pending = set(), [0]
     while pending:
         position = pending.pop()
@@ -86,13 +92,16 @@ def _reachable(source: Sequence[Instruction]) -> Iterator[int]:
                 pending.append(position + offset)
             case Basic(action, skips_on):
                 replies = (True,) if action.method == "incr" else (True, False)
-                pending += [position + 1 + (reply == skips_on) for reply in replies]
+                pending += [position + (2 if reply == skips_on else 1) for reply in replies]
                 if skips_on in replies and position == len(source) - 1:
-                    yield -1
+                    yield _SKIPS_OFF
 
 
 def derivations(unit: Universal) -> dict[Action, list[Instruction]]:
-    """Mi = |f.g1; f.g2^i; +f.g3; !t; !f| on Univ3, and likewise on Univ2."""
+    """Map each method of Univ to the sequence that performs it on the unit.
+
+    On Univ3 that is `f.g1; f.g2^i; +f.g3; !t; !f` for method number i, and Univ2 is similar.
+    """
     table: dict[Action, list[Instruction]] = {}
     for index, method in enumerate(METHODS):
         *steps, last = (Action(FOCUS, name) for name in unit.spelling(index))
@@ -102,7 +111,7 @@ def derivations(unit: Universal) -> dict[Action, list[Instruction]]:
 
 
 def spelt_on(unit: Universal | Encoding, on_univ: Sequence[Instruction]) -> list[tuple[Instruction, ...]]:
-    """What each instruction becomes. Where the unit's methods are Univ's own, even a stray jump stays as written."""
+    """Return each instruction's code on the unit. If its methods are Univ's own, even a stray jump stays as written."""
     if not isinstance(unit, Universal):
         return substitute(on_univ, {Action(FOCUS, name): body.instructions for name, body in unit.derivations.items()})
     if all(unit.spelling(index) == (method,) for index, method in enumerate(METHODS)):

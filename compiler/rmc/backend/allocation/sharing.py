@@ -8,7 +8,7 @@ from pglb.threads.thread import Thread
 from rmc.backend.analysis.facts import Facts
 from rmc.backend.analysis.reachable import pruned
 from rmc.backend.analysis.webs import Colouring, Webs, occupied
-from rmc.backend.builder import CLEARING, Builder
+from rmc.backend.builder import NO_ORIGIN, Builder, clearing_origin
 from rmc.program import REGISTERS
 
 
@@ -20,7 +20,7 @@ class Allocation(NamedTuple):
 
 
 def shared(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
-    """If they do not fit as they are, they may once dead values are cleared."""
+    """Try `share`, and if that fails try it again with dead values cleared. Return None if both fail."""
     if found := share(facts, inputs):
         return found
     live = facts.live()
@@ -30,14 +30,14 @@ def shared(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
 
 
 def share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
-    """Colour the webs, the most constrained first."""
+    """Give each web one of the six registers, greedily and the most constrained first. Return None if that fails."""
     if any(occupied(facts, state).bit_count() > len(REGISTERS) for state in facts.signs):
         return None
-    if facts.thread.start < STOP_FALSE:
+    if facts.thread.start < STOP_FALSE:  # the thread ends at once with no value, so it has no webs
         return Allocation(facts.thread, REGISTERS[: len(inputs)])
     webs = Webs(facts)
     arrivals = [webs.at(facts.thread.start, name) for name in inputs]
-    colouring: Colouring = dict.fromkeys(webs.outputs, 2)
+    colouring: Colouring = dict.fromkeys(webs.outputs, REGISTERS.index("r2"))
     by_clashes = sorted(webs.clashes, key=lambda web: -min(len(webs.clashes[web]), len(REGISTERS)))
     for web in (*arrivals, *by_clashes):
         if web not in colouring:
@@ -49,17 +49,18 @@ def share(facts: Facts, inputs: Sequence[str]) -> Allocation | None:
 
 
 def _clear_dead_registers(facts: Facts, live: dict[int, int]) -> Thread:
-    """Empty each register where its value stops mattering, so that its place comes free."""
+    """Return the thread with each register emptied where its value stops mattering, so that its place comes free."""
     thread, builder = facts.thread, Builder()
     nodes = [builder.hole() for _ in range(len(thread))]
     uses = {action.focus: origin for action, origin in zip(thread.actions, thread.origins, strict=True) if origin >= 0}
 
     def arriving(state: int, positive: int) -> int:
+        """Build code that clears those registers of `positive` that are dead at the state, and then goes there."""
         if state < 0:
             return state
         then, origin = nodes[state], builder.origin
         for name in facts.members(positive & ~live[state]):
-            builder.origin = CLEARING - 1 - uses.get(name, -1)
+            builder.origin = clearing_origin(uses.get(name, NO_ORIGIN))
             then = builder.drain(name, [], then)
         builder.origin = origin
         return then
@@ -69,7 +70,7 @@ def _clear_dead_registers(facts: Facts, live: dict[int, int]) -> Thread:
         held = live[node] | facts.bit[register]
         after = {reply: (to, signs.positive & held) for reply, to, signs in facts.exits(node)}
         (yes, positive), otherwise = after.get(True) or after[False], after.get(False)
-        if method == "incr" and not live[yes] & facts.bit[register]:
+        if method == "incr" and not live[yes] & facts.bit[register]:  # nothing will read it, so it is left out
             builder.fill(nodes[node], arriving(yes, positive & ~facts.bit[register]))
         else:
             no = arriving(*otherwise) if otherwise else None

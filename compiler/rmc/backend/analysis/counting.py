@@ -1,4 +1,4 @@
-"""Raising counting loops to arithmetic, wherever they came from."""
+"""Recognising the loops of a thread that add or multiply, by their shape alone."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from rmc.backend.analysis.facts import Facts
 
 @dataclass
 class Sum:
-    """Each register of `once` gains its multiple of the counter, and each of `each` its multiple of counter × factor.
+    """What a loop adds: to a register of `once` its multiple of counter, to one of `each` that of counter × factor.
 
     The counter ends as 0 and the factor is kept. With no counter, the multiples are constants.
     """
@@ -23,9 +23,9 @@ class Sum:
 
 
 def increments(thread: Thread, node: int, stop: Callable[[int], bool] = lambda node: False) -> tuple[Counter[str], int]:
-    """The increments in a row from a node on, and the state after them."""
+    """Return the increments in a row from a node on, and the state after them. `stop` can end it at any later node."""
     added: Counter[str] = Counter()
-    for taken in range(len(thread)):
+    for taken in range(len(thread)):  # bounded, since increments may form a cycle
         if node < 0 or thread.actions[node].method != "incr" or (taken and stop(node)):
             break
         added[thread.actions[node].focus] += 1
@@ -34,7 +34,7 @@ def increments(thread: Thread, node: int, stop: Callable[[int], bool] = lambda n
 
 
 def drain_at(thread: Thread, node: int) -> Sum | None:
-    """while +x.decr { y.incr; y.incr }  →  y += 2x"""
+    """Return the sum of a drain that starts here, if one does: while +x.decr { y.incr; y.incr }  →  y += 2x"""
     if node < 0 or thread.actions[node].method != "decr":
         return None
     added, after = increments(thread, thread.on_true[node])
@@ -43,7 +43,10 @@ def drain_at(thread: Thread, node: int) -> Sum | None:
 
 
 def product_at(facts: Facts, node: int) -> Sum | None:
-    """while +x.decr { while +y.decr { s.incr; p.incr }; while +s.decr { y.incr } }  →  p += xy, if s is 0"""
+    """Return the sum of a multiplying loop that starts here, if one does. Increments may stand around its two drains.
+
+    while +x.decr { while +y.decr { s.incr; p.incr }; while +s.decr { y.incr } }  →  p += xy, if s is 0
+    """
     thread = facts.thread
     if thread.actions[node].method != "decr":
         return None
@@ -54,6 +57,7 @@ def product_at(facts: Facts, node: int) -> Sum | None:
     if not (back := drain_at(thread, second)):
         return None
     late, after = increments(thread, thread.on_false[second])
+    # These are x, y and s above. The first drain must save the factor, and the second restore it.
     counter, factor, saved = thread.actions[node].focus, str(out.counter), str(back.counter)
     once, each = once + between + late, out.once + back.once
     if after != node or out.once[saved] != 1 or back.once[factor] != 1 or facts.signs[node].positive & facts.bit[saved]:

@@ -22,7 +22,10 @@ class Signs(NamedTuple):
 
 
 class Facts:
-    """`signs` has the states that can be reached, when the registers other than `inputs` start at zero."""
+    """A thread with `signs`, which maps each state that may be reached to what the registers may be there.
+
+    At the start the inputs may be anything, and the other registers are 0. The analysis errs only towards "may".
+    """
 
     def __init__(self, thread: Thread, inputs: Iterable[str], output: str) -> None:
         self.thread = thread
@@ -36,14 +39,20 @@ class Facts:
             self._spread(inf, trusts_signs=False)
 
     def _spread(self, rounds: float, trusts_signs: bool) -> bool:
-        """Find the signs, unless that takes too many rounds. Without `trusts_signs`, each test can go both ways."""
+        """Carry signs forwards until nothing changes, and return whether that took at most so many rounds.
+
+        A round visits states in rising order, and leaves what a back edge changes to the next round. Without
+        `trusts_signs`, each test can go both ways, which gives a rougher answer sooner.
+        """
         thread = self.thread
         signs = self.signs = {self.start(): self.at_start}
         later = set(signs)
-        while later and (rounds := rounds - 1) >= 0:
+        while later and rounds > 0:
+            rounds -= 1
             pending, queued, later = sorted(later), later, set()
             while pending:
-                given = signs[state := heappop(pending)]
+                state = heappop(pending)
+                given = signs[state]
                 if not trusts_signs and state >= 0:
                     bit = self.bit[thread.actions[state].focus]
                     given = Signs(given.positive | bit, given.zero | bit)
@@ -63,7 +72,7 @@ class Facts:
         return self.thread.start
 
     def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
-        """Each reply that a node can get, with the next state and what is known there."""
+        """Yield each reply that a node can get, with the next state and what is known there."""
         if state < 0:
             return
         positive, zero = signs or self.signs[state]
@@ -73,7 +82,7 @@ class Facts:
             yield True, self.thread.on_true[state], Signs(positive | bit, zero & ~bit)
             return
         if positive & bit:
-            reply = method == "decr"
+            reply = method == "decr"  # which may leave 0, whereas a failed iszero shows that the register is not 0
             yield reply, self.thread.after(state, reply), Signs(positive, zero | bit if reply else zero & ~bit)
         if zero & bit:
             reply = method == "iszero"
@@ -81,7 +90,7 @@ class Facts:
 
     @cached_property
     def arrivals(self) -> dict[int, list[tuple[int | None, Signs]]]:
-        """For each state, the nodes that lead to it, with what is known on each way in."""
+        """Each state's predecessors, each with the signs on coming from it. None stands for the start of the run."""
         found: dict[int, list[tuple[int | None, Signs]]] = defaultdict(list)
         found[self.thread.start].append((None, self.at_start))
         for state in self.signs:
@@ -90,6 +99,7 @@ class Facts:
         return found
 
     def members(self, mask: int) -> list[str]:
+        """Return the names of the registers in a mask, from the lowest bit up."""
         names = []
         while mask:
             names.append(self.names[(mask & -mask).bit_length() - 1])
@@ -97,21 +107,23 @@ class Facts:
         return names
 
     def _clears(self, state: int) -> bool:
-        """`while +x.decr {}` ends alike whatever x was."""
+        """Return whether the node is `while +x.decr {}`. That ends alike whatever x was, so it does not read x."""
         return self.thread.actions[state].method == "decr" and self.thread.on_true[state] == state
 
     def live(self) -> Live:
-        """The registers whose value can still matter."""
-        ways = {state: list(self.exits(state)) for state in self.signs if state >= 0}
+        """Map each state to its live registers: those whose value can still matter."""
+        exits_of = {state: list(self.exits(state)) for state in self.signs if state >= 0}
 
         def live_before(state: int, live: Live) -> int:
             register, method = self.thread.actions[state]
-            read = self.bit[register] * (method != "incr" and not self._clears(state))
-            return reduce(or_, (live[target] & after.positive for _, target, after in ways[state]), read)
+            read = 0 if method == "incr" or self._clears(state) else self.bit[register]
+            # A register that is known to be 0 on an exit has no value to keep for the successor.
+            return reduce(or_, (live[target] & after.positive for _, target, after in exits_of[state]), read)
 
-        targets = {state: [target for _, target, _ in exits] for state, exits in ways.items()}
-        return solve_backwards(targets, self.live_at_ends(), live_before, self.at_start.zero)
+        targets = {state: [target for _, target, _ in exits] for state, exits in exits_of.items()}
+        return solve_backwards(targets, self.live_at_ends(), live_before, everything=self.at_start.zero)
 
     def live_at_ends(self) -> Live:
+        """Map each end to its live registers: the output where the reply is T or F, and else none."""
         ends = {self.thread.start, *self.thread.on_true, *self.thread.on_false}
-        return {end: self.bit[self.output] * (end in (STOP_TRUE, STOP_FALSE)) for end in ends if end < 0}
+        return {end: self.bit[self.output] if end in (STOP_TRUE, STOP_FALSE) else 0 for end in ends if end < 0}

@@ -6,31 +6,32 @@ from heapq import heappop, heappush
 
 from rmc import tuning
 
-Live = dict[int, int]
+Live = dict[int, int]  # for each state, the registers whose value can still matter
 
 
 def solve_backwards(
     targets: Mapping[int, Iterable[int]], at_ends: Live, live_before: Callable[[int, Live], int], everything: int
 ) -> Live:
-    """`live_before` gives a node's registers from those of its targets. Nodes are numbered depth first.
+    """Return the live registers of each state. `live_before` gives a node's from those of its successors, `targets`.
 
-    Each sweep goes from the last node to the first, so it takes as many as loops are nested. Where it would take far
-    more, as in FRACTRAN, every register is taken to be live.
+    Nodes are numbered depth first and each sweep goes from the last to the first, so it takes about as many sweeps as
+    loops are nested. Where it would take far more, as in FRACTRAN, `everything` is taken to be live, which is safe.
     """
-    sources = defaultdict(set)
+    predecessors = defaultdict(set)
     for node, following in targets.items():
         for target in following:
-            sources[target].add(node)
+            predecessors[target].add(node)
     live, later = dict.fromkeys(targets, 0) | at_ends, set(targets)
     for _ in range(tuning.MOST_ROUNDS):
+        # Nodes are negated in the heap, so that the highest comes out first.
         pending, queued, later = sorted(-node for node in later), later, set()
         while pending:
             node = -heappop(pending)
             if (found := live_before(node, live)) == live[node]:
                 continue
             live[node] = found
-            for source in sources[node]:
-                if source >= node:
+            for source in predecessors[node]:
+                if source >= node:  # this sweep has passed it
                     later.add(source)
                 elif source not in queued:
                     queued.add(source)

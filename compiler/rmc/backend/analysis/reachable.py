@@ -9,11 +9,13 @@ from pglb.threads.thread import Thread, unfold
 from rmc import tuning
 from rmc.backend.analysis.facts import Facts, Signs
 
+_TOO_FEW = -1  # in place of a mask of tested registers. It has every bit set, so a union with it is itself
+
 
 class _Skipping(Facts):
-    """r3.incr; +r3.iszero; A; B  →  r3.incr; B
+    """Facts whose exits lead past each test that changes nothing and whose reply is known on that exit.
 
-    Each way on leads past the tests that change nothing and whose reply it knows, before it meets any other way.
+    r3.incr; +r3.iszero; A; B  →  r3.incr; B, even if other paths reach the test with r3 at 0.
     """
 
     def __init__(self, thread: Thread, inputs: Sequence[str], output: str) -> None:
@@ -24,13 +26,16 @@ class _Skipping(Facts):
         return self._past_tests(self.thread.start, self.at_start)
 
     def exits(self, state: int, signs: Signs | None = None) -> Iterator[tuple[bool, int, Signs]]:
-        ways = list(super().exits(state, signs))
-        if len(ways) == 2 and ways[0][1] == ways[1][1]:  # a plain decrement must not become a branch
-            either = Signs(ways[0][2].positive | ways[1][2].positive, ways[0][2].zero | ways[1][2].zero)
-            ways = [(reply, target, either) for reply, target, _ in ways]
-        return ((reply, self._past_tests(target, after), after) for reply, target, after in ways)
+        exits = list(super().exits(state, signs))
+        if len(exits) == 2:
+            (_, first_target, first), (_, second_target, second) = exits
+            if first_target == second_target:  # a plain decrement must not become a branch
+                either = Signs(first.positive | second.positive, first.zero | second.zero)
+                exits = [(reply, target, either) for reply, target, _ in exits]
+        return ((reply, self._past_tests(target, after), after) for reply, target, after in exits)
 
     def _past_tests(self, state: int, signs: Signs) -> int:
+        """Return the state after the tests from here on that the signs decide, or DEADLOCK if those form a cycle."""
         skipped = 0
         for _ in range(tuning.LOOK_AHEAD):
             if state < 0 or (action := self.thread.actions[state]).method == "incr":
@@ -39,7 +44,7 @@ class _Skipping(Facts):
                 level = 0  # FRACTRAN passes over hundreds of such tests, so they go in strides that double
                 while skipped <= len(self.thread):
                     tested, end = self._zero_tests(state, level)
-                    if tested < 0 or tested & signs.positive:
+                    if tested == _TOO_FEW or tested & signs.positive:
                         break
                     state, skipped, level = end, skipped + 2**level, level + 1
             elif action.method == "iszero" and not signs.zero & bit:
@@ -51,17 +56,19 @@ class _Skipping(Facts):
         return state
 
     def _find_zero_tests(self, state: int, level: int) -> tuple[int, int]:
-        """The registers of the next 2^level tests, and where those lead if all are 0. It is -1 if they are fewer."""
+        """Return the registers of the next 2^level tests, or `_TOO_FEW`, and where the tests lead if all are 0."""
         if level:
             first, middle = self._zero_tests(state, level - 1)
             second, end = self._zero_tests(middle, level - 1)
             return first | second, end
         if state < 0 or (action := self.thread.actions[state]).method == "incr":
-            return -1, state
+            return _TOO_FEW, state
         return self.bit[action.focus], self.thread.after(state, action.method == "iszero")
 
 
 def _shortened(facts: Facts) -> Thread:
+    """Rebuild the thread from `facts.exits`. A reply that cannot come leads where the other does."""
+
     def expand(state: int) -> int | tuple[Action, int, int, int]:
         if state < 0:
             return state
@@ -73,15 +80,16 @@ def _shortened(facts: Facts) -> Thread:
 
 
 def pruned(thread: Thread, inputs: Sequence[str], output: str) -> Facts:
-    """The facts of the thread, once known tests are skipped and every node that is left can be reached."""
+    """Skip known tests and drop unreachable nodes until every node can be reached. Return that thread's facts."""
     while True:
-        facts = Facts(thread := _shortened(_Skipping(thread, inputs, output)), inputs, output)
+        thread = _shortened(_Skipping(thread, inputs, output))
+        facts = Facts(thread, inputs, output)
         if all(node in facts.signs for node in range(len(thread))):
             return facts
 
 
 def reachable_part(thread: Thread, inputs: Sequence[str], output: str) -> Facts:
-    """The same with no test skipped, so that each loop keeps the shape by which `verify` knows it."""
+    """Do as `pruned` does but skip no test, so that each loop keeps the shape by which `verify` knows it."""
     while True:
         facts = Facts(thread, inputs, output)
         if all(node in facts.signs for node in range(len(thread))):

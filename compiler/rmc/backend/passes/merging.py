@@ -6,12 +6,12 @@ from rmc import tuning
 
 
 def merge_equal_threads(thread: Thread) -> Thread:
-    """+r0.decr; #3; r2.incr; !t; r2.incr; !t  →  r0.decr; r2.incr; !t"""
+    """Return the thread with equal code merged: +r0.decr; #3; r2.incr; !t; r2.incr; !t  →  r0.decr; r2.incr; !t"""
     return minimise(_drop_idle_tests(minimise(thread)))
 
 
 def _drop_idle_tests(thread: Thread) -> Thread:
-    """r0.iszero; A  →  A"""
+    """Drop each zero test whose two replies lead to the same state: r0.iszero; A  →  A"""
 
     def past_idle(node: int) -> int:
         for _ in range(tuning.LOOK_AHEAD):

@@ -1,4 +1,8 @@
-"""A value that a loop would move back in each iteration is used where it is."""
+"""A value that a loop would move back in each iteration is used where it is.
+
+A loop that only moves a value to an empty register is left out, and the two registers trade names instead. The value is
+then *displaced*. The outer loop is copied for each way in which its values can stand, and leaving it puts them back.
+"""
 
 from collections import Counter
 
@@ -9,13 +13,16 @@ from rmc.backend.analysis.facts import Facts
 from rmc.backend.analysis.loops import outer_loops
 from rmc.backend.builder import Builder
 
-Names = dict[str, str]  # where each displaced value is
+Names = dict[str, str]  # for a register of the original code, the one that now holds its value
 
 
 def shuttle_values(facts: Facts) -> Thread:
-    """while a { b → s, p; s → b }  →  while a { b → s, p; if a { s → b, p } else { s → b; break } }"""
+    """Return the thread with its simple outer loops rewritten so, where `b → s, p` drains b into s and p:
+
+    while a { b → s, p; s → b }   becomes   while a { b → s, p; if a { s → b, p } else { s → b; break } }
+    """
     thread = facts.thread
-    loop_of: dict[int, int] = {}
+    loop_of: dict[int, int] = {}  # for each node of a loop that is to be rewritten, that loop's number
     for index, loop in enumerate(outer_loops(thread)):
         # With further tests in it, the copies would give a loop more paths than the engine can summarise quickly.
         tests = [node for node in loop if thread.on_true[node] != thread.on_false[node] and not drain_at(thread, node)]
@@ -30,7 +37,7 @@ def shuttle_values(facts: Facts) -> Thread:
 
 
 def _shuttled(facts: Facts, loop_of: dict[int, int]) -> tuple[Thread, set[int]]:
-    """The thread, unless some loops would need too many copies: then those."""
+    """Return the new thread, and the loops that would need too many copies. If there are any, the thread is no use."""
     thread, builder = facts.thread, Builder()
     holes: dict[object, int] = {}
     pending: list[tuple[int, int, Names]] = []
@@ -38,10 +45,10 @@ def _shuttled(facts: Facts, loop_of: dict[int, int]) -> tuple[Thread, set[int]]:
     crowded: set[int] = set()
 
     def code_of(state: int, names: Names, positive: int, loop: int | None) -> int:
-        """Only the places of values that may be positive matter."""
+        """Return the copy of a state for these names, coming from `loop`. Only values in the mask `positive` matter."""
         displaced = {name: place for name, place in names.items() if name != place and facts.bit[name] & positive}
         if displaced and loop_of.get(state) != loop:
-            return _put_back(builder, displaced, code_of(state, {}, 0, None))
+            return _put_back(builder, displaced, code_of(state, names={}, positive=0, loop=None))
         if state < 0:
             return state
         if (key := (state, *sorted(displaced.items()))) not in holes:
@@ -53,28 +60,28 @@ def _shuttled(facts: Facts, loop_of: dict[int, int]) -> tuple[Thread, set[int]]:
                 pending.append((holes[key], state, names if displaced else {}))
         return holes[key]
 
-    start = code_of(thread.start, {}, 0, None)
-    for hole, node, names in pending:  # which grows
+    start = code_of(thread.start, names={}, positive=0, loop=None)
+    for hole, node, names in pending:  # a worklist: `code_of` adds to it
         builder.origin, loop = thread.origins[node], loop_of.get(node)
         register, method = thread.actions[node]
         after = {reply: (target, signs.positive) for reply, target, signs in facts.exits(node)}
         if loop is not None and False in after and (target := _moved_to(facts, node)):
             swapped = names | {register: names.get(target, target), target: names.get(register, register)}
-            builder.fill(hole, code_of(after[False][0], swapped, after[False][1], loop))
+            past_move, positive = after[False]
+            builder.fill(hole, code_of(past_move, swapped, positive, loop))
             continue
-        ways = {
+        # A copy serves every path to its node, so within a loop it goes by all that may be positive there.
+        successors = {
             reply: code_of(to, names, facts.signs[to].positive if loop_of.get(to) == loop else positive, loop)
             for reply, (to, positive) in after.items()
         }
-        builder.fill(
-            hole,
-            builder.act(names.get(register, register), method, ways.get(True, ways.get(False, 0)), ways.get(False)),
-        )
+        yes = successors[True] if True in successors else successors[False]
+        builder.fill(hole, builder.act(names.get(register, register), method, yes, successors.get(False)))
     return builder.thread(start), crowded
 
 
 def _moved_to(facts: Facts, node: int) -> str | None:
-    """The register that a loop at this node only moves its counter to, if that one is 0 whenever the loop begins."""
+    """Return the target, if a loop here only moves its counter to one register that is 0 whenever the loop begins."""
     drain = drain_at(facts.thread, node)
     if not drain or drain.once.total() != 1:
         return None
@@ -85,10 +92,11 @@ def _moved_to(facts: Facts, node: int) -> str | None:
 
 
 def _put_back(builder: Builder, displaced: Names, then: int) -> int:
+    """Build the moves that return each displaced value to its own register, each once that register is free."""
     moves, displaced = [], dict(displaced)
     while displaced:
         name = next((name for name in displaced if name not in displaced.values()), None)
-        if name is None:  # they stand in a circle
+        if name is None:  # they stand in a cycle, which a spare register breaks
             name = min(displaced)
             moves.append((displaced[name], ".aside"))
             displaced[name] = ".aside"
