@@ -8,6 +8,7 @@ code for each operation and the time to write it stay about constant, however ma
     abcd: v             a: w, b: x, cd: y              abcd: z
 
 A group is numbered as if it were one more register. One that has no form is open, or holds nothing but zeros.
+A *part* is a register or a group, and pending.py says what a form is.
 """
 
 from collections.abc import Collection, Iterator
@@ -22,11 +23,13 @@ from rmc.backend.builder import PACKING
 
 
 class Groups:
+    """The tree of groups for one program. If few registers are ever live there is no tree, and nothing is grouped."""
+
     def __init__(self, flow: Flow) -> None:
         self._flow = flow
-        self.members = {register: 1 << register for register in flow.number.values()}  # as bit masks
+        self.members = {register: 1 << register for register in flow.number.values()}  # of each part, as a mask
         self._halves: dict[int, tuple[int, int]] = {}
-        self._above: dict[int, int] = {}
+        self._above: dict[int, int] = {}  # the group that each part is a half of
         self._at_work: dict[int, set[int]] = {}  # at each node of a loop on a few registers, those registers
         self._root: int | None = None
         in_use = (flow.live[node] & flow.facts.signs[node].positive for node in flow.operations)
@@ -41,6 +44,7 @@ class Groups:
         self._ungrouped = [register for register in flow.number.values() if register not in self._above]
 
     def _group(self, registers: list[int]) -> int:
+        """Build the tree over these registers, and return its root."""
         if len(registers) == 1:
             return registers[0]
         halves = self._group(registers[: len(registers) // 2]), self._group(registers[len(registers) // 2 :])
@@ -50,7 +54,7 @@ class Groups:
         return group
 
     def _path(self, part: int) -> list[int]:
-        """The groups that hold it, the largest first."""
+        """Return the groups that hold the part, the largest first."""
         return [*self._path(self._above[part]), self._above[part]] if part in self._above else []
 
     def fetch(self, pending: Pending, registers: Collection[int]) -> None:
@@ -58,9 +62,10 @@ class Groups:
         if self._root is None:
             return
         opened = {group for register in registers for group in self._path(register)}
-        if len(pending.forms) > tuning.MOST_UNGROUPED // 2:
+        most_apart = tuning.MOST_UNGROUPED // 2
+        if len(pending.forms) > most_apart:
             self._close(pending, opened)
-        for group in sorted(opened, reverse=True):
+        for group in sorted(opened, reverse=True):  # from the root down
             if group in pending.forms:
                 halves = {half: next(pending.fresh) for half in self._halves[group]}
                 pending.emit(Unpair(pending.as_own_value(group), *halves.values()), PACKING)
@@ -68,23 +73,28 @@ class Groups:
                 pending.forms |= {h: variable(v) for h, v in halves.items() if self.members[h] & pending.needed}
 
     def arrange_for_join(self, pending: Pending, node: int, in_use: int) -> list[int]:
-        """Leave open just what the code at the join works on. Gives the parts that hold any of the registers in use."""
+        """Leave open just what the code at the join works on. Return the parts that hold any register of `in_use`."""
         parts = self._ungrouped.copy()
         if self._root is not None:
-            self.fetch(pending, at_work := self._at_work.get(node) or self._flow.registers_of(node))
-            self._close(pending, opened := {group for register in at_work for group in self._path(register)})
+            at_work = self._at_work.get(node) or self._flow.registers_of(node)
+            self.fetch(pending, at_work)
+            opened = {group for register in at_work for group in self._path(register)}
+            self._close(pending, opened)
             parts += self._outermost_closed(self._root, opened)
         return [part for part in parts if self.members[part] & in_use]
 
     def _outermost_closed(self, part: int, opened: Collection[int]) -> Iterator[int]:
-        for half in self._halves[part] if part in opened else ():
-            yield from self._outermost_closed(half, opened)
-        yield from [part] * (part not in opened)
+        if part in opened:
+            for half in self._halves[part]:
+                yield from self._outermost_closed(half, opened)
+        else:
+            yield part
 
     def _close(self, pending: Pending, opened: Collection[int]) -> None:
-        """A group has a higher number than its halves, so rising order goes from the leaves up."""
+        """Close each open group but those of `opened`. A group's number is above its halves', so they close first."""
         for group in sorted({group for part in pending.forms for group in self._path(part)}.difference(opened)):
             left, right = map(pending.as_own_value, self._halves[group])
-            pending.emit(Pair(left, right, whole := next(pending.fresh)), PACKING)
+            whole = next(pending.fresh)
+            pending.emit(Pair(left, right, whole), PACKING)
             pending.forms = {part: form for part, form in pending.forms.items() if part not in self._halves[group]}
             pending.forms[group] = variable(whole)

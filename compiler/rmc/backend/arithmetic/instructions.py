@@ -2,7 +2,7 @@
 
 A counter machine reads a number only by counting it down, so most instructions use up an operand. A value that an
 instruction makes starts at 0, in a register that was empty. Each class has its meaning twice: `evaluate` gives it on
-numbers, and `write` as register code. Both number the ways out in the same order.
+numbers, and `write` as register code. Both number its branches alike, from 0.
 """
 
 from __future__ import annotations
@@ -22,26 +22,28 @@ SPARE: Value = -1  # a register that is 0 before and after the instruction
 
 class Instruction:
     def values(self) -> Sequence[Value]:
-        """All that need a register of their own meanwhile."""
+        """Return the values that need a register of their own while the instruction runs."""
         return ()
 
-    def emptied(self, way: int) -> Sequence[Value]:
-        """Those that are sure to be 0 afterwards."""
+    def emptied(self, branch: int) -> Sequence[Value]:
+        """Return the values that are sure to be 0 after it, on this branch."""
         return ()
 
     def evaluate(self, numbers: Numbers) -> int:
-        """Change the numbers, and give the way out."""
+        """Change the numbers, and return the branch that is taken."""
         return 0
 
     def write(self, builder: Builder, at: Mapping[Value, str], *then: int) -> int:
+        """Build its code, given each value's register and the state after each branch. Return the first state."""
         return then[0]
 
 
 @dataclass(eq=False)
 class Node:
-    """`live` has the values that hold something when it begins, and `forms` what the source's registers are in those.
+    """An instruction in its place in the code, with how things stand when it begins.
 
-    One of the `needed` registers that has no form is 0. Nothing is known of any other.
+    `live` has the values that hold something, and `forms` the source's registers as polynomials in those values. A
+    register of `needed` that has no form is 0, or in a group (groups.py). Nothing is known of any other register.
     """
 
     instruction: Instruction
@@ -49,8 +51,8 @@ class Node:
     cause: int  # its origin, or for the compiler's own work that of the operation which needs it
     live: frozenset[Value]
     forms: Mapping[int, Polynomial]
-    needed: int  # a bit mask
-    following: list[Node] = field(default_factory=list)
+    needed: int  # the source's live registers, as a bit mask
+    following: list[Node] = field(default_factory=list)  # a successor for each branch
 
 
 @dataclass
@@ -63,7 +65,7 @@ class Add(Instruction):
     def values(self) -> Sequence[Value]:
         return [*self.emptied(0), *self.targets]
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return _present(self.source)
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -81,7 +83,7 @@ class Add(Instruction):
 
 @dataclass
 class Test(Instruction):
-    """The first way if the value is positive, and then it `takes` 1 or not."""
+    """Take branch 0 if the value is positive, and else branch 1. If it `takes`, a positive value loses 1."""
 
     value: Value
     takes: bool
@@ -89,19 +91,21 @@ class Test(Instruction):
     def values(self) -> Sequence[Value]:
         return [self.value]
 
-    def emptied(self, way: int) -> Sequence[Value]:
-        return [self.value] * way
+    def emptied(self, branch: int) -> Sequence[Value]:
+        return [self.value] if branch == 1 else []
 
     def evaluate(self, numbers: Numbers) -> int:
         if not numbers.get(self.value):
             return 1
-        numbers[self.value] -= self.takes
+        if self.takes:
+            numbers[self.value] -= 1
         return 0
 
     def write(self, builder: Builder, at: Mapping[Value, str], *then: int) -> int:
+        if_positive, if_zero = then
         if self.takes:
-            return builder.act(at[self.value], "decr", *then)
-        return builder.act(at[self.value], "iszero", then[1], then[0])
+            return builder.act(at[self.value], "decr", if_positive, if_zero)
+        return builder.act(at[self.value], "iszero", if_zero, if_positive)
 
 
 @dataclass
@@ -115,7 +119,7 @@ class Subtract(Instruction):
     def values(self) -> Sequence[Value]:
         return _present(self.amount, self.target, self.kept)
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return _present(self.amount)
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -134,7 +138,7 @@ class Subtract(Instruction):
 
 @dataclass
 class Compare(Instruction):
-    """Both are counted down together, into `common`. The first way if left <= right; else left has lost 1 more.
+    """Count left and right down together, into `common`. Take branch 0 if left <= right; else left has lost 1 more.
 
     One of the two may be a constant, which is `loaded` first.
     """
@@ -147,8 +151,8 @@ class Compare(Instruction):
     def values(self) -> Sequence[Value]:
         return _present(self.left, self.right, self.common)
 
-    def emptied(self, way: int) -> Sequence[Value]:
-        return [self.right if way else self.left]
+    def emptied(self, branch: int) -> Sequence[Value]:
+        return [self.right if branch == 1 else self.left]
 
     def evaluate(self, numbers: Numbers) -> int:
         numbers.update(self.loaded)
@@ -158,10 +162,10 @@ class Compare(Instruction):
         return int(left > right)
 
     def write(self, builder: Builder, at: Mapping[Value, str], *then: int) -> int:
-        head = builder.hole()
-        both = builder.act(at[self.right], "decr", builder.increments(_registers(at, self.common), head), then[1])
-        builder.fill(head, builder.act(at[self.left], "decr", both, then[0]))
-        return Add(None, self.loaded).write(builder, at, head)
+        head, (at_most, greater) = builder.hole(), then
+        both = builder.act(at[self.right], "decr", builder.increments(_registers(at, self.common), head), greater)
+        builder.fill(head, builder.act(at[self.left], "decr", both, at_most))
+        return Add(source=None, targets=self.loaded).write(builder, at, head)
 
 
 @dataclass
@@ -176,7 +180,7 @@ class Multiply(Instruction):
     def values(self) -> Sequence[Value]:
         return [self.factor, self.target, SPARE, self.counter]
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return [self.counter]
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -201,7 +205,7 @@ class Square(Instruction):
     def values(self) -> Sequence[Value]:
         return [self.target, self.value, SPARE]
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return [self.value]
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -216,7 +220,11 @@ class Square(Instruction):
 
 @dataclass
 class Divide(Instruction):
-    """The dividend is used up. The divisor must be positive, and loses the remainder and 1 more."""
+    """Divide by a value, using up the dividend. The divisor must be positive, and loses the remainder and 1 more.
+
+    again: while +divisor.decr { if -dividend.decr { goto done }; remainder.incr }
+    while +remainder.decr { divisor.incr }; quotient.incr; goto again
+    """
 
     dividend: Value
     divisor: Value
@@ -226,7 +234,7 @@ class Divide(Instruction):
     def values(self) -> Sequence[Value]:
         return _present(self.dividend, self.divisor, self.remainder, self.quotient)
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return [self.dividend]
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -245,7 +253,7 @@ class Divide(Instruction):
 
 @dataclass
 class DivideByConstant(Instruction):
-    """The code does the counting, with a decrement for each unit of the divisor. The dividend is used up."""
+    """Divide by a loop of `divisor` decrements, using up the dividend. The one that fails tells the remainder."""
 
     dividend: Value
     divisor: int
@@ -255,7 +263,7 @@ class DivideByConstant(Instruction):
     def values(self) -> Sequence[Value]:
         return _present(self.dividend, self.quotient, self.remainder)
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return [self.dividend]
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -264,7 +272,7 @@ class DivideByConstant(Instruction):
         return 0
 
     def write(self, builder: Builder, at: Mapping[Value, str], *then: int) -> int:
-        head, exits = builder.hole(), [then[0]]
+        head, exits = builder.hole(), [then[0]]  # exits[k] adds k to the remainder
         while len(exits) < self.divisor:
             exits.append(builder.increments(_registers(at, self.remainder), exits[-1]))
         state = builder.increments(_registers(at, self.quotient), head)
@@ -282,7 +290,7 @@ class Pair(Instruction):
     def values(self) -> Sequence[Value]:
         return [self.left, self.right, self.whole]
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return [self.left, self.right]
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -302,7 +310,7 @@ class Unpair(Instruction):
     def values(self) -> Sequence[Value]:
         return [self.whole, self.left, self.right]
 
-    def emptied(self, way: int) -> Sequence[Value]:
+    def emptied(self, branch: int) -> Sequence[Value]:
         return [self.whole]
 
     def evaluate(self, numbers: Numbers) -> int:
@@ -315,7 +323,7 @@ class Unpair(Instruction):
 
 @dataclass
 class Rename(Instruction):
-    """The way into a `Join`, where each value has the number of the source's register. One with no old name is 0."""
+    """The step into a `Join`, which numbers each value as the source's register. A value with no old name is 0."""
 
     new_names: dict[Value, Value]
 
@@ -327,12 +335,12 @@ class Rename(Instruction):
 
 
 class Join(Instruction):
-    """Where ways meet, and so must have their values in the same places."""
+    """A point where paths meet, and so must have their values in the same places."""
 
 
 @dataclass
 class Finish(Instruction):
-    """The end of the run, with this state of the thread. With no result, the value is 0."""
+    """The end of the run. `ending` is a thread's end, such as STOP_TRUE. With no result, the value is 0."""
 
     result: Value | None
     ending: int

@@ -32,14 +32,14 @@ from rmc.backend.arithmetic.instructions import (
 from rmc.backend.arithmetic.pending import Pending
 from rmc.backend.builder import NO_ORIGIN
 
-Way = tuple[int, Pending]  # a node of the flow graph, and how things stand on arriving there
-Results = Mapping[int, Polynomial]
+Arrival = tuple[int, Pending]  # a node of the flow graph, and how things stand on arriving there
+Results = Mapping[int, Polynomial]  # forms for an operation's results FIRST and SECOND, such as x // y and x % y
 _NONE: Results = {}
-_UNKNOWN = {result: variable(result) for result in (FIRST, SECOND)}
+_UNKNOWN = {result: variable(result) for result in (FIRST, SECOND)}  # to see which results are needed
 
 
 def select(flow: Flow, inputs: Sequence[str]) -> Node:
-    """The first node. The inputs are the values that have their registers' numbers."""
+    """Select instructions for the flow graph, and return the first. An input's value has its register's number."""
     return _Selection(flow).run([flow.number[name] for name in inputs])
 
 
@@ -47,34 +47,36 @@ class _Selection:
     def __init__(self, flow: Flow) -> None:
         self._flow, self._largest_factor = flow, flow.largest_factor()
         self._groups = Groups(flow)
-        self._fresh = count(len(self._groups.members))
+        self._fresh = count(len(self._groups.members))  # lower numbers are for inputs, and for values at joins
         self._joins: dict[int, Node] = {}
 
     def run(self, inputs: list[int]) -> Node:
+        """Follow each path depth first, as far as an end or a join that was reached before. Return the first node."""
         first: list[Node] = []
         forms = {register: variable(register) for register in inputs}
-        ways = [(self._flow.thread.start, Pending(forms, {}, first.append, self._fresh, NO_ORIGIN))]
-        while ways:
-            node, pending = ways.pop()
+        start = Pending(forms, origins={}, attach=first.append, fresh=self._fresh, origin=NO_ORIGIN)
+        arrivals = [(self._flow.thread.start, start)]
+        while arrivals:
+            node, pending = arrivals.pop()
             pending.needed = self._flow.live[node]
             pending.forms = {r: form for r, form in pending.forms.items() if pending.needed & self._groups.members[r]}
             if node < 0:
                 self._finish(pending, node)
-            elif self._flow.entries[node] == 1 or self._is_first_at_join(pending, node):
+            elif self._flow.entries[node] == 1 or self._enter_join(pending, node):
                 pending.keep_short()
                 pending.origin = self._flow.thread.origins[node]
                 self._groups.fetch(pending, self._flow.registers_of(node))
-                ways += reversed(list(self._ways_on(pending, self._flow.operations[node])))
+                arrivals += reversed(list(self._perform(pending, self._flow.operations[node])))
         return first[0]
 
     def _finish(self, pending: Pending, ending: int) -> None:
         output = self._flow.number[self._flow.facts.output]
         self._groups.fetch(pending, [output])
-        has_value = ending >= STOP_FALSE and output in pending.forms
+        has_value = ending >= STOP_FALSE and output in pending.forms  # only T and F come with a value
         pending.emit(Finish(pending.as_own_value(output) if has_value else None, ending))
 
-    def _is_first_at_join(self, pending: Pending, node: int) -> bool:
-        """Settle everything, and lead this way into the join. Only the first way to come goes on from there."""
+    def _enter_join(self, pending: Pending, node: int) -> bool:
+        """Settle everything, and lead this path into the join. Return whether it is the first, which alone goes on."""
         may_be_positive, _ = self._flow.signs_on_entry(node, self._flow.operations[node])
         registers = self._groups.arrange_for_join(pending, node, self._flow.live[node] & may_be_positive)
         pending.forms = {register: pending.forms[register] for register in registers if register in pending.forms}
@@ -87,7 +89,8 @@ class _Selection:
         self._joins[node] = pending.emit(Join())
         return True
 
-    def _ways_on(self, pending: Pending, operation: Operation) -> Iterator[Way]:
+    def _perform(self, pending: Pending, operation: Operation) -> Iterator[Arrival]:
+        """Run the operation on the forms, writing what code it needs. Yield an arrival for each possible exit."""
         match operation.kind:
             case Kind.UPDATE if operation.guard:
                 yield from self._test(pending, operation)
@@ -103,15 +106,16 @@ class _Selection:
                 yield self._unpair(pending, operation)
 
     def _after(self, pending: Pending, leaving: Exit, results: Results = _NONE) -> dict[int, Polynomial]:
-        """The forms that the live registers would have."""
+        """Return the forms that the live registers would have after this exit. Nothing is changed."""
         live = self._flow.live[leaving.target]
         updates = {register: new for register, new in leaving.updates.items() if live >> register & 1}
-        read = {name for new in updates.values() for name in new.variables() if name >= 0}
+        read = {name for new in updates.values() for name in new.variables() if name >= 0}  # results are negative
         put = Substitution({**{register: pending.form(register) for register in read}, **results})
         kept = {r: form for r, form in pending.forms.items() if live & self._groups.members[r] and r not in updates}
         return kept | {register: form for register, new in updates.items() if (form := put(new)).terms}
 
-    def _leave(self, pending: Pending, leaving: Exit, results: Results = _NONE) -> Way:
+    def _leave(self, pending: Pending, leaving: Exit, results: Results = _NONE) -> Arrival:
+        """Take the exit: update the forms, and note this operation as the origin of those that change."""
         old, pending.forms = pending.forms, self._after(pending, leaving, results)
         pending.origins |= {r: pending.origin for r, form in pending.forms.items() if form != old.get(r)}
         return leaving.target, pending
@@ -119,8 +123,8 @@ class _Selection:
     def _is_needed(self, value: Value, pending: Pending, leaving: Exit, results: Results = _NONE) -> bool:
         return any(value in form.variables() for form in self._after(pending, leaving, results).values())
 
-    def _update(self, pending: Pending, leaving: Exit) -> Way:
-        """Operands are settled, the most involved first, until the new forms are simple enough to be left pending."""
+    def _update(self, pending: Pending, leaving: Exit) -> Arrival:
+        """Take the exit, first settling its operands, the most involved first, until the new forms would be simple."""
         read = {name for new in leaving.updates.values() for name in new.variables()} & pending.forms.keys()
         for register in sorted(read, key=lambda r: (-pending.form(r).degree(), -len(pending.form(r).terms), r)):
             if self._is_simple(pending, leaving):
@@ -129,7 +133,10 @@ class _Selection:
         return self._leave(pending, leaving)
 
     def _is_simple(self, pending: Pending, leaving: Exit) -> bool:
-        """No product is multiplied out or made twice, and no factor needs a long row of increments."""
+        """Return whether the forms after the exit could be left pending.
+
+        They must be short, at most quadratic, and small in their factors. No product may be of a sum, or be made twice.
+        """
         after = self._after(pending, leaving)
         for register in leaving.updates.keys() & after.keys():
             form = after[register]
@@ -146,9 +153,12 @@ class _Selection:
         products = Counter(term for form in after.values() for term in form.terms if len(term) == 2)
         return max(products.values(), default=0) <= 1
 
-    def _test(self, pending: Pending, operation: Operation) -> Iterator[Way]:
-        (register,), (positive, zero) = operation.operands[0].variables(), operation.exits
-        if (form := pending.form(register)).offset() or not form.terms:
+    def _test(self, pending: Pending, operation: Operation) -> Iterator[Arrival]:
+        """Branch on whether a register is 0. No code is needed if its form is 0 or has a positive constant."""
+        (register,) = operation.operands[0].variables()
+        positive, zero = operation.exits
+        form = pending.form(register)
+        if form.offset() or not form.terms:
             yield self._leave(pending, positive if form.terms else zero)
             return
         # +x.iszero; A; x.decr; B  →  -x.decr; A; B
@@ -159,18 +169,21 @@ class _Selection:
         yield self._leave(if_zero, zero)
 
     def _fork(self, pending: Pending, register: int, takes: bool) -> tuple[Pending, Pending]:
+        """Write a test, and return the paths on which the register is positive and 0. If it `takes`, it decrements."""
         pending.settle_products()  # `verify` relates two programs' registers at each test, and only linearly
         value = pending.as_value(register)
-        if_positive, if_zero = _two_ways(pending, pending.emit(Test(value, takes)))
-        if_positive.substitute({value: variable(value) + takes})
+        if_positive, if_zero = _two_branches(pending, pending.emit(Test(value, takes)))
+        if_positive.substitute({value: variable(value) + (1 if takes else 0)})  # the register itself is unchanged
         if_zero.substitute({value: ZERO})
         return if_positive, if_zero
 
-    def _compare(self, pending: Pending, operation: Operation) -> Iterator[Way]:
+    def _compare(self, pending: Pending, operation: Operation) -> Iterator[Arrival]:
+        """Branch on x <= y, which is the first exit. No code is needed if the forms decide that."""
         registers = [min(operand.variables()) for operand in operation.operands]
-        gap = pending.form(registers[1]) - pending.form(registers[0])
+        x, y = registers
+        gap = pending.form(y) - pending.form(x)
         for leaving, margin in zip(operation.exits, (gap, -gap - 1), strict=True):
-            if min(margin.terms.values(), default=0) >= 0:
+            if _is_never_negative(margin):
                 yield self._leave(pending, leaving)
                 return
         pending.settle_products()
@@ -179,31 +192,36 @@ class _Selection:
             if register not in constants:
                 pending.as_value(register)
         loaded = {next(self._fresh): amount for amount in constants.values()}
-        compare = Compare(0, 0, common := next(self._fresh), loaded)
-        ways = _two_ways(pending, pending.emit(compare))
-        for way in ways:
-            way.forms |= {register: variable(value) for register, value in zip(constants, loaded, strict=True)}
-        left, right = compare.left, compare.right = [min(ways[0].form(register).variables()) for register in registers]
-        ways[0].substitute({left: variable(common), right: variable(common) + variable(right)})
-        ways[1].substitute({left: variable(common) + variable(left) + 1, right: variable(common)})
-        arrived = [self._leave(way, leaving) for way, leaving in zip(ways, operation.exits, strict=True)]
-        compare.common = common if any(common in way.held() for way in ways) else None
+        common = next(self._fresh)
+        # The node must record the forms from before a constant is loaded, so its operands are filled in afterwards.
+        compare = Compare(left=0, right=0, common=common, loaded=loaded)
+        at_most, greater = paths = _two_branches(pending, pending.emit(compare))
+        for path in paths:
+            path.forms |= {register: variable(value) for register, value in zip(constants, loaded, strict=True)}
+        left, right = [min(at_most.form(register).variables()) for register in registers]
+        compare.left, compare.right = left, right
+        at_most.substitute({left: variable(common), right: variable(common) + variable(right)})
+        greater.substitute({left: variable(common) + variable(left) + 1, right: variable(common)})
+        arrived = [self._leave(path, leaving) for path, leaving in zip(paths, operation.exits, strict=True)]
+        compare.common = common if any(common in path.held() for path in paths) else None
         yield from arrived
 
-    def _subtract(self, pending: Pending, operation: Operation) -> Way:
-        (target,), (leaving,) = operation.operands[0].variables(), operation.exits
-        amount_form = operation.operands[1].substitute({r: pending.form(r) for r in operation.operands[1].variables()})
+    def _subtract(self, pending: Pending, operation: Operation) -> Arrival:
+        """Take y from x, down to 0. No code is needed if the forms show which is larger, or the result is unused."""
+        x, y = operation.operands
+        (target,), (leaving,) = x.variables(), operation.exits
+        amount_form = y.substitute({r: pending.form(r) for r in y.variables()})
         difference = pending.form(target) - amount_form
-        if min(difference.terms.values(), default=0) >= 0:
+        if _is_never_negative(difference):
             return self._leave(pending, leaving, {FIRST: difference})
         if max(difference.terms.values()) < 0 or not self._is_needed(FIRST, pending, leaving, _UNKNOWN):
             return self._leave(pending, leaving, {FIRST: ZERO})
         if amount_form.is_constant():
             value = pending.as_own_value(target)
             for _ in range(amount_form.offset()):
-                pending.emit(Subtract(value, None))
+                pending.emit(Subtract(value, amount=None))
             return self._leave(pending, leaving, {FIRST: variable(value)})
-        (register,) = operation.operands[1].variables()
+        (register,) = y.variables()
         pending.as_value(register)
         value, amount = pending.as_own_value(target), pending.as_value(register)
         kept = next(self._fresh) if self._is_needed(amount, pending, leaving, _UNKNOWN) else None
@@ -211,10 +229,12 @@ class _Selection:
         pending.substitute({amount: ZERO if kept is None else variable(kept)})
         return self._leave(pending, leaving, {FIRST: variable(value)})
 
-    def _divide(self, pending: Pending, operation: Operation) -> Iterator[Way]:
-        (dividend,), (leaving, *by_zero) = operation.operands[0].variables(), operation.exits
-        register = min(operation.operands[1].variables(), default=None)
-        divisor = operation.operands[1] if register is None else pending.form(register)
+    def _divide(self, pending: Pending, operation: Operation) -> Iterator[Arrival]:
+        """Divide x by y, which is a register or a constant. A second exit, if there is one, is for y = 0."""
+        x, y = operation.operands
+        (dividend,), (leaving, *by_zero) = x.variables(), operation.exits
+        register = min(y.variables(), default=None)
+        divisor = y if register is None else pending.form(register)
         if by_zero and not divisor.terms:
             yield self._leave(pending, by_zero[0])
             return
@@ -232,18 +252,19 @@ class _Selection:
         if if_zero:
             yield self._leave(if_zero, by_zero[0])
 
-    def _divide_by_value(self, pending: Pending, dividend: int, register: int, leaving: Exit) -> Way:
+    def _divide_by_value(self, pending: Pending, dividend: int, register: int, leaving: Exit) -> Arrival:
         pending.settle_products()
         pending.as_value(register)
         value, divisor = pending.as_own_value(dividend), pending.as_value(register)
         quotient, remainder = next(self._fresh), next(self._fresh)
-        pending.emit(divide := Divide(value, divisor, quotient, remainder))
+        divide = Divide(value, divisor, quotient, remainder)
+        pending.emit(divide)
         pending.substitute({divisor: variable(divisor) + variable(remainder) + 1})
-        way = self._leave(pending, leaving, {FIRST: variable(quotient), SECOND: variable(remainder)})
+        arrival = self._leave(pending, leaving, {FIRST: variable(quotient), SECOND: variable(remainder)})
         divide.quotient = quotient if quotient in pending.held() else None
-        return way
+        return arrival
 
-    def _divide_by_constant(self, pending: Pending, dividend: int, divisor: int, leaving: Exit) -> Way:
+    def _divide_by_constant(self, pending: Pending, dividend: int, divisor: int, leaving: Exit) -> Arrival:
         if (form := pending.form(dividend)).is_constant() or divisor == 1:
             results = (form, ZERO) if divisor == 1 else map(constant, divmod(form.offset(), divisor))
             return self._leave(pending, leaving, dict(zip((FIRST, SECOND), results, strict=True)))
@@ -251,12 +272,16 @@ class _Selection:
         pending.emit(DivideByConstant(pending.as_own_value(dividend), divisor, values.get(FIRST), values.get(SECOND)))
         return self._leave(pending, leaving, {name: variable(value) for name, value in values.items()})
 
-    def _unpair(self, pending: Pending, operation: Operation) -> Way:
+    def _unpair(self, pending: Pending, operation: Operation) -> Arrival:
         (whole,), left, right = operation.operands[0].variables(), next(self._fresh), next(self._fresh)
         pending.emit(Unpair(pending.as_own_value(whole), left, right))
         return self._leave(pending, operation.exits[0], {FIRST: variable(left), SECOND: variable(right)})
 
 
-def _two_ways(pending: Pending, node: Node) -> tuple[Pending, Pending]:
-    """The first is finished first, so its nodes come first in `following`."""
+def _is_never_negative(form: Polynomial) -> bool:
+    return min(form.terms.values(), default=0) >= 0
+
+
+def _two_branches(pending: Pending, node: Node) -> tuple[Pending, Pending]:
+    """Return a path for each branch of the node. The first must be continued first, to come first in `following`."""
     return pending.branch(node.following.append), pending.branch(node.following.append)
