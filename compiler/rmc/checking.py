@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Checked:
-    """True if the certificate proves that the run never ends. Otherwise `reason` says why it was not accepted."""
+    """The outcome of a check. It is true if the certificate proves that the run never ends; else `reason` says why."""
 
     reason: str | None = None
     is_decided: bool = True  # False if the checker reached a limit, which says nothing against the certificate
@@ -58,7 +58,11 @@ def check(
 
 
 def check_launched(ready: Launch, certificate: Certificate, timeout: float | None) -> Checked:
-    """A certificate for a compiled source is about one compiler's output, and another release may compile otherwise."""
+    """Check a certificate against a run that is ready to start.
+
+    If the run has compiled its source, another release may have compiled it otherwise. So the certificate may carry
+    the sequence that it is about. It is then checked against that one, which must be proved to agree with the source.
+    """
     budget = Budget(timeout=timeout)
     if not isinstance(ready, UnitLaunch) or not ready.origin or certificate.get("model") != ThreadWalk.model:
         return _followed(ready, certificate, timeout)
@@ -79,6 +83,7 @@ def check_launched(ready: Launch, certificate: Certificate, timeout: float | Non
 
 
 def _carried_sequence(certificate: Certificate) -> InstructionSequence | None:
+    """Return the sequence that the certificate carries, if any. One that cannot be read makes it malformed."""
     if (text := certificate.get("sequence")) is None:
         return None
     try:
@@ -88,6 +93,7 @@ def _carried_sequence(certificate: Certificate) -> InstructionSequence | None:
 
 
 def _is_of_source(source: Program, carried: InstructionSequence, budget: Budget) -> Checked:
+    """Accept if `verify` proves that the sequence agrees with the source, and reject if it finds that they differ."""
     from rmc.verification.verifier import verify  # only now, since it brings the engine with it
 
     try:
@@ -104,9 +110,12 @@ def _is_of_source(source: Program, carried: InstructionSequence, budget: Budget)
 
 
 def _followed(ready: Launch, certificate: Certificate, timeout: float | None) -> Checked:
+    """Follow the certificate's moves on this very run. If a limit is reached, the outcome is undecided."""
     walk, budget = _walk(ready, certificate), Budget(timeout=timeout)
+    # No machine could do more than this in the time, so a check that needs more is given up at once.
+    most_work = float("inf") if timeout is None else (timeout + 1) * tuning.FASTEST_CHECK
     try:
-        with Meter(budget.check, float("inf") if timeout is None else (timeout + 1) * tuning.FASTEST_CHECK):
+        with Meter(budget.check, most_work):
             budget.check()
             walk.check(certificate)
     except RejectedError as error:
@@ -117,6 +126,7 @@ def _followed(ready: Launch, certificate: Certificate, timeout: float | None) ->
 
 
 def _walk(ready: Launch, certificate: Certificate) -> Walk:
+    """Return the checker for this kind of run. A Turing machine's certificate is about its tape or its registers."""
     if isinstance(ready, SourceLaunch):
         return MachineWalk(ready.program.machine, ready.registers.values())
     if isinstance(ready, TuringLaunch):

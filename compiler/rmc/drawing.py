@@ -22,7 +22,7 @@ from rmc.running.launch import as_read
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Drawing:
-    """`dot` is text for Graphviz. A notebook shows the picture if Graphviz is installed, and else the equations."""
+    """A thread, and its text for Graphviz. A notebook shows the picture if it can, and else the thread's equations."""
 
     thread: Thread
     dot: str
@@ -42,33 +42,48 @@ class Drawing:
 
 
 def draw(program: Program | InstructionSequence | Compiled | Thread) -> Drawing:
-    """The minimal thread, as `rmc thread --format dot` draws it."""
+    """Draw the program's minimal thread, as `rmc thread --format dot` does."""
     expect(program, Program | InstructionSequence | Compiled | Thread, "draw takes a program, a sequence or a thread")
     thread, labels = (program, {}) if isinstance(program, Thread) else labelled_thread(as_read(program, "draw"))
-    return Drawing(minimal := minimise(thread), as_dot(minimal, carried_over(labels, thread, minimal)))
+    minimal = minimise(thread)
+    return Drawing(minimal, as_dot(minimal, carried_over(labels, thread, minimal)))
 
 
 def labelled_thread(program: Program | InstructionSequence) -> tuple[Thread, dict[int, str]]:
-    """A sequence's thread is the paper's. A register program ends as its own notation has it."""
+    """Return the program's thread, and the source's label for each node at which a labelled statement begins.
+
+    A sequence has the thread that the paper extracts, and no labels. A source's thread ends as its notation has it.
+    """
     if isinstance(program, InstructionSequence):
         return extract(program), {}
-    (thread, sources), spans = lower(program), program.machine.spans
-    wanted = {spans[node][0]: label for node, label in program.labels.items() if 0 <= node < len(spans)}
+    thread, sources = lower(program)
+    spans = program.machine.spans
+    # A statement is known by the span of its first edge.
+    unplaced = {spans[node][0]: label for node, label in program.labels.items() if 0 <= node < len(spans)}
+    labels = {}
     # Nodes are numbered depth first, so the first that comes from a statement is where it is entered.
-    places = [(node, sources[origin][0]) for node, origin in enumerate(thread.origins) if origin >= 0]
-    return thread, {node: wanted.pop(span) for node, span in places if span in wanted}
+    for node, origin in enumerate(thread.origins):
+        if origin >= 0:  # a negative origin has no place in the source
+            span, _ = sources[origin]
+            if span in unplaced:
+                labels[node] = unplaced.pop(span)
+    return thread, labels
 
 
 def carried_over(labels: dict[int, str], thread: Thread, other: Thread) -> dict[int, str]:
-    """The labels of the other thread's nodes, as far as the two act alike."""
-    found: dict[int, dict[str, None]] = {}
+    """Given labels for the nodes of `thread`, return labels for the matching nodes of `other`.
+
+    The two are followed in step for as long as they act alike. A node that matches several gets all their labels.
+    """
+    found: dict[int, list[str]] = {}
     pairs = [(thread.start, other.start)] if labels else []
     seen = set(pairs)
-    for mine, theirs in pairs:  # which grows
-        if min(mine, theirs) >= 0 and thread.actions[mine] == other.actions[theirs]:
+    for mine, theirs in pairs:  # a worklist: it grows as we go
+        has_ended = mine < 0 or theirs < 0  # a negative state is an end, and has no action
+        if not has_ended and thread.actions[mine] == other.actions[theirs]:
             if mine in labels:
-                found.setdefault(theirs, {})[labels[mine]] = None
+                found.setdefault(theirs, []).append(labels[mine])
             following = [(thread.after(mine, reply), other.after(theirs, reply)) for reply in (True, False)]
             pairs += [pair for pair in dict.fromkeys(following) if pair not in seen]
             seen.update(following)
-    return {node: ", ".join(names) for node, names in found.items()}
+    return {node: ", ".join(dict.fromkeys(names)) for node, names in found.items()}  # each label once, in order

@@ -4,7 +4,6 @@ Only edges that can open are followed, since code that reads a register often co
 """
 
 from heapq import heappop, heappush
-from itertools import islice
 
 from pglb.errors import Notice
 from pglb.graphs.graph import Edge
@@ -13,36 +12,51 @@ from rmc.program import Program
 
 
 class Usage:
-    """The program's inputs must be named. Sets of registers are bit masks."""
+    """The analysis of one program, whose inputs must be named. Sets of registers are bit masks."""
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        graph, start, spans, _ = program.machine
+        # The registers that may be positive: at any time, and at each node that can be reached.
         self._ever = sum(1 << at for at, name in enumerate(program.registers) if name in (program.inputs or ()))
-        self._positive, waiting = {start: self._ever}, [start]  # at each node that can be reached
+        self._positive = {program.machine.start: self._ever}
+        self._spread()
+        self.first_reads = self._first_reads()
+
+    def _spread(self) -> None:
+        """Carry what may be positive along the edges, until nothing changes."""
+        graph, waiting = self._program.machine.graph, list(self._positive)
         while waiting:
-            bits = self._positive[node := heappop(waiting)]
+            node = heappop(waiting)
+            bits = self._positive[node]
             for edge in graph[node]:
                 needed = sum(1 << register for register, _ in edge.needs)
                 after, known = _after(edge, bits), self._positive.get(edge.target)
-                if bits & needed == needed and (known is None or after & ~known):
+                can_open = bits & needed == needed
+                if can_open and (known is None or after & ~known):
                     self._positive[edge.target] = (known or 0) | after
                     self._ever |= after
                     heappush(waiting, edge.target)
-                if len(edge.needs) == 1 == edge.needs[0][1] and not edge.equal:  # later edges find that register 0
+                if edge.zero_if_closed() is not None:  # later edges find that register 0
                     bits &= ~needed
-        self.first_reads: dict[str, Span] = {}
+
+    def _first_reads(self) -> dict[str, Span]:
+        """Map each register that a reachable node reads to the first such place. Just clearing it is no read."""
+        machine = self._program.machine
+        reads: dict[str, Span] = {}
         for node in sorted(self._positive):
-            for index, edge in enumerate(graph[node]):
+            for index, edge in enumerate(machine.graph[node]):
                 is_clearing = edge.target == node and len(edge.shifts) == 1 == len(edge.needs)
-                for register in () if is_clearing else sorted(edge.reads()):
-                    self.first_reads.setdefault(program.registers[register], spans[node][index])
+                if not is_clearing:
+                    for register in sorted(edge.reads()):
+                        reads.setdefault(self._program.registers[register], machine.spans[node][index])
+        return reads
 
     def raised(self) -> list[str]:
-        """The registers that can be positive at some time."""
+        """Return the registers that can be positive at some time."""
         return [name for at, name in enumerate(self._program.registers) if self._ever >> at & 1]
 
     def read_but_never_raised(self) -> dict[str, Span]:
+        """Map each register that is read, yet always 0, to its first read. Names with a dot are the compiler's own."""
         raised = set(self.raised())
         return {name: span for name, span in self.first_reads.items() if name not in raised and "." not in name}
 
@@ -51,17 +65,23 @@ class Usage:
 
 
 def _after(edge: Edge, bits: int) -> int:
+    """Return the registers that may be positive after the edge, given those that may be before it."""
     bits |= sum(1 << register for register, amount in edge.shifts if amount > 0)
     for register, source in edge.copies:
-        is_positive = source is not None and bits >> source & 1
-        bits = bits & ~(1 << register) | is_positive << register
+        if source is not None and bits >> source & 1:
+            bits |= 1 << register
+        else:
+            bits &= ~(1 << register)
     return bits
 
 
 def unset_registers(program: Program) -> list[Notice]:
-    """A warning if a convention has chosen the inputs, and what looks like a further one is taken to be 0."""
+    """Warn of the first register that is read but never set, if a convention chose the inputs: it may be one more."""
     if program.has_named_inputs or program.inputs is None:
         return []
     cause = f"since the inputs are taken to be {', '.join(program.inputs) or 'none'}; --args changes that"
-    unset = Usage(program).read_but_never_raised().items()
-    return [Notice(f"{name} is read but never set, {cause}", span) for name, span in islice(unset, 1)]
+    unset = Usage(program).read_but_never_raised()
+    if not unset:
+        return []
+    name, span = next(iter(unset.items()))
+    return [Notice(f"{name} is read but never set, {cause}", span)]
