@@ -5,6 +5,7 @@ from typing import NamedTuple
 # Reading
 SAMPLE_LINES = 2000  # of a file, from which its notation is told
 MOST_WARNINGS = 20  # of one kind, for one file
+MOST_GUESSED_INPUTS = 12  # named registers, among which the likeliest inputs are sought one by one
 SHORT_CONSTANT = 16  # up to here, a constant in an expression is spelt out one by one
 
 # Compiling

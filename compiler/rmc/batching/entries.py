@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from io import BufferedReader, TextIOWrapper
-from itertools import count
+from itertools import count, dropwhile, takewhile
 from typing import Any, NamedTuple
 
 from pglb import limits
@@ -28,9 +28,7 @@ _NOTATIONS = ("fractran", "beaver", "turing")
 _COUNTED = re.compile(r"(.*(?:[^\s,/%*^]|[^\s0-9]\*))\s+([0-9]+)|(.*[\]})])[\s,:]*([0-9]+)")
 _WORD_COLUMN = re.compile(r"(?<=[^\s,;:|])[\s,;:|]++(?=[a-z]{3})", re.IGNORECASE)
 _NUMBER_COLUMNS = re.compile(r"(?<=[a-z*?._-])(?<![0-9]-)(?:[\s,;:|]++[0-9]++)++[\s,;|]*+$", re.IGNORECASE)
-_HALTS = re.compile(
-    r"(?<![a-z_-])(?<!non )(?<!not )(?<!no )(?<!never )(halt(s|ed|ing)?|steps?)(?![a-z])", re.IGNORECASE
-)
+_NUMBER = re.compile("[0-9]+")
 _COMMENT = re.compile(r"#.*|^(//|%).*|\s//\s*[^\s0-9].*")
 
 DEATH = "its worker died each time that it ran this program"
@@ -79,7 +77,7 @@ def entries(stream: BufferedReader) -> Iterator[Entry]:
 
 
 def _program_and_steps(code: str) -> tuple[str, str | None]:
-    """Columns may follow the program, such as `Halt 6 4`. The first number is its steps, if they say it halts."""
+    """Split a line into its program and the expected steps, which may be in columns such as `Halt 6 4`."""
     word = _WORD_COLUMN.search(code)
     program, columns = (code[: word.start()], code[word.start() :]) if word else (code, "")
     if "/" in program or "%" in program or not re.search("[a-z]", program, re.IGNORECASE):
@@ -88,12 +86,25 @@ def _program_and_steps(code: str) -> tuple[str, str | None]:
             columns = f"{steps}{columns}"
     elif numbers := _NUMBER_COLUMNS.search(program):
         program, columns = program[: numbers.start()], numbers[0] + columns
-    counts = re.findall(r"(?<![\w.^+*-])[0-9]+(?![\w.^+*-])", columns)
-    if not counts or (word and not _HALTS.search(columns)):
-        return program, None
+    is_turing = bool(re.match(r"[0-9][lr][a-z]", program, re.IGNORECASE))
+    return program, _steps_among(columns, is_turing)
+
+
+def _steps_among(columns: str, is_turing: bool) -> str | None:
+    """Return the step count that the columns give for a run that halts, unless there is any doubt about it."""
+    if " " in columns.strip():  # so the columns are not separated by commas alone, and 47,176,870 is one number
+        columns = re.sub(r"\b[0-9]{1,3}(,[0-9]{3})+\b", lambda number: number[0].replace(",", ""), columns)
+    fields: list[str] = re.findall(r"[^\s,;:|=()]+", columns.lower().rstrip("."))
+    words = [field for field in fields if not field[0].isdigit()]
+    if words and not re.fullmatch("halt(s|ed|ing)?|steps?", words[0]):
+        return None
+    if labelled := re.search(r"\bsteps? ?[=:] ?([0-9]+)\b(?![.^e][0-9])|(?<![\w.^])([0-9]+) steps?\b", columns.lower()):
+        return labelled[1] or labelled[2]
+    numbers = list(takewhile(_NUMBER.fullmatch, dropwhile(lambda field: field in words, fields)))
+    if not numbers or {"ones", "marks", "sigma"} & {*words}:
+        return None
     # Lists of Turing machines give steps and marks in either order, but there cannot be more marks than steps.
-    is_turing = re.match(r"[0-9][lr][a-z]", program, re.IGNORECASE)
-    return program, max(counts[:2], key=from_decimal) if is_turing else counts[0]
+    return max(numbers[:2], key=from_decimal) if is_turing else numbers[0]
 
 
 def failure(entry: Entry, allowed: Limits, cause: str, column: int = 1) -> Outcome:

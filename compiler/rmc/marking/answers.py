@@ -10,7 +10,7 @@ from itertools import islice, permutations, product
 from typing import Any
 
 from pglb.engines.budget import Budget
-from pglb.errors import InputError, TooLargeError
+from pglb.errors import InputError, Notice, TooLargeError
 from pglb.numbers.factored import show
 from pglb.text.display import brief
 from pglb.text.files import read_source
@@ -22,7 +22,7 @@ from rmc.notations.reading import read
 from rmc.notations.table import NUMBERED_LINES, SEQUENCE
 from rmc.program import RML, Flags, Program
 from rmc.running.subjects import Runnable, arity, length_of, subject_of
-from rmc.usage import unset_registers
+from rmc.usage import Usage, unset_registers
 from rmc.verification.testing import Tests
 from rmc.verification.verdict import Verdict
 from rmc.verification.verifier import Question, compared
@@ -45,6 +45,7 @@ def rows_for(path: str, exercise: Exercise) -> Iterator[Row]:
         return
     row: Row = {"file": path, "verdict": "tested", "instructions": length_of(answer), "warnings": []}
     try:
+        _check_includes(answer, exercise)
         fitted = _fitted(answer, exercise)
         if isinstance(fitted, Program):
             has_doubt = any("--args" in notice.message for notice in fitted.warnings)
@@ -79,15 +80,21 @@ def _read(source: Source, flags: Flags) -> Runnable:
     return read(source, *flags, folder=os.path.dirname(os.path.abspath(source.name)))
 
 
+def _check_includes(answer: Runnable, exercise: Exercise) -> None:
+    included = answer.files[1:] if isinstance(answer, Program) else ()
+    if exercise.task.model and os.path.realpath(exercise.task.model[0].name) in map(os.path.realpath, included):
+        raise InputError("it includes the model")
+
+
 def _fitted(answer: Runnable, exercise: Exercise) -> Runnable:
     """The answer, taking the exercise's number of inputs by its notation's convention."""
     count = len(exercise.inputs)
     if isinstance(answer, Program):
-        if not answer.has_named_inputs and arity(answer) not in (None, count):
-            if answer.input_prefix:  # start values that were left in the file do not say how many there are
-                answer = replace(answer, inputs=None, start={})
-            elif answer.notation == "minsky":  # nor does a guess about registers with names
-                answer = answer.with_inputs(answer.registers[:count])
+        if answer.start and answer.input_prefix and not answer.has_named_inputs:
+            ignored = Notice("its start values are ignored, since the exercise gives the inputs")
+            answer = replace(answer, inputs=None, start={}, warnings=(*answer.warnings, ignored))
+        elif answer.notation == "minsky" and not answer.has_named_inputs and answer.inputs is not None:
+            answer = _with_more_named_inputs(answer, count)
         own = {name.lower(): name for name in answer.inputs or ()}
         if exercise.task.spec and own.keys() == {name.lower() for name in exercise.inputs}:
             answer = answer.with_inputs([own[name.lower()] for name in exercise.inputs])
@@ -98,6 +105,13 @@ def _fitted(answer: Runnable, exercise: Exercise) -> Runnable:
         wanted = f"the exercise has {count} ({', '.join(exercise.inputs) or 'none'})"
         raise InputError(f"it takes {stated} input(s), and {wanted}", answer.inputs_at)
     return answer
+
+
+def _with_more_named_inputs(answer: Program, count: int) -> Program:
+    """Add to the inputs that were guessed among named registers. The result comes first, since it may be added to."""
+    guessed = answer.inputs or ()
+    others = sorted((name for name in answer.registers if name not in guessed), key=lambda name: name != answer.output)
+    return answer.with_inputs(sorted([*guessed, *others[: max(count - len(guessed), 0)]], key=str.lower))
 
 
 def _verdict(answer: Runnable, exercise: Exercise, budget: Budget) -> Verdict:
@@ -124,13 +138,23 @@ def _under_other_conventions(
     for flags in islice(_conventions(answer, len(exercise.inputs)), tuning.MOST_CONVENTIONS):
         with suppress(InputError, TooLargeError):
             other = _fitted(_read(source, flags), exercise)
-            if _passes_screening(other, exercise) and not (verdict := _verdict(other, exercise, budget)).difference:
+            is_likely = _reads_its_inputs(other, answer.taking(len(exercise.inputs))) and _passes_screening(
+                other, exercise
+            )
+            if is_likely and not (verdict := _verdict(other, exercise, budget)).difference:
                 convention = _as_options(flags)
                 claim = "it is proved right" if verdict.verdict == "proved" else "no difference was found"
                 yield _warned(row | {"convention": convention}, f"{claim} under another convention: {convention}")
                 return
         if not budget.seconds_left():
             return
+
+
+def _reads_its_inputs(other: Runnable, usual: Program) -> bool:
+    """Whether the answer, read in the other way, still works on its inputs. If not, it can be right only by chance."""
+    assert isinstance(other, Program)
+    left_at_zero = Usage(other).read_but_never_raised().keys() & {*(usual.inputs or ())}
+    return not left_at_zero and all(name in usual.registers for name in other.inputs or ())
 
 
 def _as_options(flags: Flags) -> str:

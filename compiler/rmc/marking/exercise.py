@@ -14,7 +14,7 @@ from rmc.program import Flags, Program
 from rmc.running.subjects import Runnable, arity, input_names, subject_of
 from rmc.usage import Usage
 from rmc.verification.domain import Domain
-from rmc.verification.verifier import highest_numbered
+from rmc.verification.verifier import from_start_values, highest_numbered
 
 
 class Task(NamedTuple):
@@ -48,7 +48,8 @@ class Exercise:
             self.warnings.append(Notice(f"{doubt}; --args changes that"))
         self.inputs = input_names(model, count)
         if isinstance(model, Program):
-            self.warnings += (model := model.taking(count)).warnings
+            model = model.taking(count)
+            self.warnings += [*model.warnings, *from_start_values(model)]
         return model
 
     def _of_formula(self, formula: str) -> Program:
@@ -57,6 +58,8 @@ class Exercise:
         if all(map(highest_numbered, own or names)):
             prefix = "R" if any(re.match("r[0-9]", name) for name in names) else "x"
             self.inputs = [f"{prefix}{index + 1}" for index in range(max([1, *map(highest_numbered, names)]))]
+        elif any(re.fullmatch("x[1-9][0-9]*", name) for name in own):
+            raise InputError("the formula calls some inputs x1, x2 and so on, so it must call all of them so")
         else:  # in the condition, x1 and x2 are other names for the same inputs
             self.inputs = [name for name in names if name in own or not highest_numbered(name)]
             if self.inputs != sorted(self.inputs):

@@ -134,8 +134,8 @@ def _answers(paths: Sequence[str], model: str | None) -> Iterator[Answer]:
             if os.path.abspath(file) in seen:
                 continue
             seen.add(os.path.abspath(file))
-            if is_folder and not is_within(file, os.path.dirname(file)):
-                yield Answer(file, "it is a link to a file outside its own folder")
+            if not is_within(file, os.path.dirname(file) or "."):
+                yield Answer(file, "it is a link that leads outside its own folder")
             elif not os.path.isfile(file):  # a pipe or a device could block for ever
                 yield Answer(file, "it is no ordinary file" if os.path.exists(file) else "there is no such file")
             else:

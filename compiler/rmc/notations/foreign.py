@@ -8,17 +8,24 @@ from pglb.text.source import Source, Span
 from rmc import tuning
 
 _MOVES = {"l", "r", "n", "s", "left", "right", "stay", "<", ">", "*", "-1", "+1"}
+_HEADED_ROW = r"^[ \t|]*[a-z][ \t:|]+[0-9][lr][a-z][ \t|]+([0-9][lr][a-z]|---)"  # A: 1RB 1LB
 # The first pattern that is found names the form.
 _FORMS = (
     (r"<type>\s*turing\w*\s*</type>", "JFLAP's XML"),
     (r"^[ \t]*(start state|blank)[ \t]*:|^[ \t]*table[ \t]*:|\{[^{}\n]*\bwrite[ \t]*:", "YAML"),
     (r'"(transitions?|blank|blank_symbol)"\s*:', "JSON"),
     (r"^[ \t]*init[ \t]*:.*\n(?:.*\n){0,5}?[ \t]*accept[ \t]*:", "pairs of lines"),
-    (r"^[ \t|]*[a-z][ \t:|]+[0-9][lr][a-z][ \t|]+([0-9][lr][a-z]|---)", "a table with headings"),
+    (_HEADED_ROW, "a table with headings"),
 )
 
 
+def is_headed_table(source: Source) -> bool:
+    """Whether it has a row such as `A: 1RB 1LB`, which would pass for a Minsky line with odd labels."""
+    return bool(re.search(_HEADED_ROW, source.text[: tuning.SAMPLE_LINES * 100], re.IGNORECASE | re.MULTILINE))
+
+
 def refusal_of(source: Source) -> InputError | None:
+    """Return the error that names the form, if the text looks like one. Ask this only of a text that was not read."""
     sample = source.text[: tuning.SAMPLE_LINES * 100]
     found = ((re.search(pattern, sample, re.IGNORECASE | re.MULTILINE), form) for pattern, form in _FORMS)
     sign, form = next(((sign, form) for sign, form in found if sign), (_first_quintuple(sample), "quintuples"))
@@ -42,4 +49,5 @@ def _first_quintuple(text: str) -> re.Match[str] | None:
 def _is_quintuple(line: str) -> bool:
     code = re.sub(r"\s(;|//).*|^\s*(δ|delta|d)\s*\(|[-=]+>", " ", line.lower())
     fields = re.findall(r"[^\s,()\[\]=;:'\"/]+", code)
-    return len(fields) == 5 and not _MOVES.isdisjoint(fields[2:])
+    is_minsky = any(re.fullmatch(r"inc|dec|deb|add|sub|zero?|\w+[+-]", field) for field in fields)
+    return len(fields) == 5 and not _MOVES.isdisjoint(fields[2:]) and not is_minsky

@@ -6,11 +6,13 @@ minsky.py turns to this where a text does not fit numbered registers.
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from pglb.errors import InputError, Notice, quoted
 from pglb.text.grammar import Grammar, Node
 from pglb.text.source import Source
+from rmc import tuning
 from rmc.notations.common import Choice
 from rmc.program import Program
 from rmc.usage import Usage
@@ -26,9 +28,9 @@ _SIGN = re.compile(
 )
 # The words that textbooks put around Norma's instructions, in English and in Portuguese.
 _PHRASES = re.compile(
-    rf"\b(if|do|se|fa[cç]a)(?=[ \t]+{_VERB}[ \t(_])|\b((ent|sen)[aã]o|v[aá][_ ]para|go[_ ]to)\b", re.IGNORECASE
+    rf"\b(if|do|se|fa[cç]a)(?=[ \t]+{_VERB}[ \t(_])|\b((ent|sen)[aã]o|(e )?v[aá][_ ]para|go[_ ]to)\b", re.IGNORECASE
 )
-_JOINED = re.compile(rf"\b({_VERB})_(?=\w)", re.IGNORECASE)
+_JOINED = re.compile(rf"^([ \t]*[0-9]+[ \t:.)]+{_VERB})_(?=\w+[ \t]+\w)", re.IGNORECASE | re.MULTILINE)  # 1: add_A 2
 
 
 def is_lettered(source: Source) -> bool:
@@ -36,9 +38,8 @@ def is_lettered(source: Source) -> bool:
 
 
 def lines_of(source: Source) -> list[Node]:
-    text = source.text
-    if _PHRASES.search(text):  # each gives way to spaces, so that all else keeps its column
-        text = _JOINED.sub(r"\1 ", _PHRASES.sub(lambda phrase: " " * len(phrase[0]), text))
+    """Parse the text. What the grammar does not need gives way to spaces, so that all else keeps its column."""
+    text = _JOINED.sub(r"\1 ", _PHRASES.sub(lambda phrase: " " * len(phrase[0]), source.text))
     return _GRAMMAR.parse(Source(text, source.name)).children
 
 
@@ -50,23 +51,39 @@ def register_named(name: str, known: tuple[str, ...]) -> str:
 
 
 def with_guessed_registers(program: Program, choice: Choice) -> Program:
-    """Names follow no convention. A register that is read but never set is taken for an input, and one that is
-    raised but never read for the result."""
-    if program.inputs is None:
-        program = replace(program, inputs=())
-        while unset := Usage(program).read_but_never_raised():
-            program = replace(program, inputs=tuple(sorted([*(program.inputs or ()), min(unset)], key=str.lower)))
+    """Give the program the inputs and the result that its text does not name, and warn of each guess."""
     edges = [edge for edges in program.machine.graph for edge in edges]
     read = {program.registers[register] for edge in edges for register in edge.reads()}
     raised = {program.registers[register] for edge in edges for register, amount in edge.shifts if amount > 0}
-    output = program.output or max(program.registers, key=lambda name: (name in raised, name not in read, name in "Yy"))
-    guesses = {
-        "--args": None if choice.has_args else f"the inputs are taken to be {', '.join(program.inputs or ['none'])}",
-        "--result": None if choice.has_result else f"the result is taken from {output}",
-    }
-    warnings = [
-        Notice(f"named registers follow no convention, so {guess}; {flag} changes that")
-        for flag, guess in guesses.items()
-        if guess
-    ]
-    return replace(program, output=output, warnings=(*program.warnings, *warnings))
+    # The likeliest result is raised and never read. Norma's is called Y.
+    likeliest = max(program.registers, key=lambda name: (name in raised, name not in read, name in "Yy"))
+
+    def doubts(final: Program) -> Iterator[Notice]:
+        lead = "named registers follow no convention, so"
+        if not choice.has_args:
+            inputs = ", ".join(final.inputs or ["none"])
+            yield Notice(f"{lead} the inputs are taken to be {inputs}; --args changes that")
+        if not choice.has_result:
+            yield Notice(f"{lead} the result is taken from {final.output}; --result changes that")
+
+    inputs = program.inputs or _needed_inputs(program)
+    return replace(program, inputs=inputs, output=program.output or likeliest, doubts=doubts)
+
+
+def _needed_inputs(program: Program) -> tuple[str, ...]:
+    """Return a few registers such that, with those as inputs, the program reads none that must be 0.
+
+    A scratch register looks unset too while the input that fills it is 0. So each round takes the register that leaves
+    the fewest others unset.
+    """
+
+    def unset_with(inputs: list[str]) -> list[str]:
+        return sorted(Usage(replace(program, inputs=tuple(inputs))).read_but_never_raised(), key=str.lower)
+
+    inputs = list[str]()
+    while unset := unset_with(inputs):
+        if len(unset) > tuning.MOST_GUESSED_INPUTS:
+            inputs += unset
+        else:
+            inputs.append(min(unset, key=lambda name: len(unset_with([*inputs, name]))))
+    return tuple(sorted(inputs, key=str.lower))

@@ -48,9 +48,13 @@ def read(source: Source, choice: Choice) -> Program:
     index = _registers(steps, lines, source)
     is_numbered = "R0" in index
     spans = [(span_of(source, line.children[1]),) * 2 for line in lines]
-    labels, graph = _resolved(source, [line.children[0] for line in lines], steps, index, choice)
-    if is_norma and all(labels.names):  # where a jump to a number that no line has is the way to halt
+    names = [line.children[0] for line in lines]
+    counts_from_1 = is_norma and not any(names) and choice.first_line is None
+    labels, graph = _resolved(source, names, steps, index, 1 if counts_from_1 else choice.first_line)
+    if is_norma:  # where a jump to a number that no line has is the way to halt
         labels.warnings[:] = [warning for warning in labels.warnings if not getattr(warning.span, "text", "").isdigit()]
+    if counts_from_1:
+        labels.warnings.append(Notice("lines are taken to count from 1; --first-line 0 changes that"))
     start = _start(labels, configuration[0] if configuration else None, steps[0] is None, spans[0][0])
     if not values and _may_be_start_row(lines):
         labels.warnings.append(
@@ -89,10 +93,23 @@ def _instructions(source: Source) -> tuple[list[Node], list[_Step | None], bool]
         if not lettered.is_lettered(source):
             raise
     lines = lettered.lines_of(source)
-    worded = [line.children[1].children for line in lines if line.children[1].data == "worded"]
-    has_zero_test = any("zer" in word.lower() for word, _, _ in worded)
-    is_norma = has_zero_test or (len(worded) == len(lines) and all(len(to.children) == 1 for _, _, to in worded))
+    is_norma = _is_norma(lines)
     return lines, [_step(source, line.children[1], is_norma) for line in lines], is_norma
+
+
+def _is_norma(lines: list[Node]) -> bool:
+    """Whether a decrement with one target goes there in any case, as Norma's does, and not only on 0.
+
+    A zero test shows that. With none, the program must run straight through, so that it makes no difference.
+    """
+    worded = [line.children[1].children for line in lines if line.children[1].data == "worded"]
+    if any("zer" in word.lower() for word, _, _ in worded):
+        return True
+    labels = [_loosely((line.children[0] or "").rstrip(":.) \t")) for line in lines]
+    targets = [[_loosely(target) for target in written.children] for _, _, written in worded]
+    if len(worded) < len(lines) or any(len(written) != 1 for written in targets):
+        return False
+    return [target for (target,) in targets[:-1]] == labels[1:] and targets[-1][0] not in labels
 
 
 def _registers(steps: list[_Step | None], lines: list[Node], source: Source) -> dict[str, int]:
@@ -119,7 +136,7 @@ def _tagged(source: Source, tag: str, index: dict[str, int]) -> tuple[str, ...]:
 
 
 def _resolved(
-    source: Source, names: list[Token | None], steps: list[_Step | None], index: dict[str, int], choice: Choice
+    source: Source, names: list[Token | None], steps: list[_Step | None], index: dict[str, int], first_line: int | None
 ) -> tuple[_Labels, Graph]:
     """The graph, with each target found among the labels."""
     registers = {name.lower(): register for name, register in index.items()}
@@ -133,8 +150,8 @@ def _resolved(
             )
         return [*graph, ()]
 
-    graph = graph_of(labels := _Labels(source, names, choice.first_line or 0))
-    if choice.first_line is None and not any(names):
+    graph = graph_of(labels := _Labels(source, names, first_line or 0))
+    if first_line is None and not any(names):
         other = _Labels(source, names, 1)
         if is_tidy(graph_of(other)) and not other.warnings and (labels.warnings or not is_tidy(graph)):
             labels.warnings[:] = [

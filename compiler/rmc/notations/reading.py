@@ -13,7 +13,7 @@ from pglb.text.files import read_source
 from pglb.text.source import Source
 from rmc.notations.common import Choice, check_length
 from rmc.notations.detection import detect
-from rmc.notations.foreign import refusal_of
+from rmc.notations.foreign import is_headed_table, refusal_of
 from rmc.notations.table import NOTATIONS, NUMBERED_LINES, READERS, SEQUENCE
 from rmc.program import Flags, Program
 
@@ -64,12 +64,11 @@ def read(
             sequence = read_sequence(source)
         else:
             check_length(source)
+            if notation == "minsky" and not choice.has_notation and is_headed_table(source):
+                raise InputError("this is no Minsky machine")
             program: Program = import_module(READERS[notation]).read(source, choice)
     except InputError as error:
         raise refusal_of(source) or error from None
-    # Almost any words pass for a Minsky machine's labels, though with warnings.
-    if notation == "minsky" and program.warnings and not choice.has_notation and (refusal := refusal_of(source)):
-        raise refusal
     if notation != SEQUENCE:
         return _with_choices(replace(program, source=source, flags=flags))
     if args is not None or result is not None:

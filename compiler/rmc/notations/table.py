@@ -36,6 +36,9 @@ SIGNS = (
     ("pmmn", r"\(\s*dec\s*\(\s*\d+\s*\)\s*\)|\binc_by\s*\(|\bdec\s*\(\s*\d+\s*\)\s*;|\binc\(\d+\);\s*/\*"),
     ("while", rf"\A(?![\s\S]*(\{{|^(input|output|include)\s))[\s\S]*?({_WHILE})"),
     ("while", r"\A(?![\s\S]*\{)(?=[\s\S]*\b(loop|while)[ (]+\w)(?=[\s\S]*\w ?:?=(?!>))(?=[\s\S]*\b(end|od))"),
+    ("while", r"\A(?![\s\S]*\{)[xyz]_?\d+ ?= ?\w"),
+    # Norma's zero test, as in `1 zero 1 4 2` or `1: if zero_a then`. A URM's ZERO has one operand.
+    ("minsky", r"^\w+ ?:? ?(if |se )?zero?([ (]+\w+[ ),]+\d+[ ,]+\d+$|_\w)"),
     ("cutland", _URM_WORD),
     ("rml", r'(^|[;:])\s*(input|output|include|macro|goto)\s+["\w]+\s*([,;(]|$)|^\s*include\s*"'),
     ("rml", r"(^|[;{:])\s*([^\W\d]\w*\s*[:+*-]=|(while|if|loop|for|def)\b[^;]*\{)"),

@@ -45,14 +45,14 @@ def read(source: Source, choice: Choice) -> Program:
 
 
 def _rows(source: Source) -> tuple[_Rows, list[Notice]]:
-    """Rows end at `_` or a line's end, and else at gaps that are wider than those between transitions."""
+    """Rows end at `_` or a line's end, and else at gaps that differ from those between transitions."""
     text = re.sub(r"(#|%|//).*", lambda comment: " " * len(comment[0]), source.text)
     cells = (_CELL.finditer(text, *stretch.span()) for stretch in re.finditer(r"[^_\n]+", text))
     marked = list(filter(None, ([Span(source, *cell.span()) for cell in row] for row in cells)))
     if not marked:
         raise InputError("the file has no instructions", Span(source, 0, 0))
-    spaced = [part for row in marked for part in _at_wider_gaps(row)]
-    # In a table of several lines, wider gaps may only be there to line it up.
+    spaced = [part for row in marked for part in _at_other_gaps(row)]
+    # In a table of several lines, other gaps may only be there to line it up.
     is_table = {len(row) for row in spaced} == {len(spaced[0])} and len(spaced[0]) >= _symbols_written(spaced)
     rows = spaced if len(marked) == 1 or is_table else marked
     if len(rows) > 1 or len(row := rows[0]) <= 2 or not any(cell.text[2:] in ("b", "B") for cell in row):
@@ -64,15 +64,12 @@ def _rows(source: Source) -> tuple[_Rows, list[Notice]]:
     return [row[first : first + width] for first in range(0, len(row), width)], [Notice(doubt, row[0])]
 
 
-def _at_wider_gaps(cells: list[Span]) -> _Rows:
-    def width(before: Span, after: Span) -> tuple[bool, bool, int]:
-        gap = before.source.text[before.end : after.start]
-        return ";" in gap or "|" in gap, "," in gap, len(gap.replace("\t", " " * 8))
-
-    gaps = [width(*pair) for pair in pairwise(cells)]
-    rows, narrowest = [cells[:1]], min(gaps, default=(False, False, 0))
+def _at_other_gaps(cells: list[Span]) -> _Rows:
+    """Split the cells wherever the gap is not like the first, which lies inside a row."""
+    gaps = [before.source.text[before.end : after.start] for before, after in pairwise(cells)]
+    rows = [cells[:1]]
     for cell, gap in zip(cells[1:], gaps, strict=True):
-        if gap > narrowest:
+        if gap != gaps[0]:
             rows.append([])
         rows[-1].append(cell)
     return rows

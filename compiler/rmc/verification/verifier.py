@@ -88,13 +88,13 @@ def verify_within(
         if open_ended and arity(first) is arity(second) is None and verdict.verdict == "proved":
             verdict = _beside_headerless_file(verdict, open_ended[0], (first, second), question)
         assumed = [program.taking(count) for program in (first, second) if isinstance(program, Program)]
-    warnings = [warning for program in assumed for warning in (*unset_registers(program), *_from_start_values(program))]
+    warnings = [warning for program in assumed for warning in (*unset_registers(program), *from_start_values(program))]
     for made in (source, compiled):  # compiling may have assumed the number of inputs too
         warnings += () if made is None or isinstance(made, Program | InstructionSequence) else made.warnings
     return replace(verdict, warnings=tuple(dict.fromkeys(warnings)))
 
 
-def _from_start_values(program: Program) -> list[Notice]:
+def from_start_values(program: Program) -> list[Notice]:
     if not program.start or program.has_named_inputs:
         return []
     inputs = ", ".join(program.inputs or ())

@@ -35,14 +35,21 @@ def read_bytes(name: str, most: int) -> bytes:
 
 
 def files_under(folder: str) -> Iterator[str]:
-    """Yield the files at any depth, in order of name. Hidden ones, `__` folders and links to folders are left out."""
+    """Yield the paths in the folder, at any depth and in order of name, except hidden ones.
+
+    A link to a folder is yielded like a file, and not followed.
+    """
 
     def refuse(error: OSError) -> None:
         raise cannot("read", error.filename, error)
 
+    def is_shown(name: str) -> bool:
+        return not name.startswith(".") and name not in ("__pycache__", "__MACOSX")
+
     for place, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
-        yield from (os.path.join(place, name) for name in sorted(names) if not name.startswith("."))
+        links = [name for name in folders if os.path.islink(os.path.join(place, name))]
+        folders[:] = sorted(filter(is_shown, folders))
+        yield from (os.path.join(place, name) for name in sorted(filter(is_shown, names + links)))
 
 
 def is_within(path: str, folder: str) -> bool:

@@ -71,7 +71,7 @@ def test_an_answer_with_no_proof_is_only_tested(cli, saved):
         ("J(2,1,4)\nS(0)\nS(2)\nJ(0,0,0)", "--args R0,R1 --result R0 --first-line 0"),
         ("L0: R2- -> L1, L2\nL1: R1+ -> L0\nL2: HALT", "--result R1"),
         ("while +r1.decr { r2.incr }; while +r0.decr { r2.incr }", "--args r0,r1"),
-        ("1: ZER C 4 2\n2: SUB C 3\n3: ADD B 1\n4: ZER A 0 0", "--args B,C"),
+        ("1: ZER C 4 2\n2: SUB C 3\n3: ADD B 1\n4: ADD A 0", "--args B,C --result B"),
         ("J(3,2,5)\nS(1)\nS(1)\nJ(1,1,1)", None),
     ],
 )
@@ -149,3 +149,24 @@ def test_ctrl_c_keeps_the_rows(saved, tmp_path):
         lines += marking.stdout.readlines()
         assert f"interrupted, with {2001 - len(lines)} left" in marking.stderr.read()
     assert (marking.returncode, {line.split(",")[1] for line in lines[1:]}) == (3, {"differs"})
+
+
+DOUBLING = "L0: R1- -> L1, L2\nL1: R0+ -> L3\nL3: R0+ -> L0\nL2: HALT"
+THROUGH_SCRATCH = "1: ZER X 5 2\n2: SUB X 3\n3: ADD A 4\n4: ADD A 1\n5: ZER A 0 6\n6: SUB A 7\n7: ADD Y 5"
+
+
+@pytest.mark.parametrize("answer", [DOUBLING, f"registers 4\n{DOUBLING}", THROUGH_SCRATCH])
+def test_neither_a_start_value_nor_a_scratch_register_is_taken_for_the_input(saved, tmp_path, answer):
+    path = tmp_path / saved("a", answer)
+    right, wrong = (rmc.mark(path, spec=spec, timeout=600).rows[0] for spec in ("2 * x1", "x1"))
+    assert (right["verdict"], wrong["verdict"], wrong.get("convention")) == ("proved", "differs", None)
+
+
+def test_no_answer_borrows_the_model_or_goes_missing(cli, saved, tmp_path):
+    saved("d/__bob.rm", 'include "model.rm"')
+    (tmp_path / "d/linked").symlink_to(tmp_path)
+    (tmp_path / "d/s.rm").symlink_to(tmp_path / saved("right.rm", MODEL))
+    rows = rows_of(cli("mark", "d/s.rm", "d", "--model", saved("d/model.rm", MODEL), "--json", *NO_TIME_LIMIT))
+    assert {name: row["verdict"] for name, row in rows.items()} == dict.fromkeys(
+        ["s.rm", "__bob.rm", "linked"], "unreadable"
+    )
