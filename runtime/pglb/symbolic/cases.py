@@ -1,11 +1,11 @@
-"""All the ways through a program, each with its reply, value and steps.
+"""A program's *cases*: regions that share out all inputs, each with formulas for its reply, value and steps.
 
 A walk starts from all inputs, and each question splits its region. For `x := a - b` that gives two cases, a >= b and
-a < b. A loop with no summary asks again in every iteration, so it is given up after some, and its cases are left open.
+a < b. A loop with no summary asks again in every iteration, so it is given up after some. Its cases are left *open*,
+which means that they have no formulas.
 """
 
 from collections import Counter, deque
-from dataclasses import replace
 from typing import NamedTuple
 
 from pglb.engines.budget import Budget
@@ -23,7 +23,7 @@ NO_CLOSED_FORM = "no closed form was found for this loop"
 
 
 class Formulas(NamedTuple):
-    """In quantities. They hold where all the conditions of one of the `clauses` are at least 0."""
+    """A result, written in a region's quantities. It holds where all the conditions of some clause hold."""
 
     clauses: list[list[Polynomial]]
     reply: Reply
@@ -32,7 +32,7 @@ class Formulas(NamedTuple):
 
 
 class Case(NamedTuple):
-    """A case with no formulas is one that was left open. `value` and `steps` are theirs in the region's variables."""
+    """A region, with its formulas unless it is open. `value` and `steps` repeat those in the region's variables."""
 
     region: Region
     formulas: Formulas | None = None
@@ -43,7 +43,7 @@ class Case(NamedTuple):
 
 
 def find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Case], Notice | None]:
-    """The cases share out all inputs. If any is open, the notice says why."""
+    """Return cases that share out all inputs, and if any of them is open, a notice that says why."""
     with budget.enforced():
         return _find_cases(subject, inputs, budget)
 
@@ -58,31 +58,34 @@ def _find_cases(subject: Subject, inputs: int, budget: Budget) -> tuple[list[Cas
     walker = Walker(subject)
     start = Progress(subject.start, subject.registers, constant(0))
     pending: deque[tuple[Region, Progress, Counter[int]]] = deque([(Region.of_all(inputs), start, Counter())])
-    cases, reason, returns = [], None, 0
+    cases, reason = [], None
+    repeats, most_repeats = 0, TUNING.long_path  # stops at a node that has asked several questions already
 
     def open_loop(asked: Counter[int], node: int) -> Notice:
+        """Blame the first node that has asked at least half as often as any."""
         head = min(
             node for node, times in (asked + Counter([node])).items() if 2 * times >= max(asked.values(), default=0)
         )
         return Notice(NO_CLOSED_FORM, subject.place(head))
 
     while pending:
-        region, walk, asked = pending.popleft()
+        region, walk, asked = pending.popleft()  # `asked` counts the questions at each node on the path here
         depth, trouble = max(asked.values(), default=0), None
         try:
-            walk, stop = walker.advance(walk, region, None)
-            if isinstance(stop, End) and stop.reply and walk.steps:
+            walk, stop = walker.advance(walk, region, width=None)
+            if isinstance(stop, End) and stop.reply is not None and walk.steps is not None:
                 value = None if stop.register is None else walk.registers[stop.register].multiplied_out()
                 steps = None if stop is ENDLESS else walk.steps.multiplied_out() + stop.steps
                 cases.append(_closed_case(region, stop.reply, value, steps, depth)._replace(registers=walk.registers))
                 continue
-            returns += asked[walk.node] >= TUNING.shown_questions
+            if asked[walk.node] >= TUNING.shown_questions:
+                repeats += 1
             if isinstance(stop, End):
                 trouble = Notice("here the program does more than work on registers", subject.place(walk.node))
-            elif asked[walk.node] >= TUNING.most_questions or returns > TUNING.long_path:
+            elif asked[walk.node] >= TUNING.most_questions or repeats > most_repeats:
                 trouble = open_loop(asked, walk.node)
             else:
-                parts = stop.split() if isinstance(stop, Question) else [replace(region, changes=())]
+                parts = stop.split() if isinstance(stop, Question) else [region.unsplit()]
                 pending += [(part, walk.into(part), asked + Counter([walk.node])) for part in parts]
         except (TooComplexError, TooLargeError, UndecidedError):
             trouble = Notice("the formulas from here on are too hard to work out", subject.place(walk.node))

@@ -22,11 +22,11 @@ from pglb.tuning import TUNING
 
 
 class Effect(NamedTuple):
-    """In quantities: the loop's registers on entry, and then quotients."""
+    """One case of an iteration. It is written in quantities: the loop's registers on entry, and then quotients."""
 
-    updates: dict[int, Polynomial]  # of those that change
-    clauses: list[Sequence[Polynomial]]  # it has this effect where all the conditions of one are at least 0
-    entry: list[int]  # a state in which those of the first are
+    updates: dict[int, Polynomial]  # the new value of each register that changes
+    clauses: list[Sequence[Polynomial]]  # the case applies where all the conditions of some clause hold
+    entry: list[int]  # a sample of the registers, at which the case applies
     is_special: bool = False  # whether it is for one value of some register, as for a divisor of 0
 
 
@@ -37,13 +37,14 @@ class Effects(NamedTuple):
     trouble: Notice | None = None  # why some cases are missing
 
     def quantities(self, state: Sequence[int]) -> Values:
+        """Return the value of every quantity, given those of the registers."""
         values = Values(enumerate(state))
         for (dividend, divisor), name in self.quotients.items():
             values[name] = dividend.at(values) // (divisor.at(values) or 1)
         return values
 
     def lasts(self, effect: Effect) -> bool:
-        """Whether, at its sample, the next iteration has this effect too."""
+        """Whether the iteration after the effect's sample has the same effect."""
         before = self.quantities(effect.entry)
         after = self.quantities(
             [effect.updates.get(name, variable(name)).at(before) for name in range(len(self.registers))]
@@ -52,6 +53,8 @@ class Effects(NamedTuple):
 
 
 class Opened:
+    """A loop as a program of its own. It replies T on taking a back edge, and F on leaving the loop."""
+
     def __init__(self, subject: Subject, loop: WrittenLoop) -> None:
         self._again, out = len(subject.graph), len(subject.graph) + 1
 
@@ -69,6 +72,7 @@ class Opened:
         self._raiser = Raiser(graph)
 
     def every_case(self, budget: Budget) -> Effects:
+        """Find the effects by symbolic execution. Cases that one set of updates covers become one effect."""
         cases, trouble = find_cases(self._subject, len(self._used), budget)
         again = [case for case in cases if case.formulas and case.formulas.reply == "T" and case.region.samples]
         effects: list[Effect] = []
@@ -84,20 +88,23 @@ class Opened:
         return Effects(self._used, effects, cases[0].region.quotients, trouble)
 
     def usual_cases(self) -> Effects:
-        """Those that some random states take. It is quick whatever the arithmetic, but passes only raised loops.
+        """Find the effects that some random states have. Their conditions say what is tested, but not the outcome.
 
-        Their conditions say what is tested, but not with which outcome.
+        This is quick whatever the arithmetic, but gets past an inner loop only if the raiser reads it as an operation.
         """
         found, random = Effects(self._used, [], {}), Random(0)
         for _ in range(TUNING.patience):
             entry = [random.randrange(2, 10 ** random.randint(1, 6)) for _ in self._used]
-            if (effect := self._along(entry, found)) and all(effect[:2] != old[:2] for old in found.effects):
+            effect = self._along(entry, found)
+            if effect and all((effect.updates, effect.clauses) != (old.updates, old.clauses) for old in found.effects):
                 found.effects.append(effect)
         return found
 
     def _along(self, entry: list[int], found: Effects) -> Effect | None:
+        """Follow on symbols the path that `entry` takes. Return None unless it comes back to the loop's head."""
         node, state, seen = self._subject.start, dict(enumerate(self._subject.registers)), set()
         conditions: list[Polynomial] = []
+        largest_formula = TUNING.long_path  # in terms plus degree
         while (edges := self._subject.graph[node]) and node not in seen:
             seen.add(node)
             values, put = found.quantities(entry), Substitution(state)
@@ -107,11 +114,12 @@ class Opened:
                 node, updates = leaving_by(edges[open_edge(edges, numbers) or 0], {})
                 conditions += [state[register] for edge in edges for register, _ in edge.needs]
             else:
-                conditions.append(guard := put(operation.guard or ZERO))
-                node, updates = operation.exits[guard.at(values) < 0]
+                guard = put(operation.guard or ZERO)
+                conditions.append(guard)
+                node, updates = operation.exits[0 if guard.at(values) >= 0 else 1]
                 put = Substitution({**state, **_results(operation, [*map(put, operation.operands)], found, values)})
             state = state | {register: put(new) for register, new in updates.items()}
-            if max(len(value.terms) + value.degree() for value in [ZERO, *state.values()]) > TUNING.long_path:
+            if max(len(value.terms) + value.degree() for value in [ZERO, *state.values()]) > largest_formula:
                 return None
         changed = {name: state[r] for name, r in enumerate(self._used) if state[r] != variable(name)}
         return Effect(changed, [conditions], entry) if node == self._again else None
@@ -122,7 +130,7 @@ def _is_special(region: Region) -> bool:
 
 
 def _gives(updates: Updates, after: list[Polynomial], region: Region) -> bool:
-    """Whether these formulas were shown to be right in that region too."""
+    """Whether the updates are shown to give the registers `after`, throughout the region."""
     formulas = [updates.get(name, variable(name)) for name in range(region.inputs)]
     return all(
         formula.variables() <= region.quantities.keys() and region.has_equal(formula.substitute(region.quantities), new)
@@ -136,6 +144,7 @@ def _applies(operation: Operation, numbers: list[int]) -> bool:
 
 
 def _results(operation: Operation, operands: list[Polynomial], found: Effects, at: Values) -> Updates:
+    """Return an operation's results, on the branch that holds at `at`. A new quotient is added to `found`."""
     if operation.kind not in (Kind.MONUS, Kind.DIVIDE):
         return {}
     left, right = operands
@@ -146,8 +155,8 @@ def _results(operation: Operation, operands: list[Polynomial], found: Effects, a
 
 
 def _empty_on_entry(subject: Subject, loop: WrittenLoop) -> frozenset[int]:
-    """An inner loop may share the head, so the other ways there are led through a node of their own."""
-    entry = len(subject.graph)
+    """Return the registers that are 0 whenever an iteration of the loop begins."""
+    entry = len(subject.graph)  # a new node before the head, passed by all but an inner loop that shares the head
 
     def led(node: int, index: int, edge: Edge) -> Edge:
         is_entry = edge.target == loop.head and (node not in loop.nodes or (node, index) in loop.back_edges)
@@ -160,11 +169,12 @@ def _empty_on_entry(subject: Subject, loop: WrittenLoop) -> frozenset[int]:
 
 
 def _in_quantities(value: Polynomial, region: Region) -> Polynomial:
-    """Where n is odd, 2·(n // 2) is written n - 1."""
+    """Write a value in the quantities, without any quotient whose remainder is fixed: 2·(n // 2) is n - 1 for odd n."""
     formula = region.meaning(value).multiplied_out()
     for (dividend, divisor), name in reversed(region.quotients.items()):
         if divisor.is_constant() and name in region.quantities and name in formula.variables():
             remainder = (dividend - variable(name) * divisor).substitute(region.quantities)
-            if region.has_equal(remainder, left := constant(remainder.at(region.samples[0]))):
-                formula = formula.substitute({name: (dividend - left) / divisor.offset()})
+            fixed = constant(remainder.at(region.samples[0]))
+            if region.has_equal(remainder, fixed):
+                formula = formula.substitute({name: (dividend - fixed) / divisor.offset()})
     return formula

@@ -13,17 +13,21 @@ from pglb.numbers.polynomial import Polynomial, Substitution, constant, total, v
 from pglb.symbolic.terms import Facts, Terms
 
 State = tuple[Polynomial, ...]
-Column = tuple[Polynomial, Polynomial]  # one place, in the old state and in the new
-Vector = dict[Any, Fraction]
+Column = tuple[Polynomial, Polynomial]  # one register, or half of a pair, in the old state and in the new
+Vector = dict[Any, Fraction]  # a column's coefficients, by state (0 or 1) and term
 
 
 def _columns(terms: Terms, old: Sequence[Polynomial], new: Sequence[Polynomial]) -> Iterator[Column]:
-    """Where both are pairs, their halves stand in their place."""
+    """Yield the columns of two states. One that is a pair in both is replaced by the columns of its halves."""
     for column in zip(old, new, strict=True):
-        yield from _columns(terms, *halves) if (halves := _both_halves(terms, column)) else [column]
+        if halves := _both_halves(terms, column):
+            yield from _columns(terms, *halves)
+        else:
+            yield column
 
 
 def _both_halves(terms: Terms, column: Column) -> tuple[Column, Column] | None:
+    """Return the halves of the old value and of the new, if one is a pair and the other a pair or a constant."""
     if not any(map(terms.is_pair, column)):
         return None
     old, new = map(terms.halves, column)
@@ -31,14 +35,15 @@ def _both_halves(terms: Terms, column: Column) -> tuple[Column, Column] | None:
 
 
 def facts_of(terms: Terms, invariant: State) -> Facts:
-    """No register is negative, and neither is a half of one."""
+    """Return what is known of an invariant's variables: no register is negative, and neither is a half of one."""
     return Facts().adding(*(form for form, _ in _columns(terms, invariant, invariant)))
 
 
 def covers(terms: Terms, invariant: State, state: State, facts: Facts) -> bool:
-    """Whether some natural values of the invariant's variables give this state."""
+    """Whether it is shown that some natural values of the invariant's variables give this state."""
     columns = list(_columns(terms, invariant, state))
     values: dict[int, Polynomial] = {}
+    # Read each variable's value off a form "variable + constant", and then check all the forms with those values.
     for form, value in columns:
         names, least = form.variables(), form.offset()
         is_plain = len(names) == 1 and min(names) >= 0 and form - least == variable(min(names))
@@ -49,7 +54,10 @@ def covers(terms: Terms, invariant: State, state: State, facts: Facts) -> bool:
 
 
 def widened(terms: Terms, old: State, old_facts: Facts, new: State, new_facts: Facts) -> State:
-    """Each place, in order, is a combination of earlier ones in both states alike, or else gets a variable."""
+    """Guess an invariant that covers both states, by Gaussian elimination.
+
+    A column that is the same linear combination of earlier ones in both states keeps that. Any other gets a variable.
+    """
     one = constant(1)
     rows = [(_vector((one, one)), one)]  # in echelon form, each with the linear form that it stands for
 

@@ -9,7 +9,7 @@ argument.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pglb.arithmetic.operations import FIRST, SECOND, ZERO, Kind, Operation, after_edge
@@ -26,19 +26,19 @@ from pglb.tuning import TUNING
 class _Run(NamedTuple):
     node: int
     registers: State
-    passed: int = 0  # edges of the node that are known to be closed
+    passed: int = 0  # how many of the node's first edges are known to be closed
     has_moved: bool = True  # since the last cut point
     facts: Facts = Facts()
 
 
 class _Stop(NamedTuple):
-    """Why a run has stopped: at an end, at a test, or with several ways on and nothing to choose between them."""
+    """A place where a run can stop: an end, a test, or a loop with several exits and no guard to choose one."""
 
     run: _Run
     end: End | None = None
     guard: Polynomial | None = None  # of the test
-    is_decided: bool = False  # then the run has been at this test before, and stops only to be widened
-    ways: tuple[_Run, ...] = ()
+    is_decided: bool = False  # whether the facts give its outcome. A run stops at such a test only to be widened
+    exits: tuple[_Run, ...] = ()  # the run after each exit of the loop
 
     def place(self) -> tuple[int, ...]:
         return self.run.node, self.run.passed
@@ -46,8 +46,9 @@ class _Stop(NamedTuple):
 
 class _Pair(NamedTuple):
     runs: tuple[_Run, _Run]
-    origin: tuple[object, State] | None = None  # the cut point and the invariant that they started from
-    splits: int = 0  # since then
+    cut_point: object = None  # the last one that the runs passed
+    invariant: State | None = None  # what it had at the time
+    splits: int = 0  # into cases, since then
 
 
 class _NoProofError(Exception):
@@ -55,6 +56,8 @@ class _NoProofError(Exception):
 
 
 class _Side:
+    """Runs one of the two programs."""
+
     def __init__(self, subject: Subject, terms: Terms) -> None:
         self._subject, self._terms, self._raiser = subject, terms, Raiser(subject.graph)
         replying = [node for node, end in subject.ends.items() if end.reply != "D"]
@@ -64,58 +67,62 @@ class _Side:
         return _Run(self._subject.start, tuple(map(self._with_pairs, self._subject.registers)))
 
     def _with_pairs(self, value: Polynomial) -> Polynomial:
-        """Paired inputs come as T(a + b) + b."""
-        for square in reversed(value.triangles()):
-            right = value - Polynomial({(square,): 1})
-            return self._terms.pair(square.side - right, self._with_pairs(right))
-        return value
+        """Rewrite paired inputs, which come as T(a + b) + b, as pairs that remember their halves."""
+        if not (triangles := value.triangles()):
+            return value
+        outermost = triangles[-1]
+        right = value - Polynomial({(outermost,): 1})
+        return self._terms.pair(outermost.side - right, self._with_pairs(right))
 
     def stops(self, run: _Run) -> Iterator[_Stop]:
-        """Each test that the run passes, and last the place from which it cannot go on."""
+        """Yield each test that the run passes, and last the place from which it cannot go on."""
         while run.node in self._can_reply and (edges := self._subject.graph[run.node]):
             spend(len(run.registers))
             operation = None if run.passed else self._operation(run)
-            put = Substitution(dict(enumerate(run.registers)))
-            guards = _guards(edges[run.passed], run.registers) if not operation else [operation.guard]
-            outcome: bool | None = True
-            for guard in filter(None, guards):
-                guard = put(guard) if operation else guard
+            guards: Iterable[Polynomial] = ()
+            if operation is None:
+                guards = _guards(edges[run.passed], run.registers)
+            elif operation.guard is not None:
+                guards = [operation.guard.substitute(dict(enumerate(run.registers)))]
+            outcome: bool | None = True  # whether all the guards hold, or None if one is undecided
+            for guard in guards:
                 outcome = run.facts.decide(guard)
                 yield _Stop(run, guard=guard, is_decided=outcome is not None)
                 if not outcome:
                     break
             if outcome is None:
                 return
-            if not operation:
-                run = (_by_edge if outcome else _past_edge)(run, edges[run.passed])
+            if operation is None:
+                run = _by_edge(run, edges[run.passed]) if outcome else _past_edge(run, edges[run.passed])
             elif operation.guard or len(operation.exits) == 1:
                 run = self._by_exit(run, operation, 0 if outcome else 1)
             else:
-                yield _Stop(run, ways=tuple(self._by_exit(run, operation, way) for way in range(len(operation.exits))))
+                yield _Stop(run, exits=tuple(self._by_exit(run, operation, at) for at in range(len(operation.exits))))
                 return
         yield _Stop(run, self._subject.ends[run.node] if run.node in self._can_reply else End("D"))
 
     def _operation(self, run: _Run) -> Operation | None:
+        """Return a reading of the loop at this node as arithmetic, if the facts show that one applies."""
         for operation in self._raiser.operations_at(run.node):
             has_zeros = all(run.facts.imply(-run.registers[register]) for register in operation.zeros)
             if has_zeros and all(run.facts.imply(run.registers[register] - 1) for register in operation.positives):
                 return operation
         return None
 
-    def _by_exit(self, run: _Run, operation: Operation, way: int) -> _Run:
+    def _by_exit(self, run: _Run, operation: Operation, index: int) -> _Run:
         values, facts = dict(enumerate(run.registers)), run.facts
         operands = list(map(Substitution(values), operation.operands))
-        if way == 0:
+        if index == 0:  # only the first exit has results
             values |= zip((FIRST, SECOND), self._terms.results(operation.kind, operands, facts), strict=False)
-        if way == 0 and operation.kind is Kind.DIVIDE:
-            facts = facts.adding(operands[1] - values[SECOND] - 1)
-        (target, updates), put = operation.exits[way], Substitution(values)
+            if operation.kind is Kind.DIVIDE:
+                facts = facts.adding(operands[1] - values[SECOND] - 1)  # the remainder is less than the divisor
+        (target, updates), put = operation.exits[index], Substitution(values)
         registers = (put(updates[r]) if r in updates else old for r, old in enumerate(run.registers))
         return _Run(target, tuple(registers), facts=facts)
 
 
 def _guards(edge: Edge, registers: State) -> Iterator[Polynomial]:
-    """An edge is open if none of these is negative. They come as a counter machine would have to ask them."""
+    """Yield guards that all hold just if the edge is open. x >= 2 comes as x >= 1 and x >= 2, as decrements ask it."""
     for register, amount in edge.needs:
         spend(amount)
         yield from (registers[register] - taken for taken in range(1, amount + 1))
@@ -129,14 +136,14 @@ def _by_edge(run: _Run, edge: Edge) -> _Run:
 
 
 def _past_edge(run: _Run, edge: Edge) -> _Run:
-    """If all that the edge lacked was 1 in a register, that register is 0."""
-    empty = edge.needs[0][0] if len(edge.needs) == 1 == edge.needs[0][1] and not edge.equal else None
+    """Pass over a closed edge. If all that it needed was 1 in a register, that register is 0."""
+    empty = edge.zero_if_closed()
     registers = tuple(ZERO if register == empty else old for register, old in enumerate(run.registers))
     return run._replace(registers=registers, passed=run.passed + 1, has_moved=True)
 
 
 def agree_in_lockstep(left: Subject, right: Subject) -> bool:
-    """True is a proof. False means only that none was found."""
+    """Return True if the programs are proved to agree on all inputs. False means only that no proof was found."""
     try:
         _Lockstep(left, right).prove()
     except _NoProofError:
@@ -148,17 +155,19 @@ class _Lockstep:
     def __init__(self, left: Subject, right: Subject) -> None:
         self._terms = Terms()
         self._sides = _Side(left, self._terms), _Side(right, self._terms)
-        self._invariants: dict[object, State] = {}
+        self._invariants: dict[object, State] = {}  # by cut point
 
     def prove(self) -> None:
+        """Follow every case to an end or into an invariant, or raise _NoProofError."""
         pending = [_Pair((self._sides[0].start(), self._sides[1].start()))]
         while pending:
             pair = pending.pop()
             # What follows from an invariant need not be finished once a wider one has taken its place.
-            if not pair.origin or self._invariants[pair.origin[0]] is pair.origin[1]:
-                pending += self._following(pair)
+            if pair.cut_point is None or self._invariants[pair.cut_point] is pair.invariant:
+                pending += self._successors(pair)
 
-    def _following(self, pair: _Pair) -> list[_Pair]:
+    def _successors(self, pair: _Pair) -> list[_Pair]:
+        """Run both programs to their next stops, and return the cases that are still to be followed from there."""
         if pair.splits > TUNING.most_questions:
             raise _NoProofError
         left, right = self._next_stops(pair.runs)
@@ -167,8 +176,8 @@ class _Lockstep:
             _require_same_end(left, right, facts)
             return []
         later = pair._replace(splits=pair.splits + 1)
-        if left.ways or right.ways:
-            return [later._replace(runs=(a, b)) for a in left.ways or [left.run] for b in right.ways or [right.run]]
+        if left.exits or right.exits:
+            return [later._replace(runs=(a, b)) for a in left.exits or [left.run] for b in right.exits or [right.run]]
         # A run that is known never to reply need not move to keep up with another.
         have_moved = all(stop.run.has_moved or _never_replies(stop) for stop in (left, right))
         if have_moved and (_is_same_test(left, right) or _never_replies(left) or _never_replies(right)):
@@ -176,7 +185,7 @@ class _Lockstep:
         # The first program's test comes first, since a compiler leaves tests out more often than it adds them.
         if (guard := next((stop.guard for stop in (left, right) if stop.guard and not stop.is_decided), None)) is None:
             return [later._replace(runs=(left.run, right.run))]
-        # A run that has only gone round a loop meanwhile starts again.
+        # A run that has only gone round a loop of decided tests goes back to where it was, to wait for the other.
         ours, theirs = (
             run if stop.is_decided else stop.run for run, stop in zip(pair.runs, (left, right), strict=True)
         )
@@ -184,7 +193,7 @@ class _Lockstep:
         return [later._replace(runs=self._supposing(c, is_shared, ours, theirs, facts)) for c in (-guard - 1, guard)]
 
     def _supposing(self, fact: Polynomial, is_shared: bool, left: _Run, right: _Run, facts: Facts) -> tuple[_Run, _Run]:
-        """Where a test of both makes an equation, that is solved, since a compiler may have made use of it."""
+        """Add a fact to both runs. If a shared test has made an equation, solve it, as a compiler may have used it."""
         values = solved(fact) if is_shared and facts.imply(-fact) else {}
         put = Substitution(values)
         known = facts.adding(fact, *map(put, facts.known), *values.values())
@@ -195,17 +204,21 @@ class _Lockstep:
         return ours, theirs
 
     def _next_stops(self, runs: tuple[_Run, _Run]) -> tuple[_Stop, _Stop]:
-        """A loop whose tests are all decided may never stop. Then both go back to a test in it that they share."""
+        """Run each program as far as it goes, and return the two stops.
+
+        If one circles in a loop whose tests are all decided, both go back to a test in it that they share, if any.
+        """
         left, right = (_until_a_test_recurs(side.stops(run)) for side, run in zip(self._sides, runs, strict=True))
         if left[-1].is_decided or right[-1].is_decided:
-            recurring = left[-1].place() * left[-1].is_decided, right[-1].place() * right[-1].is_decided
+            our_loop, their_loop = (last.place() if last.is_decided else None for last in (left[-1], right[-1]))
             for ours, theirs in _shared_tests(left, right):
-                is_in_loop = ours.place() == recurring[0] or theirs.place() == recurring[1]
+                is_in_loop = ours.place() == our_loop or theirs.place() == their_loop
                 if is_in_loop and ours.run.has_moved and theirs.run.has_moved:
                     return ours, theirs
         return left[-1], right[-1]
 
     def _from_cut_point(self, left: _Run, right: _Run, facts: Facts) -> list[_Pair]:
+        """Return nothing if the invariant covers this state. Otherwise widen it, and return a pair to go on with."""
         # The second program's registers come first, so that they become the variables. It has the fewer, if compiled.
         key, state = (left.node, left.passed, right.node, right.passed), right.registers + left.registers
         old = self._invariants.get(key)
@@ -216,10 +229,11 @@ class _Lockstep:
             raise _NoProofError
         if old and not covers(self._terms, invariant, old, facts_of(self._terms, old)):
             raise _NoProofError
-        self._invariants[key], known, first = invariant, facts_of(self._terms, invariant), len(right.registers)
-        ours = left._replace(registers=invariant[first:], has_moved=False, facts=known)
-        theirs = right._replace(registers=invariant[:first], has_moved=False, facts=known)
-        return [_Pair((ours, theirs), (key, invariant))]
+        known, boundary = facts_of(self._terms, invariant), len(right.registers)
+        self._invariants[key] = invariant
+        ours = left._replace(registers=invariant[boundary:], has_moved=False, facts=known)
+        theirs = right._replace(registers=invariant[:boundary], has_moved=False, facts=known)
+        return [_Pair((ours, theirs), key, invariant)]
 
 
 def _until_a_test_recurs(stops: Iterator[_Stop]) -> list[_Stop]:
@@ -227,13 +241,14 @@ def _until_a_test_recurs(stops: Iterator[_Stop]) -> list[_Stop]:
     first_visits: dict[tuple[int, ...], _Run] = {}
     for stop in stops:
         trail.append(stop)
-        if first_visits.setdefault(stop.place(), stop.run) is not stop.run:
+        first_visit = first_visits.setdefault(stop.place(), stop.run)
+        if first_visit is not stop.run:  # the several guards of one visit to an edge share one _Run
             break
     return trail
 
 
 def _shared_tests(left: list[_Stop], right: list[_Stop]) -> Iterator[tuple[_Stop, _Stop]]:
-    """In order, since two tests of constants can be the same by chance."""
+    """Yield the tests that both runs make. Only matches in order count, since constants can match by chance."""
     first = 0
     for theirs in right:
         for index in range(first, len(left)):
@@ -258,7 +273,7 @@ def _require_same_end(left: _Stop, right: _Stop, facts: Facts) -> None:
         for run, end in ((left.run, left.end), (right.run, right.end))
     )
     if not (
-        left.end.reply
+        left.end.reply is not None
         and left.end.reply == right.end.reply
         and facts.imply(ours - theirs)
         and facts.imply(theirs - ours)

@@ -14,9 +14,12 @@ from pglb.symbolic.cases import Case, Formulas
 from pglb.symbolic.region import Region
 from pglb.tuning import TUNING
 
+_LOOKUP_WORK = TUNING.window  # counted for each look at a formula in a region
+
 
 def merge(cases: Sequence[Case], budget: Budget) -> list[Formulas]:
-    """If that would take too long, the cases stay as they are."""
+    """Return the formulas of the cases that have any, merged; or unmerged, if the budget runs out."""
+    # The most general cases come first, since their formulas are the likeliest to cover others.
     cases = sorted(cases, key=lambda case: (-len(case.region.meanings), len(case.region.facts), case.depth))
     try:
         with budget.enforced():
@@ -31,7 +34,8 @@ def _merged(cases: Sequence[Case]) -> list[Formulas]:
         if case.formulas:
             members = next((members for merged, members in groups if _covers(merged, case)), None)
             if members is None:
-                groups.append((case.formulas._replace(clauses=[]), members := []))
+                members = []
+                groups.append((case.formulas._replace(clauses=[]), members))
             members.append(case)
     for merged, members in groups:
         others = [case.region for case in cases if not any(case is member for member in members)]
@@ -43,8 +47,8 @@ def _merged(cases: Sequence[Case]) -> list[Formulas]:
 
 
 def _within(formula: Polynomial, region: Region) -> Polynomial | None:
-    """The formula in the region's variables, if each of its quotients is known there."""
-    count(TUNING.window)
+    """Rewrite a formula in the region's variables. Return None if one of its quotients is not known there."""
+    count(_LOOKUP_WORK)
     values = {}
     divisions = {name: division for division, name in region.quotients.items()}
     for name in formula.variables():
@@ -59,6 +63,8 @@ def _within(formula: Polynomial, region: Region) -> Polynomial | None:
 
 
 def _covers(merged: Formulas, case: Case) -> bool:
+    """Whether these formulas are shown to give the case's own reply, value and steps, throughout its region."""
+
     def agrees(formula: Polynomial | None, own: Polynomial | None) -> bool:
         if formula is None or own is None:
             return formula is own
@@ -73,23 +79,30 @@ def _holds(condition: Polynomial, region: Region) -> bool:
 
 
 def _needed(kept: list[Polynomial], others: Sequence[Region], own: Sequence[Region]) -> list[Polynomial]:
-    """As few of the conditions as still keep out each other region, and divide by 0 in no region."""
+    """Return the clause with as few of its conditions as possible.
+
+    It must still exclude each of the `others`, and, read from left to right, divide by 0 in no region.
+    """
     regions = [*others, *own]
 
     @cache
-    def verdict(condition: Polynomial, index: int) -> bool | None:
-        """True if it fails throughout the region, and None if it may divide by 0 there."""
-        count(TUNING.window)
-        used = _quantities(condition, region := regions[index])
+    def excludes(condition: Polynomial, index: int) -> bool | None:
+        """Return None if the condition may divide by 0 in the region, and else whether it fails throughout it."""
+        count(_LOOKUP_WORK)
+        region = regions[index]
+        used = _quantities(condition, region)
         divisors = [divisor for (_, divisor), name in region.quotients.items() if name in used]
         if not all(_holds(divisor - 1, region) for divisor in divisors):
             return None
         return -condition - 1 in region.conditions or _holds(-condition - 1, region)
 
     def suits(clause: list[Polynomial], index: int) -> bool:
-        verdicts = (verdict(condition, index) for condition in clause)
-        first = next((found for found in verdicts if found is not False), False)
-        return first is True or (first is False and index >= len(others))
+        for condition in clause:
+            if (is_excluded := excludes(condition, index)) is None:
+                return False
+            if is_excluded:
+                return True
+        return index >= len(others)  # only the clause's own regions need not be excluded
 
     if all(suits(kept, index) for index in range(len(regions))):
         for condition in reversed(kept.copy()):
@@ -100,7 +113,9 @@ def _needed(kept: list[Polynomial], others: Sequence[Region], own: Sequence[Regi
 
 
 def _quantities(formula: Polynomial, region: Region) -> set[int]:
+    """Return the quantities that a formula uses, with those inside its quotients."""
     names = formula.variables()
     for (dividend, divisor), name in reversed(region.quotients.items()):
-        names |= dividend.variables() | divisor.variables() if name in names else set()
+        if name in names:
+            names |= dividend.variables() | divisor.variables()
     return names

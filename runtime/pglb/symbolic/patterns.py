@@ -1,4 +1,4 @@
-"""Relational invariants: the states of two programs as polynomials in shared variables.
+"""A *pattern* is a relational invariant: each register of two programs as a *form*, a polynomial in shared variables.
 
 If two programs stand at (5 | 5, 0) and later at (a + 2 | a + 2, 0), the closest pattern that has both as instances is
 (x + 1 | x + 1, 0). Finding it is anti-unification, as Plotkin and Reynolds defined it for terms. It is only a guess:
@@ -17,22 +17,25 @@ Column = tuple[Polynomial, Polynomial]  # one register's values in two states
 
 
 class Sampled(NamedTuple):
+    """A state, with the region that its variables range over."""
+
     state: State
     region: Region
 
 
-def is_instance(given: Sampled, pattern: State) -> bool:
-    """Whether some natural values of the pattern's variables give this state. The proof rests on this alone."""
-    state, region = given
+def is_instance(sampled: Sampled, pattern: State) -> bool:
+    """Whether it is shown that some natural values of the pattern's variables give this state."""
+    state, region = sampled
     values: dict[int, Polynomial] = {}
+    # Read each variable's value off a form "variable + constant", and then check all the forms with those values.
     for form, value in sorted(zip(pattern, state, strict=True), key=lambda pair: pair[0].offset()):
         if form.is_constant() and value.is_constant() and form != value:
             return False
-        if (
-            len(names := form.variables()) == 1
-            and form - form.offset() == variable(name := min(names))
-            and name not in values
-        ):
+        names = form.variables()
+        if len(names) != 1:
+            continue
+        (name,) = names
+        if form - form.offset() == variable(name) and name not in values:
             values[name] = value - form.offset()
             if form.offset() and not region.implies(values[name]):  # a register's own value is natural
                 return False
@@ -43,20 +46,21 @@ def is_instance(given: Sampled, pattern: State) -> bool:
     )
 
 
-def anti_unify(old: Sampled, new: Sampled, first: int, is_strict: bool) -> tuple[State, int] | None:
-    """A guess at the closest pattern that has both states as instances, and how many variables it has.
+def anti_unify(old: Sampled, new: Sampled, boundary: int, is_strict: bool) -> tuple[State, int] | None:
+    """Guess the closest pattern that has both states as instances. Return it, and how many variables it has.
 
-    Registers that agree in both states, up to a constant, share a variable. From register `first` on, one that does
-    not may be a pair of such. A strict guess is made only if that accounts for each of those with no constant.
+    Registers that agree in both states, up to a constant, share a variable. The second program's, which begin at
+    `boundary`, may also be pairs of such. With `is_strict`, return None unless each of the second's is a constant, one
+    of the first's registers with nothing added, or a pair of such.
     """
     columns = list(zip(old.state, new.state, strict=True))
-    variables = _Variables((old.region, new.region), columns[:first], is_strict)
-    depth = first.bit_length() + 3  # a balanced tree, and the bundles that are made on the way
-    strangers = [column for column in columns[first:] if variables.form_of(column, depth) is None]
-    if strangers and is_strict:
+    variables = _Variables((old.region, new.region), columns[:boundary], is_strict)
+    depth = boundary.bit_length() + 3  # of pairs: a balanced tree of registers, and a few levels that moving them adds
+    unexplained = [column for column in columns[boundary:] if variables.form_of(column, depth) is None]
+    if unexplained and is_strict:
         return None
-    variables.introduce(strangers)
-    forms = (variables.form_of(column, depth if at >= first else 0) for at, column in enumerate(columns))
+    variables.introduce(unexplained)
+    forms = (variables.form_of(column, depth if at >= boundary else 0) for at, column in enumerate(columns))
     return tuple(filter(None, forms)), len(variables.forms)
 
 
@@ -69,16 +73,18 @@ class _Variables:
         self.introduce(columns)
 
     def introduce(self, columns: list[Column]) -> None:
+        """Give a variable x to each new kind. Its least column becomes x, or x + 1 if positive in both states."""
         for column in sorted(columns, key=_offset):
             if _kind(column) not in self.forms and not _is_fixed(column):
                 is_positive = all(region.implies(x - 1) for region, x in zip(self._regions, column, strict=True))
                 self.forms[_kind(column)] = variable(len(self.forms)) + int(is_positive) - _offset(column)
 
     def form_of(self, column: Column, depth: int) -> Polynomial | None:
-        """As a constant, as a variable and a constant, or as pairs of such, nested at most so deep."""
+        """Write a column as a constant, a variable plus a constant, or pairs of such at most so deep; or else None."""
         if _is_fixed(column):
             return column[0]
-        shared, is_exact = self.forms.get(_kind(column)), column in self._first_columns
+        shared = self.forms.get(_kind(column))
+        is_exact = column in self._first_columns  # it equals a register of the first program
         shifted = shared + _offset(column) if shared and (is_exact or not self._is_strict) else None
         # Two constants fit a variable too easily, so a pair is tried first.
         if shifted and (is_exact or not all(value.is_constant() for value in column)):
@@ -106,7 +112,7 @@ def _is_fixed(column: Column) -> bool:
 
 
 def _halves(value: Polynomial, region: Region) -> tuple[Polynomial, Polynomial] | None:
-    """The two polynomials whose Cantor pair this is, at least at a sample."""
+    """Guess the two polynomials whose Cantor pair this is, by the diagonal that it lies on at a sample."""
     sample = region.samples[0]
     diagonal = int(isqrt(8 * value.at(sample) + 1) - 1) // 2
     if value.is_constant():

@@ -18,23 +18,25 @@ from pglb.tuning import SCOUTING, TUNING
 
 
 class Scout:
-    """A narrow one, which is not `is_deep`, looks only for short loops such as a move or a pairing."""
+    """Learns loops for a walker. Unless it `is_deep`, it looks only for short ones, such as a move or a pairing."""
 
-    def __init__(self, graph: Graph, width: int, is_deep: bool) -> None:
+    def __init__(self, graph: Graph, register_count: int, is_deep: bool) -> None:
         self._arcs, self._is_deep = Arcs(graph), is_deep
-        tuning = SCOUTING if is_deep else SCOUTING._replace(longest_path=TUNING.most_questions)
-        self._learner = Learner(self._arcs, [0] * width, tuning)
+        short_path = TUNING.most_questions  # in moves
+        tuning = SCOUTING if is_deep else SCOUTING._replace(longest_path=short_path)
+        self._learner = Learner(self._arcs, [0] * register_count, tuning)
         self._explored: set[object] = set()
         self._moves = 0
 
     def sites_at(self, node: int, width: int | None) -> list[Site]:
+        """Return the known loops at a node. A `width` limits their registers, and their nesting to two levels."""
         sites = self._arcs.sites_at(node)
         return [
             site for site in sites if width is None or (site.depth <= 2 and len(site.loop.summary().inputs) <= width)
         ]
 
     def explore(self, node: int, registers: Sequence[Polynomial], samples: Sequence[Values]) -> bool:
-        """Run on from here, unless that has been done from a state of this kind. Says whether a loop was learnt."""
+        """Run on from each sample, unless that was done from a similar state. Return whether a loop was learnt."""
         kind = node, *(min(value.at({}), 3) if value.is_constant() else None for value in registers)
         if kind in self._explored:
             return False
@@ -46,7 +48,8 @@ class Scout:
         return len(self._arcs.attached) > attached
 
     def _watch(self, ahead: DryRun) -> None:
-        learner, quiet, window = self._learner, 0, 2
+        """Show the run to the learner, a window of moves at a time, until it ends or has long taught nothing."""
+        learner, quiet, window = self._learner, 0, 2  # `quiet` counts the moves since a loop was learnt
         learner.forget()
         while quiet < (TUNING.quiet_moves(len(self._arcs)) if self._is_deep else TUNING.small_number):
             for _ in range(window):

@@ -22,7 +22,7 @@ class UndecidedError(Exception):
 
 
 def solve(facts: Sequence[Polynomial], names: Iterable[int]) -> dict[int, int] | None:
-    """Natural values at which no fact is negative, or None if there are none."""
+    """Return natural values at which no fact is negative, or None if there are none. It may raise UndecidedError."""
     # On high degrees z3 seldom answers, and may not even stop at its limit.
     if any(fact.degree() > TUNING.solver_degree or any(t.side.triangles() for t in fact.triangles()) for fact in facts):
         raise UndecidedError
@@ -33,7 +33,8 @@ def solve(facts: Sequence[Polynomial], names: Iterable[int]) -> dict[int, int] |
     solver.set(rlimit=TUNING.solver_work, ctrl_c=False)
     solver.from_string("".join(question.lines))
     answer = _interruptibly(solver)
-    count(TUNING.poll_work // 2 + solver.statistics().get_key_value("rlimit count") // 8)  # in our units
+    setting_up = TUNING.poll_work // 2
+    count(setting_up + solver.statistics().get_key_value("rlimit count") // 8)  # 8 of z3's units count as one of ours
     if answer == z3.unknown:
         raise UndecidedError
     if answer == z3.unsat:
@@ -62,6 +63,7 @@ class _Question:
         return f"(+ 0 {' '.join(terms)})" if terms else "0"
 
     def _unknown(self, factor: Factor) -> str:
+        """Return a factor's name, and declare it on first use. A triangle t gets the equation 2t = s(s + 1)."""
         if factor not in self.unknowns:
             name = self.unknowns[factor] = f"x{len(self.unknowns)}"
             self.lines.append(f"(declare-const {name} Int) (assert (>= {name} 0))")
@@ -72,7 +74,7 @@ class _Question:
 
 
 def _interruptibly(solver: Any) -> Any:
-    """z3 works on another thread, so that this one can still see Ctrl-C and the timeout."""
+    """Return the solver's answer. It works on another thread, so that this one still sees Ctrl-C and the timeout."""
     answer = Future[Any]()
 
     def check() -> None:

@@ -21,27 +21,32 @@ class Facts(NamedTuple):
     known: tuple[Polynomial, ...] = ()
 
     def adding(self, *facts: Polynomial) -> Facts:
+        """Return these facts and the new ones, but for any that has no negative term and so says nothing."""
         new = (fact for fact in facts if _loss(fact) is not None)
         return Facts(tuple(dict.fromkeys([*self.known, *new])))
 
     def imply(self, guard: Polynomial, depth: int = TUNING.most_combined_facts) -> bool:
-        """True if it is shown to be a sum of facts and of terms that are never negative."""
+        """Whether the guard is shown to be a sum of never negative terms and multiples of at most `depth` facts."""
         if (loss := _loss(guard)) is None:
             return True
-        for fact in reversed(self.known) if depth else ():
-            if (theirs := fact.terms.get(loss, 0)) < 0:
+        if not depth:
+            return False
+        for fact in reversed(self.known):
+            if (theirs := fact.terms.get(loss, 0)) < 0:  # a multiple of this fact cancels the negative term
                 rest = guard.numerator() * -theirs + fact.numerator() * guard.terms[loss]
                 if self.imply(rest, depth - 1):
                     return True
         return False
 
     def decide(self, guard: Polynomial) -> bool | None:
-        """Whether an integer is at least 0, or None if that is not known."""
-        return True if self.imply(guard) else False if self.imply(-guard - 1) else None
+        """Return whether a guard, whose value must be an integer, is at least 0; or None if that is not known."""
+        if self.imply(guard):
+            return True
+        return False if self.imply(-guard - 1) else None
 
 
 def solved(zero: Polynomial) -> dict[int, Polynomial]:
-    """Values for some variables, which they must have if this is 0."""
+    """Solve `zero` = 0, if it is linear: x + y gives {x: 0, y: 0}, and x - y - 1 gives one variable by the other."""
     if zero.degree() != 1:
         return {}
     if () not in zero.terms and len({factor > 0 for factor in zero.terms.values()}) == 1:
@@ -52,21 +57,24 @@ def solved(zero: Polynomial) -> dict[int, Polynomial]:
 
 
 def _loss(polynomial: Polynomial) -> Monomial | None:
-    """A term with a negative factor, and the constant one only if there is no other."""
+    """Return a term of highest degree among those with a negative coefficient, or None if there is none."""
     return max((term for term, factor in polynomial.terms.items() if factor < 0), key=len, default=None)
 
 
 class Terms:
-    """Results are numbered from -1 downwards, which leaves the other numbers to the caller's variables."""
+    """The variables for results of operations. They are numbered from -1 down, to keep clear of the caller's."""
 
     def __init__(self) -> None:
         self._results: dict[tuple[str, tuple[Polynomial, ...]], Polynomial] = {}
         self._halves: dict[Polynomial, tuple[Polynomial, Polynomial]] = {}
 
     def results(self, kind: Kind, operands: Sequence[Polynomial], facts: Facts) -> tuple[Polynomial, ...]:
+        """Return an operation's results: worked out where that is easy, and else as variables."""
         match kind, operands:
             case Kind.MONUS, (x, y):
-                return (x - y if facts.imply(x - y) else ZERO if facts.imply(y - x) else self._named("monus", x - y),)
+                if facts.imply(x - y):
+                    return (x - y,)
+                return (ZERO if facts.imply(y - x) else self._named("monus", x - y),)
             case Kind.DIVIDE, (x, y):
                 if x == ZERO or y == constant(1):
                     return x, ZERO
@@ -80,7 +88,8 @@ class Terms:
         return ()
 
     def pair(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        self._halves[whole := self._named("pair", left, right)] = left, right
+        whole = self._named("pair", left, right)
+        self._halves[whole] = left, right
         return whole
 
     def is_pair(self, value: Polynomial) -> bool:
@@ -93,9 +102,10 @@ class Terms:
         return self._halves.get(value)
 
     def substituted(self, value: Polynomial, put: Substitution) -> Polynomial:
-        """Inside pairs too. Any other result stays the variable that it is."""
+        """Apply a substitution, inside pairs too. Any other result stays the variable that it is."""
         halves = self._halves.get(value) if put.values else None
         return self.pair(*(self.substituted(half, put) for half in halves)) if halves else put(value)
 
     def _named(self, operation: str, *operands: Polynomial) -> Polynomial:
-        return self._results.setdefault((operation, operands), variable(~len(self._results)))
+        unused = variable(-1 - len(self._results))
+        return self._results.setdefault((operation, operands), unused)
