@@ -2,6 +2,7 @@
 
 Take `while +x.decr { y.incr; y.incr }; while +y.decr { x.incr }` for ever. A cell fixes the node, and which of x and y
 are 0. The region x + y >= 1 is kept by every edge, and has no state that ends the run. That is an inductive invariant.
+A `Grid` says what the cells are, and regions.py defines points, forms, rays and lattices.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -20,57 +21,65 @@ Cell = tuple[int, Vector]  # a node, and the least value of each register of the
 
 
 class Transition(NamedTuple):
-    """Where the `zeros` are 0 and the `bounds` are not negative, the run takes the edge, and comes to the cell."""
+    """One case of a move: where the `zeros` are 0 and the `bounds` not negative, `edge` is taken, into `cell`."""
 
     edge: Edge
     cell: Cell
     zeros: list[Vector]
     bounds: list[Vector]
-    sources: list[tuple[int, int]]  # each new coordinate is an old one, plus so much
+    sources: list[tuple[int, int]]  # for each new coordinate, (i, c): it is the old coordinate i, plus c
 
     def image(self, cone: Cone, lattice: list[Vector]) -> tuple[list[Vector], list[Vector]] | None:
-        """The rays and the lattice that a region comes to, or None if it has no point in this case."""
+        """Return the rays and the lattice that a region is mapped to, or None if it has no point in this case."""
         for form in self.zeros:
             cone = cut(cut(cone, form), negated(form))
         for form in self.bounds:
             cone = cut(cone, form)
-        if not any(ray[0] for ray, _ in cone[0]):
+        rays = [ray for ray, _ in cone[0]]
+        if not any(ray[0] for ray in rays):  # all are directions, and none is a point
             return None
         for form in self.zeros:
-            lattice = split_lattice(lattice, form)[1]
-        if gcd(*[row[0] for row in lattice]) != 1:
+            _, lattice = split_lattice(lattice, form)
+        if gcd(*[row[0] for row in lattice]) != 1:  # no combination of the rows is a point
             return None
-        moved = [tuple([v[i] + by * v[0] for i, by in self.sources]) for v in (*[r for r, _ in cone[0]], *lattice)]
-        return moved[: len(cone[0])], moved[len(cone[0]) :]
+        moved = [tuple([v[i] + by * v[0] for i, by in self.sources]) for v in (*rays, *lattice)]
+        return moved[: len(rays)], moved[len(rays) :]
 
 
 class Grid(NamedTuple):
-    """Below its limit, a register's value is part of the cell. From there on it is *free*: the cell has its least
-    value c with the same remainder, and the y for which it is c + modulus·y is a coordinate."""
+    """A division of the states into cells. Below its limit, a register's value is part of the cell.
 
-    limits: dict[int, int]  # by register; no others are tested, or copied to these
+    From the limit on, it is *free*: its value is c + modulus·y, where c is the least such value with that remainder.
+    Then c is part of the cell, and y is a coordinate within it. With limit 1 and modulus 2, 7 has c = 1 and y = 3.
+    """
+
+    limits: dict[int, int]  # by register. No other register may be tested, or copied to one of these
     modulus: int
 
     def least(self, value: int, limit: int) -> int:
         return value if value < limit else limit + (value - limit) % self.modulus
 
     def locate(self, node: int, registers: Sequence[int]) -> tuple[Cell, Vector]:
+        """Return a state's cell, and its point in that cell."""
         values = [(int(registers[register]), limit) for register, limit in self.limits.items()]
         point = [(value - limit) // self.modulus for value, limit in values if value >= limit]
         return (node, tuple(self.least(*pair) for pair in values)), (1, *point)
 
     def cases(self, edges: Sequence[Edge], values: Vector) -> Iterator[Transition | None]:
-        """They cover the cell. None stands for points at which the run may end."""
-        held, size = {}, 1  # each register's least value and its coordinate, which is 0 if it has none
+        """Yield transitions that between them cover the cell, and None if the run may end at some point of it."""
+        held, size = {}, 1  # each register's least value, and the index of its coordinate, or 0 if it is not free
         for (register, limit), value in zip(self.limits.items(), values, strict=True):
-            held[register] = value, size if value >= limit else 0
-            size += value >= limit
-        passed: list[list[Vector]] = [[]]  # the ways to have passed over the edges so far
+            if value >= limit:
+                held[register] = value, size
+                size += 1
+            else:
+                held[register] = value, 0
+        passed: list[list[Vector]] = [[]]  # the cases in which all edges so far are closed, each as its bounds
         for edge in edges:
             require(all(self.limits.get(r, -1) >= amount for r, amount in edge.needs), "the grid is too coarse")
             if any(held[register][0] < amount for register, amount in edge.needs):
                 continue
-            gaps = []
+            gaps = []  # the form left - right, if the edge compares two registers
             if edge.equal:
                 require(held.keys() >= {*edge.equal}, "the grid is too coarse")
                 (left, i), (right, j) = (held[register] for register in edge.equal)
@@ -79,12 +88,14 @@ class Grid(NamedTuple):
                 yield from self._after(edge, held.copy(), axes(size), gaps, bounds)
             if not gaps:
                 return
-            passed = [[*way, mixed(gaps[0], sign, axes(size)[0], -1)] for way in passed for sign in (1, -1)]
+            # The edge is closed where gap - 1 >= 0, and where -gap - 1 >= 0.
+            passed = [[*case, mixed(gaps[0], sign, axes(size)[0], -1)] for case in passed for sign in (1, -1)]
         yield None
 
     def _after(
         self, edge: Edge, held: dict[int, tuple[int, int]], y: list[Vector], zeros: list[Vector], bounds: list[Vector]
     ) -> Iterator[Transition]:
+        """Yield a transition to each cell that the edge can lead to. y[i] is coordinate i as a form, and y[0] is 1."""
         for register, amount in edge.shifts:
             if register in held:
                 held[register] = held[register][0] + amount, held[register][1]
@@ -92,22 +103,35 @@ class Grid(NamedTuple):
             if register in held:
                 require(source is None or source in held, "the grid is too coarse")
                 held[register] = (0, 0) if source is None else held[source]
-        # A free register stays below its limit for so many values of its coordinate. The rest are one case.
-        lows = [max(-((held[r][0] - limit) // self.modulus), 0) * bool(held[r][1]) for r, limit in self.limits.items()]
+        # A free register falls below its limit at the first `low` values of its coordinate. Each of those is a case,
+        # and all the rest are one more.
+        lows = []
+        for register, limit in self.limits.items():
+            value, i = held[register]
+            lows.append(max(-((value - limit) // self.modulus), 0) if i else 0)
         spend(prod(low + 1 for low in lows) * len(lows))
         for choice in product(*[range(low + 1) for low in lows]):
-            case, cell = Transition(edge, (0, ()), zeros.copy(), bounds.copy(), [(0, 0)]), []
+            cell, case_zeros, case_bounds = [], zeros.copy(), bounds.copy()
+            sources = [(0, 0)]  # coordinate 0, the 1 of a point, stays as it is
             for (register, limit), chosen, low in zip(self.limits.items(), choice, lows, strict=True):
                 value, i = held[register]
-                cell.append(least := self.least(value + self.modulus * chosen, limit))
-                if low:
-                    (case.zeros if chosen < low else case.bounds).append(mixed(y[i], 1, y[0], -chosen))
+                least = self.least(value + self.modulus * chosen, limit)
+                cell.append(least)
+                if chosen < low:
+                    case_zeros.append(mixed(y[i], 1, y[0], -chosen))  # y[i] = chosen
+                elif low:
+                    case_bounds.append(mixed(y[i], 1, y[0], -chosen))  # y[i] >= low
                 if least >= limit:
-                    case.sources.append((i, (value - least) // self.modulus - (i == 0)))
-            yield case._replace(cell=(edge.target, tuple(cell)))
+                    shift = (value - least) // self.modulus
+                    sources.append((i, shift) if i else (0, shift - 1))  # a constant is made from that 1
+            yield Transition(edge, (edge.target, tuple(cell)), case_zeros, case_bounds, sources)
 
 
 def check_closed(here: Position, claim: object, never_replies: Callable[[int], bool]) -> None:
+    """Mark the run as endless, if the claimed set holds its state and no move ends in the set or leaves it.
+
+    Otherwise raise RejectedError. A move may leave the set for a node that `never_replies`.
+    """
     grid, regions = _read(claim, len(here.registers))
     require(not here.larger, "a register is too large to write out")
 
@@ -131,6 +155,8 @@ def check_closed(here: Position, claim: object, never_replies: Callable[[int], b
 
 
 def _read(claim: object, registers: int) -> tuple[Grid, dict[Cell, tuple[list[Vector], list[Vector]]]]:
+    """Read a claimed set: its grid, and for each cell the bounds and the lattice of its region."""
+
     def vectors(given: object, size: int) -> list[Vector]:
         if any(len(listed(vector, "vector")) != size for vector in listed(given, "cell")):
             raise malformed("vector")

@@ -28,17 +28,18 @@ from pglb.numbers.integers import check_total_bits, fitted
 
 @dataclass
 class Position:
-    """Where the run is. Inside loops, that is where it is in every one of their iterations."""
+    """Where the run is. Inside loops, the registers are polynomials that give its state in every iteration."""
 
     edges_at: Callable[[int], tuple[Edge, ...]]
     node: int
     registers: list[Poly]
-    larger: Collection[int] = ()  # registers that really hold more than they show. No such graph has an `equal`
+    # Registers that show a smaller stand-in for a number too large to write out. No such graph has an `equal`.
+    larger: Collection[int] = ()
     counts: Counts = ()
     is_endless: bool = False
 
     def move(self, move: object) -> Poly:
-        """Gives a lower bound on the edges taken."""
+        """Check and make one move of a certificate. Return a lower bound on the edges that it takes."""
         spend(1, self._longest())
         match move:
             case int() | str():
@@ -65,13 +66,16 @@ class Position:
         return bool(p == q or (self._holds(minus(p, q)) and self._holds(minus(q, p))))
 
     def _open_edge(self) -> Edge:
+        """Return the edge that the run takes. It must be shown open, and each earlier edge closed."""
         for edge in self.edges_at(self.node):
+            # A *room* is what a register holds beyond the edge's need. One that is negative closes the edge.
             rooms = [(r, add(self.registers[r], -amount)) for r, amount in edge.needs]
             left, right = (self.registers[r] for r in edge.equal) if edge.equal else (0, 0)
             if all(self._holds(room) for _, room in rooms) and self._equal(left, right):
                 return edge
             shortfalls = [room for r, room in rooms if r not in self.larger]
-            shortfalls += [minus(left, right), minus(right, left)] if edge.equal else []
+            if edge.equal:
+                shortfalls += [minus(left, right), minus(right, left)]
             require(any(self._holds(minus(-1, room)) for room in shortfalls), "a test is not shown to come out one way")
         raise RejectedError("the run ends, or leaves the registers, where the certificate goes on")
 
@@ -88,9 +92,14 @@ class Position:
         self.node = edge.target
 
     def _stride(self, length: int) -> int:
-        """The next edges, for as long as they repeat. Each iteration shifts the registers alike."""
+        """Take the next `length` edges, which must form a loop, and then repeat them for as long as the run would.
+
+        Each iteration shifts the registers alike, so a division tells when each test first comes out otherwise.
+        """
         node, before, x = self.node, self.registers.copy(), self.registers
-        tests = set()  # in each, one of these must last: (register, sign, room), where room moves as sign·register
+        # A test is some triples (register, sign, room), where room moves as sign·register. It keeps its outcome for as
+        # long as one of its rooms is at least 0.
+        tests = set()
         for _ in paced(length, self._longest()):
             taken = self._open_edge()
             for edge in self.edges_at(self.node):
@@ -102,23 +111,23 @@ class Position:
             self._take(taken)
         require(self.node == node, "a stride does not come back to where it began")
         shifts = [now - then for now, then in zip(x, before, strict=True)]
-        lasts = [[room // -(sign * shifts[r]) for r, sign, room in test] for test in tests if _all_fall(test, shifts)]
-        if (more := min(map(max, lasts), default=inf)) == inf:
+        spans = [[room // -(sign * shifts[r]) for r, sign, room in test] for test in tests if _all_fall(test, shifts)]
+        more = min(map(max, spans), default=inf)  # further iterations, in which every test keeps its outcome
+        if more == inf:
             self.is_endless = True
         else:
-            self._settle([now + more * shift for now, shift in zip(x, shifts, strict=True)])
+            self._set_registers([now + more * shift for now, shift in zip(x, shifts, strict=True)])
         return length
 
     def _loop(self, iterations: Poly, gains: dict[str, object], moves: object) -> Poly:
-        """If iteration k leads from the registers at k to those at k + 1, whatever k is, then all the iterations are
-        taken.
-        """
+        """Check one iteration on symbols, which by induction proves them all, and take them. None means for ever."""
         if iterations is not None:
+            # A register's value is natural. Outside all loops, the count must be positive too, so that a step is taken.
             is_natural = iterations in self.registers or (is_whole(iterations) and self._holds(iterations))
             require(
                 is_natural and (self.counts or iterations), "a loop's iterations are not shown to be a natural number"
             )
-        start = [inward(register) for register in self.registers]
+        start = [inward(register) for register in self.registers]  # with the gains, the registers before iteration k
         for register, given in {integer(name): given for name, given in gains.items()}.items():
             gain = polynomial(given, len(self.counts) + 1)
             require(0 <= register < len(start) and at(gain, 0) == 0, "a gain does not start at 0")
@@ -137,10 +146,10 @@ class Position:
         if iterations is None:
             self.is_endless = True
         else:
-            self._settle([at(register, iterations) for register in start])
+            self._set_registers([at(register, iterations) for register in start])
         return iterations
 
-    def _settle(self, registers: list[Poly]) -> None:
+    def _set_registers(self, registers: list[Poly]) -> None:
         if not self.counts:
             registers = [fitted(register.numerator) for register in registers]
             check_total_bits(sum(register.bit_length() for register in registers))

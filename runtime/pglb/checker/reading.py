@@ -28,6 +28,7 @@ def require(holds: object, otherwise: str) -> None:
 
 
 def malformed(what: str) -> InputError:
+    """Return the error for a part that has the wrong shape. That is bad input, and not a rejected proof."""
     return InputError(f"the certificate has a malformed {what}")
 
 
@@ -48,11 +49,12 @@ def from_json(text: bytes) -> Certificate:
 
 
 def written(number: int) -> int | str:
-    """Many readers of JSON round a long number, so it is a string."""
+    """Return a number as a certificate has it. A long one is a string, since many readers of JSON would round it."""
     return int(number) if abs(number) < 2**53 else to_decimal(number)
 
 
 def integer(given: object, most_bits: int = limits.NUMBER_BITS) -> int:
+    """Read an integer, which may be given as a string of digits."""
     if isinstance(given, str) and len(given) < most_bits // 3 and re.fullmatch("-?[0-9]+", given):
         return from_decimal(given)
     if isinstance(given, bool) or not isinstance(given, int | mpz) or given.bit_length() > most_bits:
@@ -66,6 +68,7 @@ def positive(given: object) -> int:
 
 
 def rational(given: object) -> Any:
+    """Read an integer, or a fraction such as "1/2"."""
     above, _, below = given.partition("/") if isinstance(given, str) else (given, "", "")
     return mpq(integer(above), positive(integer(below or 1, limits.CERTIFICATE_BITS)))
 

@@ -1,6 +1,8 @@
-"""The integer points of a polyhedron that lie on a lattice, known by their generators.
+"""A *region* here is the set of points of a polyhedron that lie on a lattice. Both are known by their generators.
 
-A point y is the vector (1, y), and a direction is (0, y). So a linear form with a constant is a vector too.
+A point y is the vector (1, y), and a direction is (0, y). A *form* c + a·y is the vector (c, a), so that its value is a
+dot product. A polyhedron is then a *cone*: all combinations of some *rays*, with no negative coefficient. A *lattice*
+is all integer combinations of some *rows*. The odd y >= 3 have the rays (1, 3), (0, 1) and the rows (1, 1), (0, 2).
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,7 +23,7 @@ def dot(a: Sequence[int], b: Sequence[int]) -> int:
 
 
 def mixed(a: Sequence[int], p: int, b: Sequence[int], q: int) -> Vector:
-    """The direction of p·a + q·b."""
+    """Return p·a + q·b, divided by the common factor of its entries."""
     vector = [p * x + q * y for x, y in zip(a, b, strict=True)]
     return tuple([x // common for x in vector]) if (common := gcd(*vector)) > 1 else tuple(vector)
 
@@ -36,7 +38,8 @@ def axes(size: int) -> list[Vector]:
 
 
 def cone_of(size: int, forms: Iterable[Vector]) -> Cone:
-    """Where no coordinate and none of the forms is negative."""
+    """Return the cone in which no coordinate and none of the forms is negative."""
+    # Constraint i is that coordinate i is not negative, so each axis lies on all the constraints but its own.
     cone = [(axis, (1 << size) - 1 - (1 << i)) for i, axis in enumerate(axes(size))], 1 << size
     for form in forms:
         cone = cut(cone, form)
@@ -44,7 +47,10 @@ def cone_of(size: int, forms: Iterable[Vector]) -> Cone:
 
 
 def cut(cone: Cone, form: Vector) -> Cone:
-    """The part where the form is not negative: one step of the double description method."""
+    """Return the part of the cone where the form is not negative: one step of the double description method.
+
+    Rays outside are dropped. Between each of those and each neighbour inside comes a new ray, on which the form is 0.
+    """
     rays, bit = cone
     inside, outside, kept = [], [], []
     for ray, faces in rays:
@@ -62,13 +68,16 @@ def cut(cone: Cone, form: Vector) -> Cone:
         spend(len(inside) * (len(rays) + _weight(below)))
         for ray, faces, above in inside:
             shared = faces & other_faces
-            if sum([on & shared == shared for _, on in rays]) == 2:  # so the two are neighbours
+            if sum([on & shared == shared for _, on in rays]) == 2:  # neighbours: no third ray lies on all they share
                 kept.append((mixed(ray, -below, other, above), shared | bit))
     return kept, 2 * bit
 
 
 def split_lattice(rows: Iterable[Vector], form: Vector) -> tuple[Vector | None, list[Vector]]:
-    """The same lattice, as at most one row on which the form is not 0, and rows on which it is. Euclid's method."""
+    """Return new rows for the same lattice: one on which the form is not 0, or None; and the rest, on which it is.
+
+    This is Euclid's algorithm on the form's values, with the rows carried along.
+    """
     pivot, height, level = None, 0, []
     for row in rows:
         if (value := sum(map(mul, row, form))) and pivot is None:
@@ -89,7 +98,7 @@ def split_lattice(rows: Iterable[Vector], form: Vector) -> tuple[Vector | None, 
 
 
 def on_lattice(rows: Iterable[Vector], vector: Sequence[int]) -> bool:
-    """True is sure. So is False, if each row has more leading zeros than the one before."""
+    """Return True only if the vector is on the lattice. False is sure too, if the rows are in echelon form."""
     for row in rows:
         for column, lead in enumerate(row):
             if lead:
@@ -101,4 +110,5 @@ def on_lattice(rows: Iterable[Vector], vector: Sequence[int]) -> bool:
 
 
 def _weight(number: int) -> int:
+    """Return the work that is counted for an operation on a number of this length."""
     return 1 + (number.bit_length() >> 8) ** 2

@@ -17,13 +17,13 @@ from pglb.numbers.effort import TooComplexError, paced
 
 
 class Walk:
-    """Each move is made only if the run makes it, and takes at least one step."""
+    """The checker's own copy of a run. It makes a move only if the real run does, and each takes at least one step."""
 
     model: ClassVar[str]
     is_endless = False
 
     def check(self, certificate: Certificate) -> None:
-        """Raises RejectedError, unless the run is shown never to reply T, F or M."""
+        """Raise RejectedError, unless the certificate shows that the run never replies T, F or M."""
         require(
             certificate.get("model") == self.model, "it is for another kind of run, such as one with another --unit"
         )
@@ -31,7 +31,7 @@ class Walk:
             self._follow(certificate.get("moves"))
         except (TooComplexError, TooLargeError, RecursionError):
             raise UncheckedError("it is too large to check within the limits") from None
-        require(self.is_endless or self.is_lost(), "it stops where the run can still end")
+        require(self.is_endless or self.cannot_reply(), "it stops where the run can still end")
 
     def _follow(self, moves: object) -> None:
         for _, move in zip(paced(len(listed(moves, "list of moves"))), listed(moves, ""), strict=True):
@@ -49,14 +49,17 @@ class Walk:
         raise NotImplementedError
 
     def state(self) -> object:
+        """Return a snapshot. If two are equal, the run goes on alike from both."""
         raise NotImplementedError
 
-    def is_lost(self) -> bool:
+    def cannot_reply(self) -> bool:
         """Whether no reply can be reached from here, whatever the tests give."""
         raise NotImplementedError
 
 
 class GraphWalk(Walk):
+    """A walk on a counter graph, whose moves may be loops and inductive invariants."""
+
     def position(self) -> Position:
         raise NotImplementedError
 
@@ -64,9 +67,10 @@ class GraphWalk(Walk):
         raise NotImplementedError
 
     def leading_to_ends(self, with_deadlocks: bool) -> set[int]:
+        """Return the nodes from which some path reaches a reply, or `with_deadlocks` any end."""
         raise NotImplementedError
 
-    def is_lost(self) -> bool:
+    def cannot_reply(self) -> bool:
         return self.node() not in self.replying
 
     @cached_property
@@ -97,6 +101,7 @@ class MachineWalk(GraphWalk):
 
     def leading_to_ends(self, with_deadlocks: bool) -> set[int]:
         graph, endings = self._machine.graph, self._machine.endings
+        # A run can end at any node whose edges can all be closed. An ending that is a Notice is a deadlock.
         ends = [node for node, edges in enumerate(graph) if all(edge.needs or edge.equal for edge in edges)]
         return leading_to(
             targets_of(graph), [node for node in ends if with_deadlocks or not isinstance(endings.get(node), Notice)]
@@ -110,13 +115,13 @@ class MachineWalk(GraphWalk):
 
 
 class ThreadWalk(GraphWalk):
-    """`actions` are performed by the services. Any other move is made on their states as registers."""
+    """A walk of a thread. The services perform `actions`, and any other move treats their states as registers."""
 
     model = "services"
 
     def __init__(self, run: FactoredRun) -> None:
         self._run = run
-        self._here: Position | None = None
+        self._here: Position | None = None  # if set, it is the present state, and `_run` is out of date
         self._edges: dict[object, Callable[[int], tuple[Edge, ...]]] = {}
 
     def position(self) -> Position:
@@ -127,6 +132,7 @@ class ThreadWalk(GraphWalk):
         return self._here
 
     def _services(self) -> FactoredRun:
+        """Return the run on services, brought up to date with any moves on registers."""
         if self._here:
             self._run.from_registers(self._run.lifting(), self._here.node, self._here.registers)
             self._here = None
@@ -160,7 +166,7 @@ class TapeWalk(Walk):
 
     def __init__(self, table: Table) -> None:
         self._table, self._state, self._head = table, 0, 0
-        self._marks: dict[int, int] = {}
+        self._marks: dict[int, int] = {}  # the symbols that are not blank, by place
 
     def move(self, move: object) -> None:
         if isinstance(move, dict):
@@ -175,8 +181,8 @@ class TapeWalk(Walk):
     def state(self) -> object:
         return self._state, {place - self._head: symbol for place, symbol in self._marks.items()}
 
-    def is_lost(self) -> bool:
-        """All is blank ahead, and on blank the head goes that way for more moves than there are states."""
+    def cannot_reply(self) -> bool:
+        """Whether all is blank ahead, and on blank the head goes that way for more moves than there are states."""
         shifts, state = set(), self._state
         for _ in range(len(self._table) + 1):
             if state >= len(self._table):
