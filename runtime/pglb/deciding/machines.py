@@ -33,14 +33,14 @@ def run_machine(
     tally: Tally | None = None,
     stacks: Collection[str] = (),
 ) -> tuple[Decision, MachineRun]:
-    new = (
-        partial(Accelerator, tuning=OBSERVING if tracing else TUNING, tracing=tracing) if engine == "fast" else Stepper
-    )
-    stepper = new(machine.graph, machine.start, [*registers.values()])
+    """Run a machine. Return the decision, and the run whose state is to be reported, which may be the search's."""
+    accelerator = partial(Accelerator, tuning=OBSERVING if tracing else TUNING, tracing=tracing)
+    new_stepper = accelerator if engine == "fast" else Stepper
+    stepper = new_stepper(machine.graph, machine.start, [*registers.values()])
     if tally is not None:
         from pglb.engines.tally import Tallying
 
-        stepper = Tallying(new, stepper, lambda node, edge: [tally.key_of(node, edge)], tally)
+        stepper = Tallying(new_stepper, stepper, lambda node, edge: [tally.key_of(node, edge)], tally)
     budget.slow_loop = lambda: None if (node := stepper.slow_loop()) is None else machine.spans[node][0]
     run, record = MachineRun(machine, tuple(registers), stepper, stacks), partial(_recording, machine, registers)
     is_searched = engine == "fast" and not tracing
@@ -60,7 +60,7 @@ def _recording(machine: Machine, registers: dict[str, int]) -> Recording:
 def run_turing(
     table: Table, on_registers: tuple[Machine, dict[str, int]] | None, budget: Budget, observe: TapeObserver | None
 ) -> tuple[Decision, TuringRun]:
-    """An inductive invariant is looked for in the machine's form `on_registers`, if that is given."""
+    """Run a Turing machine. If its form `on_registers` is given, an inductive invariant is looked for in that."""
     run = TuringRun(table, observe)
 
     def certify(conclusion: Conclusion) -> Any:
@@ -68,13 +68,15 @@ def run_turing(
         from pglb.checker.walks import TapeWalk
         from pglb.endless.prover import certified
 
-        moves = [run.steps] * bool(run.steps) + [{"cycle": [conclusion.period]}] * bool(conclusion.period)
+        moves: list[Any] = [run.steps] if run.steps else []
+        if conclusion.period:
+            moves.append({"cycle": [conclusion.period]})
         with suppress(RejectedError, TimeoutError), Meter(budget.check):
             return certified(TapeWalk(table), moves)
 
     search = on_registers and Search(partial(_recording, *on_registers), len(on_registers[0].graph), budget)
     decision = decide(run, budget, search, search is not None, certify)
-    if decision.witness:  # whose steps are not transitions
+    if decision.witness:  # the search's reason counts steps on registers, which are not transitions
         reason = Notice("endless run: with the halves of its tape as numbers, it stays in a set where nothing ends it")
         decision = decision._replace(reason=reason)
     return decision, run

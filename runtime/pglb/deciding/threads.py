@@ -28,7 +28,7 @@ Behaviour = Thread | InstructionSequence | str
 
 
 class Ended(NamedTuple):
-    """Where a run got to. One that was stopped has no reply, and on reply D the states are the last."""
+    """Where a run got to. A run that was stopped has no reply. On reply D, the states are the last that it reached."""
 
     reply: Reply | None
     states: dict[str, Any]
@@ -38,7 +38,7 @@ class Ended(NamedTuple):
 
 
 def prepare(behaviour: Behaviour) -> tuple[Thread, Callable[[int], Notice]]:
-    """The thread, and how to explain its deadlocks."""
+    """Return the thread, and a function that explains each of its deadlocks."""
     expect(behaviour, Behaviour, "what runs is a thread, text, or a sequence such as compiled.sequence")
     if isinstance(behaviour, Thread):
         return behaviour, lambda state: Notice("deadlock")
@@ -55,6 +55,7 @@ def run_thread(
     tally: Tally | None = None,
     line_at: Callable[[int], object] | None = None,
 ) -> Ended:
+    """Run a thread on the services, by focus, until it replies, is proved endless, or the budget is spent."""
     thread, explain = prepare(behaviour)
     within_total(service.state for service in services.values() if service.definition)
     is_searched = engine == "fast" and not observer
@@ -80,7 +81,7 @@ def run_thread(
 
 
 def _by_line(services: Mapping[str, Server], line_at: Callable[[int], object] | None) -> dict[str, Server]:
-    """An observer or a tally must know each step's line, so it takes no derivation at once that crosses lines."""
+    """Return services that take no derivation at once if it crosses lines, as an observer needs each step's line."""
     return {
         focus: service._replace(derivations=[derived._replace(line_at=line_at) for derived in service.derivations])
         for focus, service in services.items()
@@ -88,7 +89,7 @@ def _by_line(services: Mapping[str, Server], line_at: Callable[[int], object] | 
 
 
 def _place_near(sequence: InstructionSequence, position: int) -> Span | None:
-    """What a compiler has added, such as packing, has no place in the source. The statement after it has."""
+    """Return the first place in the source from this position on. Code that a compiler has added has none."""
     return next(filter(None, map(sequence.span_at, range(position, len(sequence)))), None)
 
 

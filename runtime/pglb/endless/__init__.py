@@ -1,1 +1,1 @@
-"""Looking for a certificate that a run never ends. It may guess, since only the checker decides."""
+"""Looking for a certificate that a run never ends. This may guess, since only the checker decides. See prover.py."""

@@ -24,7 +24,7 @@ from pglb.numbers.effort import Meter, TooComplexError, poll
 from pglb.numbers.magnitude import magnitude
 from pglb.tuning import TUNING
 
-# Each comes after so many more moves. They were chosen on FRACTRAN programs.
+# Each attempt, after the number of further moves that come before it. They were tuned on FRACTRAN programs.
 _FIRST_ATTEMPTS = (
     (150, Attempt()),
     (200, Attempt(delay=1)),
@@ -42,7 +42,7 @@ class Proof(NamedTuple):
 
 
 def certified(walk: Walk, moves: list[Any]) -> Certificate:
-    """The one place where a certificate is made. It raises RejectedError, unless the checker accepts it."""
+    """Return a certificate with these moves, or raise RejectedError. No certificate is made anywhere else."""
     certificate = {"format": FORMAT, "version": VERSION, "model": walk.model, "moves": moves}
     try:
         walk.check(certificate)
@@ -52,28 +52,32 @@ def certified(walk: Walk, moves: list[Any]) -> Certificate:
 
 
 def _schedule() -> Iterator[tuple[int, Attempt, int]]:
-    """For each attempt: the moves that come before it, how it is made, and the work that it is allowed."""
+    """Yield attempts for ever, each as the moves that come before it, its settings, and the work allowed."""
     for index, (moves, attempt) in enumerate(_FIRST_ATTEMPTS, 1):
         yield moves, attempt, TUNING.first_invariant_work * index
+    first_stretch, most_work = TUNING.longest_window, TUNING.first_invariant_work * TUNING.first_credit
     for later in count():
-        attempt = Attempt(later // 2, _LATER_MODULI[later % len(_LATER_MODULI)], 1 + later % 4, 2 + later % 5)
-        work = min(TUNING.first_invariant_work * (later + 2) ** 2, TUNING.first_invariant_work * TUNING.first_credit)
-        yield TUNING.longest_window << later, attempt, work
+        modulus = _LATER_MODULI[later % len(_LATER_MODULI)]
+        attempt = Attempt(slack=later // 2, modulus=modulus, delay=1 + later % 4, ratios=2 + later % 5)
+        yield first_stretch << later, attempt, min(TUNING.first_invariant_work * (later + 2) ** 2, most_work)
 
 
 def prove(recording: Recording, is_deadlock: bool) -> Generator[None, None, Proof | None]:
-    """It yields wherever it can pause.
+    """Return a proof that the run never replies, or None on giving up. Yield wherever the search can pause.
 
-    Unless the run is known to end in deadlock, a set must keep clear of that too: a deadlock has exact steps.
+    `is_deadlock` says that the run is known to end in deadlock. Otherwise an invariant must keep clear of deadlocks
+    too, since a deadlock is reported with its exact steps.
     """
     log, run = recording.log, recording.run
     can_end = recording.start().leading_to_ends(with_deadlocks=not is_deadlock)
+    most_moves = 2 * TUNING.long_run  # in a certificate
 
     def is_due(pause: float, steps: int) -> bool:
         poll()
         return log.count >= pause
 
     def advance(moves: float, last_step: int | None = None) -> Generator[None, None, Conclusion]:
+        """Run for so many more moves, or up to `last_step`, or to a conclusion, with a pause now and then."""
         goal = log.count + moves
         while True:
             pause = min(goal, log.count + TUNING.profiling_moves + log.count // 16)
@@ -89,17 +93,17 @@ def prove(recording: Recording, is_deadlock: bool) -> Generator[None, None, Proo
         if recording.here().node() not in can_end:
             return proof(Notice("endless run: no path from here leads to an end"))
         conclusion = yield from advance(moves if log.count or not is_deadlock else TUNING.longest_window)
-        if conclusion.period:
+        if conclusion.period:  # a state has come twice, so record one more period as the cycle
             before, log.moves = log.moves, []
             yield from advance(inf, run.steps + conclusion.period)
             cycle, log.moves = log.moves, before
             return proof(conclusion.reason, {"cycle": _emitted(cycle)})
         if conclusion.reason == Notice(Pause.ENDLESS.value):
-            log.loop(log.before, None)
+            log.loop(log.before, iterations=None)
             return proof(conclusion.reason)
         if conclusion.reply == "D" and is_deadlock:
             return proof(conclusion.reason)
-        if conclusion.reply or len(log.moves) > 2 * TUNING.long_run:
+        if conclusion.reply or len(log.moves) > most_moves:
             break
         if not recording.has_edges():
             continue
@@ -120,4 +124,5 @@ def _within(regions: int, steps: int) -> Notice:
 
 
 def _emitted(moves: list[Any]) -> list[Any]:
+    """Write out the loops that the log has kept as functions."""
     return [move() if callable(move) else move for move in moves]

@@ -23,15 +23,17 @@ from pglb.numbers.effort import count
 from pglb.threads.thread import Thread
 from pglb.tuning import RECORDING, TUNING
 
+_LOOP_WORK = TUNING.window  # counted for writing down a loop
+
 
 class Log:
-    """It observes a run."""
+    """An observer that writes down a run's moves. Consecutive edges, or actions, are joined into one move."""
 
     def __init__(self) -> None:
-        self.moves: list[Any] = []  # a loop may still be a function, since emitting it can be dear
-        self.count = 0
-        self.before: list[int] = []  # the registers that the next move on them starts from
-        self.machine: Accelerator | None = None  # which makes it
+        self.moves: list[Any] = []  # a loop may be kept as a function that writes it out, since that can be dear
+        self.count = 0  # of the moves, before any joining
+        self.before: list[int] = []  # the registers before the next edge or loop
+        self.machine: Accelerator | None = None  # the one that will take it
 
     def start(self, machine: Accelerator) -> None:
         self.machine, self.before = machine, machine.registers.copy()
@@ -45,30 +47,34 @@ class Log:
         return Accelerator(lifting.graph, node, registers, RECORDING, Tracing(self.observe, folds=True))
 
     def stepped(self, run: LiteralRun, node: int, reply: bool, steps: int) -> None:
-        is_more = self.moves and isinstance(self.moves[-1], dict) and "actions" in self.moves[-1]
-        self.moves.append({"actions": self.moves.pop()["actions"] + 1 if is_more else 1})
+        if self.moves and isinstance(self.moves[-1], dict) and "actions" in self.moves[-1]:
+            self.moves[-1] = {"actions": self.moves[-1]["actions"] + 1}
+        else:
+            self.moves.append({"actions": 1})
         self.count += 1
 
     def observe(self, machine: Stepper, move: Observed) -> None:
         self.count += 1
-        count(TUNING.window if move.iterations else 2)
+        count(_LOOP_WORK if move.iterations else 2)
         before, self.before = self.before, machine.registers.copy()
         if move.iterations:
             self.loop(before, move.iterations)
+        elif self.moves and isinstance(self.moves[-1], int):
+            self.moves[-1] += 1
         else:
-            self.moves.append(self.moves.pop() + 1 if self.moves and isinstance(self.moves[-1], int) else 1)
+            self.moves.append(1)
 
     def loop(self, before: list[int], iterations: int | None) -> None:
-        """The loop that the machine has just taken, or with None, would take for ever."""
+        """Write down the loop that the machine has just taken, or with None, would take for ever."""
         machine = self.machine
         assert machine and machine.last_site
-        self.moves.append(
-            partial(_emitted, machine.last_site, before, iterations)
-        )  # first, as what follows can be interrupted
+        # The long form goes in first, since the trial of the short form below can be interrupted.
+        self.moves.append(partial(_emitted, machine.last_site, before, iterations))
         if isinstance(loop := machine.last_site.loop, Stride):
             # The short form leaves the count to the checker, which takes every iteration that it can.
             checked = Position(machine.graph.__getitem__, machine.node, before.copy())
-            checked.move(stride := {"stride": len(loop.paths[0])})
+            stride = {"stride": len(loop.paths[0])}
+            checked.move(stride)
             if checked.is_endless == (iterations is None) and (
                 iterations is None or checked.registers == machine.registers
             ):
@@ -82,7 +88,7 @@ def _emitted(site: Site, registers: list[int], iterations: int | None) -> Any:
 
 
 class Recording:
-    """`start` gives a walk from the run's first state, and `here` one from its present state."""
+    """A run with its log. `start` gives a checker's walk from its first state, and `here` one from its present."""
 
     run: MachineRun | FastRun
     start: Callable[[], GraphWalk]
