@@ -19,7 +19,7 @@ from pglb.text.display import as_html
 from rmc import tuning
 from rmc.backend.pipeline import Compiled
 from rmc.explaining.formulas import Writer
-from rmc.explaining.loops import Written
+from rmc.explaining.loops import ProgramLoops
 from rmc.program import DEFAULT_TARGET, REGISTERS, Program
 from rmc.running.launch import as_read, compiled_for
 from rmc.running.subjects import arity, caveats, input_names, subject_of
@@ -42,7 +42,7 @@ class Explanation:
     _quotients: Quotients
     trusted: tuple[str, ...] = ()
     warnings: tuple[Notice, ...] = ()
-    _cause: str = ""  # of that reason, after a colon
+    _cause: str = ""  # added to the reason: a colon, and why the loop has no closed form
 
     @property
     def complete(self) -> bool:
@@ -59,8 +59,9 @@ class Explanation:
             yield ExplainedCase(writer.condition(clauses), reply, *formulas)
 
     def cost(self) -> str | None:
-        """The steps in a few words: their formula, or the leading term of the dearest case."""
-        writer, costs = Writer(self.inputs, self._quotients, False), [case.steps for case in self._merged if case.steps]
+        """Return the steps in a few words, if they are known: their formula, or the dearest case's leading term."""
+        writer = Writer(self.inputs, self._quotients, is_python=False)
+        costs = [case.steps for case in self._merged if case.steps]
         if not self.complete or not costs:
             return None
         if len(costs) == 1 and len(whole := writer.number(costs[0])) <= tuning.LONGEST_COST:
@@ -88,8 +89,11 @@ class Explanation:
 
     def to_json(self) -> str:
         report = {"inputs": self.inputs, "complete": self.complete, "cases": [case._asdict() for case in self.cases]}
-        report |= {"trusted": self.trusted} if self.trusted else {}
-        return json.dumps(report | ({"reason": self.reason.located() + self._cause} if self.reason else {}))
+        if self.trusted:
+            report["trusted"] = self.trusted
+        if self.reason:
+            report["reason"] = self.reason.located() + self._cause
+        return json.dumps(report)
 
     def _why(self) -> Notice | None:
         return self.reason and self.reason._replace(message=self.reason.message + self._cause)
@@ -109,6 +113,7 @@ def explain(
 def explain_within(
     program: Program | InstructionSequence | Compiled, unit: str | Encoding | None, optimise: bool, budget: Budget
 ) -> Explanation:
+    """Do the work of `explain` within a budget: find the cases, merge them, and diagnose any loop that is open."""
     read = as_read(program, "explain")
     count = 1 if (stated := arity(read)) is None else stated
     names, warnings = input_names(read, count), caveats(read, count)
@@ -130,9 +135,10 @@ def explain_within(
         # The simplest first, since the others are often just the first iterations of the open loop.
         merged.sort(key=lambda case: sum(len(part.terms) for clause in case.clauses for part in clause))
     if reason and reason.message == NO_CLOSED_FORM:
+        # The source is diagnosed if there is one, since it has the user's own loops and names.
         plain = subject_of(source, count) if isinstance(source, Program) else subject
         registers = source.taking(count).registers if isinstance(source, Program) else [*REGISTERS, ".other"]
-        if found := Written(plain, registers, seconds).first_open():
+        if found := ProgramLoops(plain, registers, seconds).first_open():
             reason, cause = Notice(NO_CLOSED_FORM, found.span), f": {found.message}"
     trusted = unit.trusted() if isinstance(unit, Encoding) else ()
     return Explanation(tuple(names), reason, merged, cases[0].region.quotients, trusted, tuple(warnings), cause)

@@ -12,7 +12,10 @@ from pglb.symbolic.region import Quotients
 
 
 class Writer:
-    """Quantities are the inputs and then quotients. The remainder of quotient q is written as the variable ~q."""
+    """Writes polynomials whose variables are a region's quantities: the inputs, and then quotients.
+
+    Within this class, the negative variable ~q stands for the remainder that goes with the quotient q.
+    """
 
     def __init__(self, inputs: Sequence[str], quotients: Quotients, is_python: bool) -> None:
         self._inputs = inputs
@@ -21,6 +24,7 @@ class Writer:
         self._times, self._power, self._over = ("*", "**", "//") if is_python else (" ", "^", "/")
 
     def number(self, formula: Polynomial, factors: bool = False) -> str:
+        """Write a formula. With `factors`, the numerator of a fraction is factorised, as in n (n + 1)/2."""
         formula = self._with_remainders(formula)
         if formula.denominator == 1:
             return self._sum(formula)
@@ -29,55 +33,62 @@ class Writer:
         return f"{text}{self._over}{to_decimal(formula.denominator)}"
 
     def leading_term(self, formula: Polynomial) -> str:
-        """A quotient by a constant counts as the exact fraction, so that two leading terms can be compared."""
+        """Write the terms of highest degree. A quotient by a constant counts as exact, so that two can be compared."""
         rounded = leading = _highest(formula)
         for name, (above, below) in reversed(self._divisions.items()):
             if below.is_constant() and above.degree() == 1:
                 leading = leading.substitute({name: _highest(above) / below.offset()})
         leading = leading if leading.terms else rounded
-        return self.number(leading) + " + ..." * (leading != formula)
+        return self.number(leading) + ("" if leading == formula else " + ...")
 
     def condition(self, clauses: Sequence[Sequence[Polynomial]]) -> str:
+        """Write an `or` of clauses, each an `and` of conditions p >= 0."""
         texts = [" and ".join(self._clause(clause)) for clause in clauses]
         return " or ".join(texts) if all(texts) else "True"
 
     def _clause(self, conditions: Sequence[Polynomial]) -> Iterator[str]:
+        """Yield each condition p >= 0 as a person would write it. With -p >= 0 beside it, the two are one equation."""
         conditions = [self._with_remainders(condition.numerator()) for condition in conditions]
         for at, condition in enumerate(conditions):
             if -condition in conditions[:at]:
                 continue
-            spare, varying = condition.offset(), condition - condition.offset()
+            # The condition is gains - losses + offset >= 0.
+            offset, varying = condition.offset(), condition - condition.offset()
             gains, losses = (Polynomial({t: f * s for t, f in varying.terms.items() if f * s > 0}) for s in (1, -1))
-            modulus = self._divisions[~min(gains.variables())][1] if min(gains.variables(), default=0) < 0 else None
-            is_last_residue = len(varying.terms) == 1 == varying.degree() == max(
-                varying.terms.values()
-            ) and modulus == constant(1 - spare)
             relation = ">="
             if (
                 -condition in conditions
-                or (not gains.terms and not spare and self._is_natural(losses))
-                or is_last_residue
+                or (not gains.terms and not offset and self._is_natural(losses))  # 0 >= x
+                or self._is_last_residue(varying, offset)
             ):
                 relation = "=="
-            elif spare == -1 and losses.terms:
-                relation, spare = ">", 0
-            left, right = (gains + spare, losses) if spare > 0 else (gains, losses - spare)
+            elif offset == -1 and losses.terms:
+                relation, offset = ">", 0
+            left, right = (gains + offset, losses) if offset > 0 else (gains, losses - offset)
             if min(left.variables(), default=inf) > min(right.variables(), default=inf):
                 left, relation, right = right, relation.replace(">", "<"), left
             yield f"{self._sum(left)} {relation} {self._sum(right)}"
 
+    def _is_last_residue(self, varying: Polynomial, offset: int) -> bool:
+        """Whether varying + offset >= 0 says x % m >= m - 1."""
+        if list(varying.terms.values()) != [1] or varying.degree() != 1:
+            return False
+        name = min(varying.variables())
+        return name < 0 and self._divisions[~name][1] == constant(1 - offset)
+
     def _is_natural(self, formula: Polynomial) -> bool:
-        """On every input, since a clause may have lost the condition that a dividend is not negative."""
+        """Whether it is plainly at least 0 on every input. A dividend need not be, as a clause may have lost that."""
         return all(factor > 0 for factor in formula.terms.values()) and all(
             name < len(self._inputs) or self._is_natural(self._divisions[name][0]) for name in formula.variables()
         )
 
     def _with_remainders(self, formula: Polynomial) -> Polynomial:
-        """a - b·(a // b)  →  a % b, where that is shorter."""
+        """Rewrite a - b·(a // b) as a % b, wherever that is shorter."""
         for name, (dividend, divisor) in reversed(self._divisions.items()):
             if name not in formula.factors():
                 continue
-            excess = (dividend - variable(name) * divisor - variable(~name)).numerator()  # which is 0
+            # Its value is 0, so any multiple may be subtracted. One is chosen that cancels a term with the quotient.
+            excess = (dividend - variable(name) * divisor - variable(~name)).numerator()
             pivot = max((term for term in excess.terms if name in term), key=len)
             for term, factor in list(formula.terms.items()):
                 if Counter(pivot) <= Counter(term) and factor % excess.terms[pivot] == 0:
@@ -89,21 +100,24 @@ class Writer:
     def _sum(self, formula: Polynomial) -> str:
         terms = sorted(formula.terms.items(), key=lambda item: (-len(item[0]), item[0]))
         if terms and terms[0][1] < 0:  # a person would not begin with a minus
-            terms.insert(0, terms.pop(next((at for at, (_, factor) in enumerate(terms) if factor > 0), 0)))
+            first_positive = next((at for at, (_, factor) in enumerate(terms) if factor > 0), 0)
+            terms.insert(0, terms.pop(first_positive))
         text = ""
         for term, factor in terms:
-            is_alone = len(term) == 1 == factor and len(terms) == 1
+            is_alone = len(terms) == 1 and len(term) == 1 and factor == 1  # then a quotient needs no brackets
             parts = [self._raised(self._name(name, is_alone), power) for name, power in Counter(term).items()]
-            joined = self._times.join([to_decimal(abs(factor))] * (abs(factor) != 1 or not term) + parts)
-            text += f" {'-' if factor < 0 else '+'} {joined}"
+            if abs(factor) != 1 or not term:
+                parts.insert(0, to_decimal(abs(factor)))
+            text += f" {'-' if factor < 0 else '+'} {self._times.join(parts)}"
         return text.removeprefix(" + ").strip() or "0"
 
     def _name(self, name: Any, is_alone: bool) -> str:
         if 0 <= name < len(self._inputs):
             return self._inputs[int(name)]
         if name not in self._quotient_texts:
-            above, below = (self._bracketed(self._with_remainders(part)) for part in self._divisions[max(name, ~name)])
-            self._quotient_texts[name] = f"{above} {'%' if name < 0 else '//'} {below}"
+            quotient, operator = (~name, "%") if name < 0 else (name, "//")
+            above, below = (self._bracketed(self._with_remainders(part)) for part in self._divisions[quotient])
+            self._quotient_texts[name] = f"{above} {operator} {below}"
         return self._quotient_texts[name] if is_alone else f"({self._quotient_texts[name]})"
 
     def _bracketed(self, formula: Polynomial) -> str:
@@ -115,7 +129,7 @@ class Writer:
 
 
 def _factors(formula: Polynomial) -> list[Polynomial]:
-    """With the factors such as n, n + 1 and 2n + 1 taken out, which sums of powers and binomials have."""
+    """Return factors such as n, n + 1 and 2n + 1, which sums of powers and binomials have, and last what is left."""
     found = []
     for name in sorted(formula.variables()):
         for slope, offset in product((1, 2), sorted(range(-formula.degree(), formula.degree() + 1), key=abs)):
@@ -131,5 +145,6 @@ def _factors(formula: Polynomial) -> list[Polynomial]:
 
 
 def _highest(formula: Polynomial) -> Polynomial:
+    """Return the terms of highest degree."""
     terms = {term: factor for term, factor in formula.terms.items() if len(term) == formula.degree()}
     return Polynomial(terms, formula.denominator)

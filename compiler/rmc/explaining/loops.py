@@ -34,9 +34,11 @@ from rmc.running.profile import LoopRow, Loops
 from rmc.running.result import Result
 from rmc.running.runner import run_launched
 
+_WORTH_A_SEARCH = TUNING.longest_window  # iterations. Fewer may pass before the engine has found a loop at all
 
-class Written:
-    """The loops of a program. One that lies within a single statement, as a product's do, is *minor*."""
+
+class ProgramLoops:
+    """The loops of a program as it is written. One that lies within a statement, as a product's do, is *minor*."""
 
     def __init__(self, subject: Subject, names: Sequence[str], seconds: float | None = None) -> None:
         self.subject, self._names, self._seconds = subject, names, seconds
@@ -45,7 +47,7 @@ class Written:
         self.loops = written_loops(subject.graph, subject.start, self._is_inner)
 
     def _place(self, node: int) -> Span | None:
-        """The innermost that the user wrote."""
+        """Return a node's innermost place that the user wrote, and so not one in the standard library."""
         if not isinstance(span := self.subject.place(node), Span):
             return None
         return next((at for at in (span, *reversed(span.calls)) if at.source.name != STANDARD), span)._replace(calls=())
@@ -65,10 +67,11 @@ class Written:
         return diagnose(Opened(self.subject, loop), self._names, budget)
 
     def _is_raised(self, loop: WrittenLoop) -> bool:
+        """Whether the loop is part of what the raiser reads as one operation, such as a move or a division."""
         return any(loop.nodes <= found.nodes for found in self._raiser.operations_at(loop.head))
 
     def first_open(self) -> Notice | None:
-        """Why the program has no formula: the innermost loop that has no closed form."""
+        """Return why the program has no formula: the cause and place of the smallest loop with no closed form."""
         for loop in self.loops:
             if not self._is_raised(loop) and (found := self.diagnosis(loop)).kind in (OPEN, GEOMETRIC):
                 return Notice(found.text, self.place(loop.head))
@@ -76,15 +79,19 @@ class Written:
 
 
 def loops_of(ready: Launch, result: Result, asked: Budget, timeout: float | None) -> Loops:
-    """`asked` is the budget that the run had."""
+    """Return the table of loops for a run that has been made. `asked` is the budget that it had.
+
+    If a source was compiled for the run, the loops are counted on the source.
+    """
     source = ready.source if isinstance(ready, UnitLaunch) and ready.source else ready
-    is_same = source is ready and isinstance(ready, SourceLaunch)
-    is_whole = result.status == "halted" or (is_same and result.steps == asked.max_steps)
-    work = inf if is_whole else tuning.LOOPS_WORK
+    is_same = source is ready and isinstance(ready, SourceLaunch)  # whether both runs count steps alike
+    has_known_end = result.status == "halted" or (is_same and result.steps == asked.max_steps)
+    work = inf if has_known_end else tuning.LOOPS_WORK
     try:
         last_step = result.steps if is_same else None
         if source is not ready and result.reply == "D":
-            last_step = run_launched(source, Budget(timeout=timeout, work=TUNING.patience * work)).steps
+            deciding_work = TUNING.patience * work  # for the source to come to its own reply D
+            last_step = run_launched(source, Budget(timeout=timeout, work=deciding_work)).steps
         budget = Budget(last_step, timeout, work=work)
         if isinstance(source, SourceLaunch):
             rows, steps = _of_source(source, budget)
@@ -97,12 +104,15 @@ def loops_of(ready: Launch, result: Result, asked: Budget, timeout: float | None
     if source is not ready and isinstance(slow := result._slow_loop and result._slow_loop.span, Span):
         rows = [_as_compiled(row, slow) for row in rows]
     rows = sorted(rows, key=lambda row: (row.has_summary, -row.iterations))[: tuning.SHOWN_LOOPS]
-    whose = "" if is_same else " of the source" if source is not ready else " of the register code"
+    whose = ""
+    if not is_same:
+        whose = " of the register code" if source is ready else " of the source"
     is_cut = steps is not None and (result.reply == "D" or not is_same or steps != result.steps)
     return Loops(rows, f"the loops are those of the first {show(steps or 0)} steps{whose}" if is_cut else None)
 
 
 def _as_compiled(row: LoopRow, slow: Span) -> LoopRow:
+    """Correct a source loop's row, if it is the loop that was `slow` in the compiled run."""
     if not row.has_summary or (row.file, row.line) != (slow.outermost.source.name, slow.outermost.line):
         return row
     return row._replace(has_summary=False, text="the source's loop has a summary, but its compiled code got none")
@@ -110,78 +120,86 @@ def _as_compiled(row: LoopRow, slow: Span) -> LoopRow:
 
 def _of_source(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], int | None]:
     program, values = ready.program, list(ready.registers.values())
-    if len(program.machine.graph) == 1 < len(program.machine.graph[0]):
+    if len(program.machine.graph) == 1 and len(program.machine.graph[0]) > 1:  # FRACTRAN: an edge for each fraction
         return _of_fractions(ready, budget)
-    start = {name: constant(int(name in (program.inputs or ready.registers))) for name in ready.registers}
-    subject = of_machine(program.machine, start, next(iter(start), "")) if start else None
-    if subject is None:
+    # A diagnosis asks only which registers start at 0, and never looks at the output.
+    start = {name: constant(1 if name in (program.inputs or ready.registers) else 0) for name in ready.registers}
+    if not start:
         return [], None
-    return _counted(Written(subject, list(start)), program.machine.graph, values, budget)
+    subject = of_machine(program.machine, start, output=next(iter(start)))
+    return _counted(ProgramLoops(subject, list(start)), program.machine.graph, values, budget)
 
 
 def _of_sequence(ready: UnitLaunch, budget: Budget) -> tuple[list[LoopRow], int | None]:
     subject = of_sequence(ready.sequence, ready.focus, ready.server.known(), variable(0))
     state = Values({0: multiply_out(ready.server.state, "the state")})
     names = [*REGISTERS, *[".other"] * len(subject.registers)]
-    return _counted(Written(subject, names), subject.graph, [fitted(r.at(state)) for r in subject.registers], budget)
+    return _counted(
+        ProgramLoops(subject, names), subject.graph, [fitted(r.at(state)) for r in subject.registers], budget
+    )
 
 
 def _finished(machine: Stepper, budget: Budget) -> int | None:
-    """The steps at which it was cut short, if it was."""
+    """Run the machine. Return the steps at which it was cut short, or None if it ended."""
     with budget.meter:
         return None if machine.run(budget.max_steps, budget.is_spent) is Pause.ENDED else int(machine.steps)
 
 
-def _counted(written: Written, graph: Graph, registers: list[int], budget: Budget) -> tuple[list[LoopRow], int | None]:
+def _counted(
+    structure: ProgramLoops, graph: Graph, registers: list[int], budget: Budget
+) -> tuple[list[LoopRow], int | None]:
+    """Run the graph with a tally on its back edges. Return the rows to show, and the steps if it was cut short."""
     engines: list[Accelerator] = []
-    loop_of = {edge: loop for loop in written.loops for edge in loop.back_edges}
+    loop_of = {edge: loop for loop in structure.loops for edge in loop.back_edges}
 
     def engine(graph: Graph, node: int, registers: list[int]) -> Accelerator:
         engines.append(Accelerator(graph, node, registers))
         return engines[-1]
 
-    start, counts = Stepper(graph, written.subject.start, registers), Tally(lambda *edge: loop_of.get(edge))
+    start, counts = Stepper(graph, structure.subject.start, registers), Tally(lambda *edge: loop_of.get(edge))
     steps = _finished(Tallying(engine, start, lambda *edge: [loop_of.get(edge)], counts), budget)
+    # A *site* is a summary that the engine has attached. Each belongs to the smallest loop that holds its nodes.
     sites: dict[WrittenLoop | None, list[Site]] = {}
     for site in (site for engine in engines for site in engine.arcs.attached):
-        sites.setdefault(next((loop for loop in written.loops if site.nodes <= loop.nodes), None), []).append(site)
-    turned = [loop for loop in written.loops if counts[loop]]
+        sites.setdefault(next((loop for loop in structure.loops if site.nodes <= loop.nodes), None), []).append(site)
+    turned = [loop for loop in structure.loops if counts[loop]]
+    # A minor loop is shown only if it was slow. If that leaves no loop, the outermost are shown.
     shown = [
         loop
         for loop in turned
-        if not written.is_minor(loop.nodes) or (counts[loop] > TUNING.small_number and not _lasts(sites.get(loop, [])))
-        if not _is_part_of_arithmetic(written, loop)
+        if not structure.is_minor(loop.nodes)
+        or (counts[loop] > TUNING.small_number and not _lasts(sites.get(loop, [])))
+        if not _is_part_of_arithmetic(structure, loop)
     ]
     shown = shown or [loop for loop in turned if not any(loop.nodes < other.nodes for other in turned)]
     shown.sort(key=lambda loop: (_lasts(sites.get(loop, [])), -counts[loop]))
     # The loops of one statement get one row, that of the first.
-    firsts = {written.place(loop.head) if written.is_minor(loop.nodes) else loop: loop for loop in reversed(shown)}
+    firsts = {structure.place(loop.head) if structure.is_minor(loop.nodes) else loop: loop for loop in reversed(shown)}
     shown = [loop for loop in shown if loop in firsts.values()][: 2 * tuning.SHOWN_LOOPS]
-    rows = (_row(written, loop, int(counts[loop]), sites.get(loop, [])) for loop in shown)
+    rows = (_row(structure, loop, int(counts[loop]), sites.get(loop, [])) for loop in shown)
     return list(rows), steps
 
 
-def _is_part_of_arithmetic(written: Written, loop: WrittenLoop) -> bool:
-    return written.is_minor(loop.nodes) and written.diagnosis(loop).kind in (CLOSED, BY_CASES)
+def _is_part_of_arithmetic(structure: ProgramLoops, loop: WrittenLoop) -> bool:
+    return structure.is_minor(loop.nodes) and structure.diagnosis(loop).kind in (CLOSED, BY_CASES)
 
 
 def _lasts(sites: list[Site]) -> bool:
     """Whether a polynomial summary has taken many iterations at a time."""
-    uses, iterations = (
-        sum(getattr(s, count) for s in sites if s.loop.is_polynomial) for count in ("uses", "iterations")
-    )
+    polynomial = [site for site in sites if site.loop.is_polynomial]
+    uses, iterations = sum(site.uses for site in polynomial), sum(site.iterations for site in polynomial)
     return iterations > TUNING.fewest_counted_iterations * uses
 
 
-def _row(written: Written, loop: WrittenLoop, iterations: int, sites: list[Site]) -> LoopRow:
-    """The diagnosis says what could be done, and the sites what the engine did."""
-    kind, text = written.diagnosis(loop)
+def _row(structure: ProgramLoops, loop: WrittenLoop, iterations: int, sites: list[Site]) -> LoopRow:
+    """Make a loop's row. The diagnosis says what could be done, and the sites what the engine did."""
+    kind, text = structure.diagnosis(loop)
     uses, leapt = sum(site.uses for site in sites), sum(site.iterations for site in sites)
-    # An inner loop is entered many times, but an outermost one should be over after a few leaps.
-    is_inner = any(loop.nodes < other.nodes for other in written.loops)
+    # A *leap* is one use of a summary. An inner loop is entered many times, but an outermost one should need few leaps.
+    is_inner = any(loop.nodes < other.nodes for other in structure.loops)
     is_leapt = leapt > uses if is_inner else 2 * leapt > iterations and uses < TUNING.patience
     if kind in (CLOSED, BY_CASES):
-        has_summary = is_leapt or iterations < TUNING.longest_window  # a short loop is not worth a search
+        has_summary = is_leapt or iterations < _WORTH_A_SEARCH
         lead = "the search missed its closed form," if kind == CLOSED else "the search found no period in its cases;"
         lead = f"its summaries last for only {leapt // uses} iterations at a time;" if leapt > uses else lead
         text = text if has_summary else f"{lead} {text}"
@@ -191,7 +209,7 @@ def _row(written: Written, loop: WrittenLoop, iterations: int, sites: list[Site]
         text = "a few long stretches, each with a closed form of its own"
     elif kind == GEOMETRIC:
         text += ", so no polynomial gives its values"
-    return _row_at(written.place(loop.head), iterations, has_summary, text)
+    return _row_at(structure.place(loop.head), iterations, has_summary, text)
 
 
 def _row_at(place: Span | None, iterations: int, has_summary: bool, text: str) -> LoopRow:
@@ -199,14 +217,14 @@ def _row_at(place: Span | None, iterations: int, has_summary: bool, text: str) -
 
 
 def _of_fractions(ready: SourceLaunch, budget: Budget) -> tuple[list[LoopRow], int | None]:
-    """FRACTRAN has no written loops, so these are the paths that the search found. Compiled code would hide counts."""
+    """Return rows for the loops that the search finds, as FRACTRAN has no written ones. Compiling would hide counts."""
     machine = ready.program.machine
     run = Accelerator(machine.graph, machine.start, [*ready.registers.values()], TUNING._replace(compile_price=inf))
     steps, names = _finished(run, budget), [*map(shown_name, ready.registers)]
 
     def rows() -> Iterator[LoopRow]:
         single = run.moves - sum(site.uses for site in run.arcs.attached)
-        if single > TUNING.longest_window:  # fewer are only what it takes to find the loops
+        if single > _WORTH_A_SEARCH:
             yield _row_at(machine.spans[0][0], single, False, "so many fractions were taken singly, outside any loop")
         for site in (site for site in run.arcs.attached if site.iterations):
             summary = site.loop.summary() if site.loop.is_polynomial else None

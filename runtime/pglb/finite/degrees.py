@@ -1,6 +1,7 @@
 """The functional unit degrees of a small state space: the sets of operations closed under derivation.
 
-A set of operations is a bit mask, so one pass over the game settles it for all operations at once.
+Two units have the same *degree* if each can derive the other's methods. The degrees are found from the least upwards,
+by adding one operation at a time. A set of operations is a bit mask, so the game of game.py is solved for all at once.
 """
 
 from __future__ import annotations
@@ -33,6 +34,8 @@ class Degrees(NamedTuple):
 
 
 class _Game:
+    """The game for every wanted operation at once. Positions and operations are known by their indices."""
+
     def __init__(self, size: int) -> None:
         states = range(size)
         self.operations: list[Table] = list(product(product((True, False), states), repeat=size))
@@ -40,10 +43,12 @@ class _Game:
         positions = sorted(product((None, *states), repeat=size), key=lambda known: -known.count(None))
         index = {known: number for number, known in enumerate(positions)}
         self.start = index[tuple(states)]
+        # For each position, the operations that stopping there performs.
         self.stops = [
             sum(1 << bit for bit, wanted in enumerate(self.operations) if final_reply(known, wanted) is not None)
             for known in positions
         ]
+        # For each method, its useful moves: a position, and those after T and after F.
         self._moves = [
             [
                 (at, index[yes], index[no])
@@ -55,18 +60,19 @@ class _Game:
         ]
 
     def closed(self, wins: list[int], generators: tuple[int, ...]) -> list[int]:
-        """What can be derived from each position, given what could without the last generator."""
+        """Return the operations that can be derived from each position. `wins` has those without the last generator."""
         wins = wins.copy()
-        iteration, quiet = len(generators) - 1, 0
+        turn, quiet = len(generators) - 1, 0  # the generators take turns, until all in a row have changed nothing
         while quiet < len(generators):
             before = wins.copy()
-            for at, yes, no in self._moves[generators[iteration % len(generators)]]:
+            for at, yes, no in self._moves[generators[turn % len(generators)]]:
                 wins[at] |= wins[yes] & wins[no]
-            iteration, quiet = iteration + 1, quiet + 1 if wins == before else 0
+            turn += 1
+            quiet = quiet + 1 if wins == before else 0
         return wins
 
     def renamings(self) -> Iterator[list[int]]:
-        """For each permutation of the states, where it takes each operation."""
+        """Yield, for each permutation of the states, the index that it takes each operation to."""
         index = {operation: bit for bit, operation in enumerate(self.operations)}
         for names in permutations(range(len(self.operations[0]))):
             old = sorted(names, key=names.__getitem__)
@@ -87,27 +93,30 @@ def degrees(states: int) -> Degrees:
     renamings = list(game.renamings())
     # Operations that derive each other extend a degree alike, so one of them will do.
     seeds = {game.closed(game.stops, (bit,))[game.start]: bit for bit in range(len(game.operations))[::-1]}
-    found: dict[int, tuple[int, ...]] = {game.stops[game.start]: ()}
-    orbits = {game.stops[game.start]: [game.stops[game.start]] * len(renamings)}
+    bottom = game.stops[game.start]  # the least degree. Each is known by the mask of its operations
+    found: dict[int, tuple[int, ...]] = {bottom: ()}  # each degree's generators
+    orbits = {bottom: [bottom] * len(renamings)}  # each degree's image under each renaming
     covers: dict[int, list[int]] = {}
-    classes: list[tuple[tuple[int, ...], list[int]]] = [((), game.stops)]
-    for generators, wins in classes:  # which grows, breadth first
+    classes: list[tuple[tuple[int, ...], list[int]]] = [((), game.stops)]  # one degree of each orbit
+    for generators, wins in classes:  # a worklist: it grows as we go, breadth first
         members = wins[game.start]
         above = set()
         for bit in seeds.values():
             if members >> bit & 1:
                 continue
             larger = game.closed(wins, (*generators, bit))
-            above.add(extended := larger[game.start])
+            extended = larger[game.start]
+            above.add(extended)
             if extended not in found:
                 classes.append(((*generators, bit), larger))
                 for renaming in renamings:
                     image = _renamed(extended, renaming)
                     found.setdefault(image, tuple(renaming[one] for one in (*generators, bit)))
                     orbits.setdefault(image, [_renamed(image, again) for again in renamings])
+        # The degrees just above this one are the extensions that have no other as a proper subset.
         least = [one for one in above if not any(other & one == other != one for other in above)]
-        for iteration, image in enumerate(orbits[members]):
-            covers[image] = [orbits[one][iteration] for one in least]
+        for which, image in enumerate(orbits[members]):
+            covers[image] = [orbits[one][which] for one in least]
     order = {mask: at for at, mask in enumerate(sorted(found, key=lambda mask: (mask.bit_count(), mask)))}
     listed = (
         Degree(

@@ -1,8 +1,8 @@
-"""Deciding H ≤ H' on a finite state space.
+"""Deciding H ≤ H' on a finite state space: whether a program over the unit H' can perform each method of H.
 
-All that a program knows is, for each start state that is still possible, the state that it has become.
-A method splits that knowledge by reply. Stopping is right once the knowledge agrees with the wanted
-operation, so the operation is derivable exactly if that can be forced in finitely many moves.
+This is a game. A position is the program's *knowledge*: for each start state that is still possible, the state that it
+has become. A move calls a method, which splits that knowledge by reply. Stopping is right once the knowledge agrees
+with the wanted operation, so the operation is derivable exactly if that can be forced in finitely many moves.
 """
 
 from collections import defaultdict, deque
@@ -20,20 +20,20 @@ from pglb.threads.specification import STOP_FALSE, STOP_TRUE
 from pglb.threads.thread import unfold
 
 State = TypeVar("State", bound=Hashable)
-Table = tuple[tuple[bool, int], ...]  # a method operation on the states 0, 1, ...
+Table = tuple[tuple[bool, int], ...]  # a method operation: the reply and next state, for each of the states 0, 1, ...
 Knowledge = tuple[int | None, ...]  # by start state; None where that start is ruled out
-_Move = tuple[Action, Knowledge, Knowledge, int]  # as `unfold` takes it
+_Move = tuple[Action, Knowledge, Knowledge, int]  # for `unfold`: an action, what follows T and F, and a dummy origin
 
 
 def outcomes(knowledge: Knowledge, method: Table) -> tuple[Knowledge, Knowledge]:
-    """The knowledge after reply T, and after reply F."""
+    """Return the knowledge after reply T, and that after reply F."""
     results = [None if state is None else method[state] for state in knowledge]
     yes, no = (tuple(r[1] if r and r[0] == reply else None for r in results) for reply in (True, False))
     return yes, no
 
 
 def final_reply(knowledge: Knowledge, wanted: Table) -> bool | None:
-    """The reply with which stopping here performs the wanted operation, if there is one."""
+    """Return the reply with which stopping here performs the wanted operation, or None if there is none."""
     for reply in (True, False):
         if all(state is None or (reply, state) == result for state, result in zip(knowledge, wanted, strict=True)):
             return reply
@@ -67,18 +67,26 @@ def _tables(unit: FunctionalUnit[State], index: dict[State, int]) -> dict[str, T
 
 
 def _witness(wanted: Table, methods: dict[str, Table]) -> InstructionSequence | None:
+    """Return a sequence over these methods that performs the wanted operation, or None if there is none.
+
+    Positions are explored breadth first. One is won if stopping is right there, or if some move leads only to won ones.
+    """
     start: Knowledge = tuple(range(len(wanted)))
-    strategy: dict[Knowledge, int | _Move] = {}
+    strategy: dict[Knowledge, int | _Move] = {}  # for each position that is won, how to stop or which move to make
     waiting: dict[Knowledge, list[tuple[Knowledge, _Move]]] = defaultdict(list)  # the moves that lead there
     seen, frontier = {start}, deque([start])
 
     def win(knowledge: Knowledge, move: int | _Move) -> None:
+        """Mark a position as won by this move, and then each position that was only waiting for that."""
         won = deque([(knowledge, move)])
         while won:
             knowledge, move = won.popleft()
             if knowledge not in strategy:
                 strategy[knowledge] = move
-                won += [(k, m) for k, m in waiting.pop(knowledge, ()) if m[1] in strategy and m[2] in strategy]
+                for earlier, its_move in waiting.pop(knowledge, ()):
+                    _, yes, no, _ = its_move
+                    if yes in strategy and no in strategy:
+                        won.append((earlier, its_move))
 
     while frontier and start not in strategy:
         knowledge = frontier.popleft()
@@ -86,6 +94,7 @@ def _witness(wanted: Table, methods: dict[str, Table]) -> InstructionSequence | 
             win(knowledge, STOP_TRUE if reply else STOP_FALSE)
             continue
         for name, method in methods.items():
+            # A reply that no start state gives is dropped, and both branches then lead to the other's position.
             results = [after for after in outcomes(knowledge, method) if after.count(None) < len(after)]
             move = (Action(FOCUS, name), results[0], results[-1], 0)
             if all(after in strategy for after in results):
