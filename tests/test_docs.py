@@ -20,6 +20,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
@@ -39,8 +44,9 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
     failed, attempted = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
     # An example in a block of any other kind would never be run.
     assert (failed, commands, attempted) == (0, text.count("\n$ "), text.count("\n>>> "))
-    for link in re.findall(r"\w\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"[\w`]\]\((?!http)([^)#]*)(?:#([^)]+))?\)", text):
+        assert (target := page.parent / link if link else page).exists(), link
+        assert not anchor or anchor in anchors_of(target), f"{link}#{anchor}"
 
 
 def test_the_readme_lists_every_page():
