@@ -24,11 +24,14 @@ class Task(NamedTuple):
     spec: str | None
     given: str | None
     flags: Flags  # for the answers
-    timeout: float  # for each
+    timeout: float  # for each answer
 
 
 class Exercise:
-    """Making it checks the task, so that a fault in that is not blamed on the answers."""
+    """A task that has been read: its `model` as a program, the names of its `inputs`, and their `domain`.
+
+    The constructor raises InputError for a fault in the task, so that it is not blamed on the answers.
+    """
 
     def __init__(self, task: Task) -> None:
         if (task.model is None) == (task.spec is None):
@@ -36,13 +39,15 @@ class Exercise:
         self.task, self.warnings = task, list[Notice]()
         self.model: Runnable = self._of_model(*task.model) if task.model else self._of_formula(str(task.spec))
         self.domain = None if task.given is None else Domain(task.given, self.inputs)
-        subject_of(self.model, len(self.inputs))  # which refuses a model that no proof can be about
+        subject_of(self.model, len(self.inputs))  # raises InputError for a model that no proof can be about
 
     def _of_model(self, source: Source, flags: Flags) -> Runnable:
-        model, least = read(source, *flags), max(highest_numbered(self.task.given or ""), 1)
+        """Read the model, and set `inputs`. If it does not say how many there are, guess and warn."""
+        model = read(source, *flags)
+        fewest_inputs = max(highest_numbered(self.task.given or ""), 1)
         count = arity(model)
         if count is None:
-            count = _inputs_needed(model, least) if isinstance(model, Program) else least
+            count = _inputs_needed(model, fewest_inputs) if isinstance(model, Program) else fewest_inputs
             names = ", ".join(input_names(model, count))
             doubt = f"{os.path.basename(source.name)} does not say what its inputs are, so they are taken to be {names}"
             self.warnings.append(Notice(f"{doubt}; --args changes that"))
@@ -53,9 +58,10 @@ class Exercise:
         return model
 
     def _of_formula(self, formula: str) -> Program:
-        """Its names are the inputs, with any more that the condition has."""
+        """Read the formula as a program, and set `inputs` to its names, with any more that the condition has."""
         own, names = names_in(formula), names_in(f"{formula} {self.task.given or ''}")
-        if all(map(highest_numbered, own or names)):
+        are_numbered = all(highest_numbered(name) > 0 for name in own or names)  # like x1 or R2
+        if are_numbered:
             prefix = "R" if any(re.match("r[0-9]", name) for name in names) else "x"
             self.inputs = [f"{prefix}{index + 1}" for index in range(max([1, *map(highest_numbered, names)]))]
         elif any(re.fullmatch("x[1-9][0-9]*", name) for name in own):
@@ -68,9 +74,9 @@ class Exercise:
         return read_formula(Source(formula, "--spec"), self.inputs)
 
 
-def _inputs_needed(program: Program, least: int) -> int:
-    """A numbered register counts as an input if the program reads it, and nothing could have put a number there."""
-    count = least
+def _inputs_needed(program: Program, fewest_inputs: int) -> int:
+    """Guess how many inputs there are. The next numbered register is one if it is read, but could only ever hold 0."""
+    count = fewest_inputs
     while f"{program.input_prefix}{count + 1}" in Usage(program.taking(count)).read_but_never_raised():
         count += 1
     return count

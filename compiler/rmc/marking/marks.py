@@ -49,11 +49,11 @@ class Marks:
 
     def _totals(self) -> str:
         counts = Counter(row["verdict"] for row in self.rows)
-        about = f"on all inputs ({', '.join(self.inputs) or 'there are none'})" + f" with {self.given}" * bool(
-            self.given
-        )
+        text = f"{len(self.rows)} marked on all inputs ({', '.join(self.inputs) or 'there are none'})"
+        if self.given:
+            text += f" with {self.given}"
         verdicts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in _VERDICTS if counts[verdict])
-        return f"{len(self.rows)} marked {about}" + f": {verdicts}" * bool(verdicts)
+        return f"{text}: {verdicts}" if verdicts else text
 
     def __str__(self) -> str:
         table = TextTable([row["file"] for row in self.rows])
@@ -69,7 +69,7 @@ class Marks:
 
 
 class TextTable:
-    """Its widths are fixed before any answer is marked, so that each row can be printed as it comes."""
+    """The table of marks. Its widths are fixed before any answer is marked, so that each row can be printed at once."""
 
     def __init__(self, files: Sequence[str]) -> None:
         self._widths = [max(map(len, ["file", *files])), max(map(len, _VERDICTS)), len("instructions"), 0]
@@ -88,7 +88,8 @@ def _cells(row: Row) -> list[str]:
             finding = f"on {' '.join(row['input']) or 'no input'} it gives {row['got']}, not {row['expected']}"
         case "tested":
             finding = f"no proof; right on {row['tested']} inputs"
-            finding += f", and no answer in time on {row['undecided']}" * bool(row["undecided"])
+            if row["undecided"]:
+                finding += f", and no answer in time on {row['undecided']}"
         case _:
             finding = row.get("error", "")
     length = "" if row["instructions"] is None else str(row["instructions"])
@@ -101,7 +102,7 @@ def as_csv(row: Row) -> str:
 
 
 class Marking:
-    """Making it checks the exercise and finds the answers. `run` fills in `marks`."""
+    """The marking of some answers. The constructor checks the exercise and finds them; `run` fills in `marks`."""
 
     def __init__(self, paths: Sequence[str], task: Task) -> None:
         exercise, self._task = Exercise(task), task
@@ -118,16 +119,16 @@ class Marking:
 
 
 def _answers(paths: Sequence[str], model: str | None) -> Iterator[Answer]:
-    """Each file once. In a folder, the model and the file that the marks are being written to are no answers."""
-    seen, others = set[str](), []
-    for other in (model or "", 1, 2):  # the numbers are standard output and standard error
+    """Yield each file once. In a folder, skip the model and any file that our output is being written to."""
+    seen, skipped = set[str](), []
+    for path_or_descriptor in (model or "", 1, 2):  # 1 and 2 are standard output and standard error
         with suppress(OSError, ValueError):
-            others.append(os.stat(other))
+            skipped.append(os.stat(path_or_descriptor))
     for path in paths:
         if path == "-":
             raise InputError("mark takes files and folders, and not standard input")
         is_folder = os.path.isdir(path)
-        files = [file for file in files_under(path) if not _is_among(file, others)] if is_folder else [path]
+        files = [file for file in files_under(path) if not _is_among(file, skipped)] if is_folder else [path]
         if not files:
             raise InputError(f"there is no file to mark in {printable(path)}")
         for file in files:
@@ -143,14 +144,15 @@ def _answers(paths: Sequence[str], model: str | None) -> Iterator[Answer]:
 
 
 def _is_among(path: str, files: Sequence[os.stat_result]) -> bool:
-    """A link to one of them is not, since it may be a student's."""
+    """Whether the path is one of these files. A symbolic link to one is not, since it may be a student's answer."""
     with suppress(OSError):
         return any(os.path.samestat(os.lstat(path), file) for file in files)
     return False
 
 
 def model_at(path: Path, flags: Flags) -> tuple[Source, Flags]:
-    return (source := read_source(path)), flags_for(source, flags)
+    source = read_source(path)
+    return source, flags_for(source, flags)
 
 
 def mark(
@@ -175,6 +177,7 @@ def mark(
     if jobs is not None and not (isinstance(jobs, int) and jobs > 0):
         raise InputError("the number of jobs must be positive")
     flags = Flags(notation, args, result, first_line)
+    # Going through a Budget checks the timeout.
     task = Task(_as_text(model, flags), spec, given, flags, Budget(timeout=timeout).seconds_left())
     marking = Marking([os.fspath(path) for path in paths], task)
     marking.run(jobs, show=lambda row: None, is_stopped=lambda: False)
@@ -184,7 +187,7 @@ def mark(
 def _as_text(
     model: Path | Program | InstructionSequence | Compiled | None, flags: Flags
 ) -> tuple[Source, Flags] | None:
-    """Each worker reads the model for itself."""
+    """Return the model's text and the flags to read it with, since each worker reads it for itself."""
     if isinstance(model, Program):
         assert model.source
         return model.source, model.flags

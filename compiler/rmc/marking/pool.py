@@ -32,9 +32,11 @@ class Answer(NamedTuple):
 
 
 class _Worker:
+    """A process that runs worker.py. It `is_ready` if it has answered the last message in full, and awaits another."""
+
     def __init__(self) -> None:
         folders = [str(Path(str(module.__file__)).parents[1]) for module in (tuning, limits)]  # which hold rmc and pglb
-        # A relative entry could lead into the answers.
+        # Keep only absolute entries of PYTHONPATH, since a relative one could lead into the answers.
         folders = [*filter(os.path.isabs, os.environ.get("PYTHONPATH", "").split(os.pathsep)), *folders]
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "rmc.marking.worker"],
@@ -49,7 +51,7 @@ class _Worker:
         self.is_ready = False
 
     def ask(self, message: object) -> list[Row]:
-        """The rows that it prints until it is ready again, or has died."""
+        """Send the task or a path, and return the rows that the worker prints until it is ready again, or has died."""
         assert self.process.stdin and self.process.stdout
         self.is_ready, rows = False, []
         with suppress(OSError):
@@ -64,15 +66,19 @@ class _Worker:
 
     def close(self) -> None:
         self.process.kill()
-        with suppress(OSError), self.process:  # which closes its pipes, and waits for it
+        with suppress(OSError), self.process:  # leaving the `with` closes its pipes, and waits for it
             pass
 
 
 def mark_all(
     answers: Sequence[Answer], task: Task, jobs: int, deliver: Callable[[Row], None], is_stopped: Callable[[], bool]
 ) -> None:
-    """Deliver each answer's row, in order. If that is stopped, the later rows that are done are delivered too."""
-    workers, lock, own, is_over = list[_Worker](), threading.Lock(), threading.local(), threading.Event()
+    """Deliver each answer's row, in order. Once `is_stopped`, deliver those later rows that are done, and return.
+
+    Each of `jobs` threads has a worker process of its own, and starts a new one if that dies.
+    """
+    workers, own = list[_Worker](), threading.local()  # `own.worker` is the current thread's
+    lock, is_over = threading.Lock(), threading.Event()  # these keep a worker from starting after the clean-up
 
     def marked(path: str, refusal: str | None) -> Row:
         if refusal:

@@ -11,7 +11,7 @@ from rmc import tuning
 from rmc.marking.answers import rows_for, unreadable
 from rmc.marking.exercise import Exercise
 
-_LONGEST_WAIT = 10**6  # seconds that every system's timer can hold
+_LONGEST_WAIT = 10**6  # in seconds; every system's timer can hold this much
 
 
 def main() -> None:

@@ -21,16 +21,23 @@ Inputs = tuple[int, ...]
 
 
 class Domain:
-    """The inputs that satisfy a condition. It is about the first `width` of them, and making it finds some."""
+    """The inputs that satisfy a condition, which is about the first `width` of them.
+
+    The condition is compiled to a program whose value is positive where it holds. It may call the inputs by `names` or
+    by `others`. The constructor finds some members to test with, and raises InputError if it finds none.
+    """
 
     def __init__(self, text: str, names: Sequence[str], others: Sequence[str] = ()) -> None:
         source = Source(text, "--given")
         self._program = read_condition(source, names, others)
         self.text, self.width = Span(source, 0, len(source.text)).text, len(self._program.inputs or ())
         self._subject = subject_of(self._program, self.width)
-        cases, reason = find_cases(self._subject, self.width, Budget(work=tuning.CONDITION_WORK))
+        cases, why_incomplete = find_cases(self._subject, self.width, Budget(work=tuning.CONDITION_WORK))
+        # The condition may hold where no formula was found for its value, or where that formula is not 0.
         regions = [case.region for case in cases if not case.formulas or (case.value and case.value.terms)]
-        candidates = set(islice(small_tuples(self.width), tuning.SMALL_INPUTS if reason else 0))
+        candidates = set[Inputs]()
+        if why_incomplete:
+            candidates.update(islice(small_tuples(self.width), tuning.SMALL_INPUTS))
         for region in regions:
             with suppress(UndecidedError):
                 candidates.update(islice(region.some_inputs(), 1 + tuning.SMALL_INPUTS // len(regions)))
@@ -40,7 +47,7 @@ class Domain:
             raise InputError(f"{problem} this condition", Span(source, 0, len(source.text)))
 
     def has(self, inputs: Inputs) -> bool:
-        """False too where that takes too long to find out."""
+        """Whether the inputs satisfy the condition. The answer is also False if it takes too long to find out."""
         with suppress(TooLargeError):
             result = run_launched(
                 launch(self._program, inputs[: self.width], None, None), Budget(work=tuning.TEST_WORK)
@@ -49,13 +56,16 @@ class Domain:
         return False
 
     def small_inputs(self, count: int) -> Iterator[Inputs]:
-        """Some members, with some values for the inputs that the condition leaves free. The smallest come first."""
-        rests = list(islice(small_tuples(count - self.width), 1 + tuning.SMALL_INPUTS // 8))
+        """Return some members, smallest first, each filled up to `count` inputs with a few choices of small numbers."""
+        choices_per_member = 1 + tuning.SMALL_INPUTS // 8
+        rests = list(islice(small_tuples(count - self.width), choices_per_member))
         return iter(sorted(((*member, *rest) for member in self._members for rest in rests), key=size_of))
 
     def restrict(self, subject: Subject) -> Subject:
+        """Return a subject that acts like the given one inside the domain, and ends with T 0 outside it."""
         return restricted(subject, self._subject)
 
 
 def size_of(inputs: Inputs) -> tuple[int, int, Inputs]:
+    """Return a sort key that puts small inputs first."""
     return max(inputs, default=0), sum(inputs), inputs

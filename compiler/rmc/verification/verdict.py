@@ -14,15 +14,17 @@ from rmc.running.result import Result
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
+    """Whether two programs are proved to agree, agree as far as they were tested, or differ on some input."""
+
     verdict: Literal["proved", "tested", "differs"]
     trusted: tuple[str, ...] = ()  # always empty: a proof takes nothing of the compiler on trust
     tested: tuple[tuple[int, ...], ...] = ()  # the inputs on which the two agreed
     undecided: int = 0  # how many inputs one of them gave no answer on
     difference: tuple[tuple[int, ...], Result, Result] | None = None  # inputs, source's result, compiled result
     _names: tuple[str, str] = field(default=("the source", "the compiled program"), repr=False, compare=False)
-    inputs: tuple[str, ...] = ()  # the names of those that the verdict is about
+    inputs: tuple[str, ...] = ()  # the names of the inputs that the verdict is about
     warnings: tuple[Notice, ...] = ()
-    given: str | None = None  # the condition that those satisfy
+    given: str | None = None  # the condition that those inputs satisfy
 
     def __repr__(self) -> str:
         return brief(f"<Verdict: {self}", ">")
@@ -35,12 +37,15 @@ class Verdict:
         return self._finding() + about
 
     def _finding(self) -> str:
+        """Describe the difference, or else the tests that found none."""
         if self.difference:
             inputs, expected, found = self.difference
             given = _listed(inputs) or "(none)"
             return f"differs: on input {given} {self._names[0]} gives {expected}, {self._names[1]} {found}"
-        shown = [*map(_listed, self.tested[:4]), "...", *map(_listed, self.tested[-1:])]
-        some = "; ".join(shown if len(self.tested) > 5 else map(_listed, self.tested))
+        if len(self.tested) > 5:
+            some = "; ".join([*map(_listed, self.tested[:4]), "...", _listed(self.tested[-1])])
+        else:
+            some = "; ".join(map(_listed, self.tested))
         undecided = f"; {self.undecided} more gave no answer in time" if self.undecided else ""
         return f"tested: no proof, but no difference on {len(self.tested)} inputs ({some}){undecided}"
 
@@ -60,7 +65,7 @@ class Verdict:
 
 
 def ambiguity(narrow: Verdict, wide: Verdict, needed: int) -> str:
-    """The message for programs that agree on the inputs of `narrow`, and differ on the first `needed` of `wide`."""
+    """Word the error for programs that agree on the inputs of `narrow`, but differ on the first `needed` of `wide`."""
     assert wide.difference
     inputs, first, second = wide.difference
     agreement = "they agree" if narrow.verdict == "proved" else "no difference was found"

@@ -1,4 +1,9 @@
-"""Whether two programs, or a program and a formula, give the same reply and value."""
+"""Whether two programs, or a program and a formula, give the same reply and value.
+
+A formula is read into a program, so there are always two. `compared` does the comparing, on a fixed number of inputs.
+The rest of this file decides what that number is. A source is *open-ended* if it takes as many inputs as it is given,
+in R1, R2 and so on, as a URM does. A compiled file is *headerless* if it does not say how many inputs it takes.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pglb.engines.budget import Budget
 from pglb.errors import InputError, Notice, expect
@@ -33,12 +38,12 @@ if TYPE_CHECKING:
     from rmc.backend.pipeline import Compiled
 
 
-class Question(NamedTuple):
+class ComparisonContext(NamedTuple):
     """What all the comparisons behind one verdict share."""
 
     budget: Budget
     domain: Domain | None = None
-    names: tuple[str, str] = ("the first program", "the second")
+    names: tuple[str, str] = ("the first program", "the second")  # what messages call the two
 
 
 def verify(
@@ -52,7 +57,7 @@ def verify(
 ) -> Verdict:
     """Compare two programs, or one with the formula `spec`, on the inputs that satisfy the condition `given`.
 
-    `inputs` are tested as well as the usual ones.
+    Despite their names, `source` and `compiled` can be any two programs. `inputs` are tested as well as the usual ones.
     """
     return verify_within(source, compiled, spec, inputs, Budget(timeout=timeout), given)
 
@@ -65,36 +70,52 @@ def verify_within(
     budget: Budget,
     given: str | None = None,
 ) -> Verdict:
+    """Do what `verify` does, within a budget in place of a timeout."""
     first = as_read(source, "verify")
     if (compiled is None) == (spec is None):
         raise InputError("verify takes a second program or a --spec, and not both")
     expect(given, str | None, "a condition is given as text")
-    least = highest_numbered(given or "")
-    second = as_read(compiled, "verify") if compiled is not None else _specification(first, str(spec), least)
+    fewest_inputs = highest_numbered(given or "")  # a condition that names x3 needs three
+    second = as_read(compiled, "verify") if compiled is not None else _specification(first, str(spec), fewest_inputs)
     trials = [tuple(whole_number(number, "an input") for number in numbers) for numbers in inputs]
-    count = _common_arity(first, second, least)
+    count = _common_arity(first, second, fewest_inputs)
     domain = None if given is None else Domain(given, _input_names(first, second, count), input_names(second, count))
-    question = Question(budget, domain, _names(first, second, spec))
+    context = ComparisonContext(budget, domain, _names(first, second, spec))
     open_ended = [program for program in (first, second) if isinstance(program, Program) and arity(program) is None]
     if len(open_ended) < 2 and any(len(numbers) != count for numbers in trials):
         raise InputError(f"the programs take {count} input(s); give --input that many, with commas between")
-    if domain and not all(domain.has((*numbers, *[0] * count)) for numbers in trials):
+    if domain and not all(domain.has(_padded(numbers, count)) for numbers in trials):
         raise InputError("an --input does not satisfy the condition of --given")
+
     if len(open_ended) == 2:
-        verdict = _on_any_number_of_inputs(open_ended[0], open_ended[1], count, trials, question)
-        assumed = [_with_numbered_inputs(program, _input_numbers(open_ended)) for program in open_ended]
+        verdict = _on_any_number_of_inputs(open_ended[0], open_ended[1], count, trials, context)
+        as_compared = [_with_numbered_inputs(program, _input_numbers(open_ended)) for program in open_ended]
     else:
-        verdict = compared(first, second, count, trials, question)
-        if open_ended and arity(first) is arity(second) is None and verdict.verdict == "proved":
-            verdict = _beside_headerless_file(verdict, open_ended[0], (first, second), question)
-        assumed = [program.taking(count) for program in (first, second) if isinstance(program, Program)]
-    warnings = [warning for program in assumed for warning in (*unset_registers(program), *from_start_values(program))]
-    for made in (source, compiled):  # compiling may have assumed the number of inputs too
-        warnings += () if made is None or isinstance(made, Program | InstructionSequence) else made.warnings
+        verdict = compared(first, second, count, trials, context)
+        if open_ended and any(map(_is_headerless, (first, second))) and verdict.verdict == "proved":
+            verdict = _beside_headerless_file(verdict, open_ended[0], (first, second), context)
+        as_compared = [program.taking(count) for program in (first, second) if isinstance(program, Program)]
+
+    warnings = [
+        notice for program in as_compared for notice in (*unset_registers(program), *from_start_values(program))
+    ]
+    for argument in (source, compiled):
+        if not isinstance(argument, Program | InstructionSequence | None):
+            warnings += argument.warnings  # it is a Compiled, and compiling may have assumed the number of inputs too
     return replace(verdict, warnings=tuple(dict.fromkeys(warnings)))
 
 
+def _is_headerless(program: Runnable) -> bool:
+    return isinstance(program, InstructionSequence) and arity(program) is None
+
+
+def _padded(numbers: Inputs, count: int) -> Inputs:
+    """Return exactly `count` numbers: add zeros, or drop the last ones."""
+    return (*numbers, *[0] * count)[:count]
+
+
 def from_start_values(program: Program) -> list[Notice]:
+    """Return a warning if only the start values in the program's file say what its inputs are."""
     if not program.start or program.has_named_inputs:
         return []
     inputs = ", ".join(program.inputs or ())
@@ -102,49 +123,62 @@ def from_start_values(program: Program) -> list[Notice]:
 
 
 def _on_any_number_of_inputs(
-    first: Program, second: Program, least: int, trials: list[Inputs], question: Question
+    first: Program, second: Program, fewest_inputs: int, trials: list[Inputs], context: ComparisonContext
 ) -> Verdict:
-    """Nothing says which numbered registers are inputs, past the first `least`. So a proof must take them all.
+    """Compare two open-ended programs. Raise InputError if they agree on some number of inputs, but differ on more.
 
-    A difference counts only if it needs no further input. Any other register could be a counter that starts at 0.
+    For example, `x0 := x1` and `x0 := x1 + x2` agree if x2 is a counter that starts at 0, and differ if it is an input.
+    Nothing says which is meant. So a proof must take every numbered register as an input, and a difference counts only
+    if it shows on the first `fewest_inputs` too. The comparison starts with all of them, and drops inputs from the end.
     """
-    numbers = sorted({*range(1, 1 + max([least, *map(len, trials)])), *_input_numbers([first, second])})
+    always_inputs = range(1, 1 + max([fewest_inputs, *map(len, trials)]))
+    numbers = sorted({*always_inputs, *_input_numbers([first, second])})
 
-    def on_first(count: int, also: list[Inputs]) -> Verdict:
+    def compared_on(count: int, to_test: list[Inputs]) -> Verdict:
         ours, theirs = (_with_numbered_inputs(program, numbers[:count]) for program in (first, second))
-        fitting = [(*inputs, *[0] * count)[:count] for inputs in also if not any(inputs[count:])]
-        return compared(ours, theirs, count, fitting, question)
+        fitting = [_padded(inputs, count) for inputs in to_test if not any(inputs[count:])]
+        return compared(ours, theirs, count, fitting, context)
 
-    widest = wide = on_first(len(numbers), trials)
-    while wide.verdict != "proved" and len(wide.inputs) > least:
-        witness = wide.difference[0] if wide.difference else ()
+    wide = compared_on(len(numbers), trials)
+    while wide.verdict != "proved" and len(wide.inputs) > fewest_inputs:
+        witness = wide.difference[0] if wide.difference else ()  # the inputs on which they differ
+        # Try without the witness's last nonzero input. With no witness, go straight to the fewest inputs.
         needed = max((place + 1 for place, number in enumerate(witness) if number), default=0)
-        narrow = on_first(max(needed - 1, least), [*trials, witness])
-        if not narrow.difference and wide.difference:
-            raise InputError(ambiguity(narrow, wide, needed))
+        narrow = compared_on(max(needed - 1, fewest_inputs), [*trials, witness])
         if not narrow.difference:
+            if wide.difference:
+                raise InputError(ambiguity(narrow, wide, needed))
             break
-        widest = wide = narrow
-    return widest
+        wide = narrow
+    return wide
 
 
 def _beside_headerless_file(
-    narrow: Verdict, program: Program, pair: tuple[Runnable, Runnable], question: Question
+    narrow: Verdict, program: Program, pair: tuple[Runnable, Runnable], context: ComparisonContext
 ) -> Verdict:
-    """The two are proved to agree on some inputs. That is all there is to prove only if the program reads no other."""
+    """Return the verdict on `pair`, an open-ended `program` and a headerless file, given the proof `narrow`.
+
+    That proof is for a number of inputs that was only assumed. It stands if `program` ignores any further ones, which
+    is shown by comparing it with itself: once with those inputs, and once with their registers left at 0. Otherwise
+    the verdict is "tested", or InputError is raised if the pair is found to differ on one more input.
+    """
     count = len(narrow.inputs)
     numbers = sorted({*range(1, count + 1), *_input_numbers([program])})
+    # A further input goes into a register such as `.ignored2`, which no program can name.
     names = [f"{program.input_prefix if number <= count else '.ignored'}{number}" for number in numbers]
-    with_all = _with_numbered_inputs(program, numbers)
-    if (reading := compared(with_all, program.with_inputs(names), len(numbers), [], question)).verdict == "proved":
+    taking_all, ignoring_further = _with_numbered_inputs(program, numbers), program.with_inputs(names)
+    with_itself = compared(taking_all, ignoring_further, len(numbers), [], context)
+    if with_itself.verdict == "proved":
         return narrow
-    if reading.difference and (wide := compared(*pair, count + 1, [], question)).difference:
-        raise InputError(ambiguity(narrow, wide, count + 1))
+    if with_itself.difference:
+        wide = compared(*pair, count + 1, [], context)
+        if wide.difference:
+            raise InputError(ambiguity(narrow, wide, count + 1))
     return replace(narrow, verdict="tested")
 
 
 def _input_numbers(programs: Iterable[Program]) -> list[int]:
-    """Of the registers that could be inputs, such as 1 and 4 for R1 and R4."""
+    """Return the numbers of the registers that could be inputs, such as [1, 4] for R1 and R4. They always include 1."""
     found = (re.fullmatch(f"{p.input_prefix}([1-9][0-9]*)", name) for p in programs for name in p.registers)
     return sorted({1, *(from_decimal(match[1]) for match in found if match)})
 
@@ -153,34 +187,36 @@ def _with_numbered_inputs(program: Program, numbers: Iterable[int]) -> Program:
     return program.with_inputs([f"{program.input_prefix}{number}" for number in numbers])
 
 
-def compared(first: Runnable, second: Runnable, count: int, trials: list[Inputs], question: Question) -> Verdict:
-    """Rounds of proving take turns with rounds of testing, until one settles it, both are exhausted, or time is up."""
-    budget, domain, names = question
-    # Where one takes no input, the other must ignore its own.
-    symbols = max(count, *(1 if (stated := arity(program)) is None else stated for program in (first, second)))
-    subjects = subject_of(first, symbols), subject_of(second, symbols)
-    effort: Budget = Budget(watch=lambda steps: effort.meter.spent > tuning.LEAST_VERIFYING and budget.is_spent(0))
+def compared(
+    first: Runnable, second: Runnable, count: int, trials: list[Inputs], context: ComparisonContext
+) -> Verdict:
+    """Compare two programs on `count` inputs. `trials` are the user's own inputs, which are tested first.
+
+    Proving takes turns with testing, until one of them decides, both are exhausted, or time is up.
+    """
+    budget, domain, names = context
+    # A compiled file takes one input even if its source takes none. A proof must then show that it ignores it.
+    arities = [arity(first), arity(second)]
+    variable_count = max(count, *(1 if stated is None else stated for stated in arities))
+    first_subject, second_subject = subject_of(first, variable_count), subject_of(second, variable_count)
+    effort = _with_least_work(budget)
     tests, is_proved = Tests(first, second, count, domain, effort), False
-    larger = tests.larger_inputs(len(subjects[1].graph))
-    further = chain(tests.small_inputs(), larger)
+    # These iterators are used up as we go. `untried` ends with `larger`, so no input comes out of both.
+    larger = tests.larger_inputs(len(second_subject.graph))
+    untried = chain(tests.small_inputs(), larger)
     with suppress(TimeoutError), effort.enforced():
         tests.run(trials, tuning.GIVEN_TEST_WORK)
-        tests.run(islice(further, tuning.FIRST_INPUTS))
-        for findings in () if tests.difference else _attempts(*subjects, symbols, domain):
-            if is_proved := findings.is_proved:
-                break
-            tests.run((numbers[:count] for numbers in findings.suspects), 4 * tuning.TEST_WORK)
-            # After each round, testing gets a quarter as much work as has been done so far.
-            goal = 5 * effort.meter.spent // 4 if findings.is_end_of_round else 0
-            while not tests.difference and effort.meter.spent < goal and (some := list(islice(further, 1))):
-                tests.run(some)
-            if tests.difference:
-                break
-        tests.run(islice(larger, tuning.INPUTS_AFTER_PROOF) if is_proved else further)
+        tests.run(islice(untried, tuning.FIRST_INPUTS))
+        if not tests.difference:
+            attempts = _attempts(first_subject, second_subject, variable_count, domain)
+            is_proved = _prove_while_testing(attempts, tests, untried, count, effort)
+        tests.run(islice(larger, tuning.INPUTS_AFTER_PROOF) if is_proved else untried)
         tests.make_difference_small()
-    has_run_all = not symbols and bool(tests.agreed)
+    if variable_count == 0 and tests.agreed:  # with no inputs there is only one run, so testing it is a proof
+        is_proved = True
+    without_difference: Literal["proved", "tested"] = "proved" if is_proved else "tested"
     return Verdict(
-        "differs" if tests.difference else "proved" if is_proved or has_run_all else "tested",
+        "differs" if tests.difference else without_difference,
         tested=tuple(tests.agreed),
         undecided=len(tests.undecided),
         difference=tests.difference,
@@ -190,32 +226,73 @@ def compared(first: Runnable, second: Runnable, count: int, trials: list[Inputs]
     )
 
 
-def _attempts(first: Subject, second: Subject, symbols: int, domain: Domain | None) -> Iterator[Findings]:
-    """A proof for all inputs covers the domain too, and may be easier to find. So the two kinds take turns."""
+def _with_least_work(budget: Budget) -> Budget:
+    """Return a budget that ends when the given one does, but not before it has allowed a minimum of work."""
+
+    def must_stop(steps: int) -> bool:
+        return effort.meter.spent > tuning.LEAST_VERIFYING and budget.is_spent(0)
+
+    effort = Budget(watch=must_stop)
+    return effort
+
+
+def _prove_while_testing(
+    attempts: Iterator[Findings], tests: Tests, untried: Iterator[Inputs], count: int, effort: Budget
+) -> bool:
+    """Return whether one of the attempts gives a proof. Test between them, and stop if a test shows a difference."""
+    suspect_work = 4 * tuning.TEST_WORK
+    for findings in attempts:
+        if findings.is_proved:
+            return True
+        tests.run((numbers[:count] for numbers in findings.suspects), suspect_work)
+        if findings.is_end_of_round:
+            stop_at = 5 * effort.meter.spent // 4  # testing gets a quarter as much work as has been done so far
+            while not tests.difference and effort.meter.spent < stop_at:
+                inputs = next(untried, None)
+                if inputs is None:
+                    break
+                tests.run([inputs])
+        if tests.difference:
+            break
+    return False
+
+
+def _attempts(first: Subject, second: Subject, variable_count: int, domain: Domain | None) -> Iterator[Findings]:
+    """Return the findings of each attempt at a proof, as it is made.
+
+    A proof for all inputs covers the domain too, and may be easier to find. So the two kinds go in round robin.
+    """
+    everywhere = compare(first, second, variable_count)
     if domain is None:
-        return compare(first, second, symbols)
-    within = compare(domain.restrict(first), domain.restrict(second), symbols)
-    return filter(None, chain.from_iterable(zip_longest(within, compare(first, second, symbols))))
+        return everywhere
+    within = compare(domain.restrict(first), domain.restrict(second), variable_count)
+    return filter(None, chain.from_iterable(zip_longest(within, everywhere)))  # None fills in for one that has ended
 
 
 def highest_numbered(text: str) -> int:
-    """Of the inputs that a formula or a condition calls x1 or R1, x2 or R2 and so on. With none it is 0."""
+    """Return the highest n for which a formula or a condition names xn or Rn, or 0 if it names no such input."""
     return max(map(int, re.findall(r"\b[xXrR]([1-9][0-9]{0,2})\b", tidy(text))), default=0)
 
 
-def _specification(program: Runnable, formula: str, least: int) -> Program:
-    """A formula that names no input takes any number of them, if the program does."""
+def _specification(program: Runnable, formula: str, fewest_inputs: int) -> Program:
+    """Read the formula as a program on the inputs of `program`.
+
+    The result is open-ended if `program` does not say how many those are, and the formula names no numbered input.
+    """
     stated, highest = arity(program), highest_numbered(formula)
-    count = max(highest, least, 1) if stated is None else stated
+    count = max(highest, fewest_inputs, 1) if stated is None else stated
     read = read_formula(Source(formula, "--spec"), input_names(program, count))
     return replace(read, inputs=None, input_prefix="x") if stated is None and not highest else read
 
 
-def _common_arity(first: Runnable, second: Runnable, least: int) -> int:
-    """`least` counts only where neither says."""
+def _common_arity(first: Runnable, second: Runnable, fewest_inputs: int) -> int:
+    """Return the number of inputs to compare on, or raise InputError if the programs state different numbers.
+
+    `fewest_inputs` counts only if neither states one. 0 goes with 1, since a compiled file always takes an input.
+    """
     ours, theirs = arity(first), arity(second)
     if ours is None or theirs is None or ours == theirs or {ours, theirs} == {0, 1}:
-        return min((count for count in (ours, theirs) if count is not None), default=max(least, 1))
+        return min((count for count in (ours, theirs) if count is not None), default=max(fewest_inputs, 1))
     place = next(filter(None, (program.inputs_at for program in (second, first))), None)
     raise InputError(f"the first program takes {ours} input(s), but the second takes {theirs}", place)
 
@@ -225,6 +302,7 @@ def _input_names(first: Runnable, second: Runnable, count: int) -> list[str]:
 
 
 def _names(first: Runnable, second: Runnable, spec: str | None) -> tuple[str, str]:
+    """Return what the messages call the two programs."""
     if spec is not None:
         return "the program", "the formula"
     is_compiled = isinstance(first, Program) and isinstance(second, InstructionSequence)
