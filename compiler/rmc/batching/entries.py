@@ -1,4 +1,8 @@
-"""The lines of a list, and the row of results that each one gives."""
+"""The lines of a list, and the row of results that each one gives.
+
+A line holds a program, and perhaps further *columns*, as in `1RB1LB_1LA1RZ Halt 6 4`. Published lists differ in those.
+If they clearly give the steps of a run that halts, the run is checked against that count.
+"""
 
 import json
 import re
@@ -24,9 +28,11 @@ from rmc.running.result import refusal
 from rmc.running.runner import run_launched
 
 _NOTATIONS = ("fractran", "beaver", "turing")
-# After a comma or an operator, a last number is still part of the fractions.
+# FRACTRAN and then a count: `3/2 5/3 17` or `[3/2], 17`. After a comma or an operator, a number is still a fraction.
 _COUNTED = re.compile(r"(.*(?:[^\s,/%*^]|[^\s0-9]\*))\s+([0-9]+)|(.*[\]})])[\s,:]*([0-9]+)")
+# The gap before the first column that is a word, such as `Halt`.
 _WORD_COLUMN = re.compile(r"(?<=[^\s,;:|])[\s,;:|]++(?=[a-z]{3})", re.IGNORECASE)
+# The numbers that follow a beaver or a Turing machine, as in `1RB1LB_1LA1RZ 6 4`.
 _NUMBER_COLUMNS = re.compile(r"(?<=[a-z*?._-])(?<![0-9]-)(?:[\s,;:|]++[0-9]++)++[\s,;|]*+$", re.IGNORECASE)
 _NUMBER = re.compile("[0-9]+")
 _COMMENT = re.compile(r"#.*|^(//|%).*|\s//\s*[^\s0-9].*")
@@ -37,11 +43,13 @@ Row = dict[str, Any]
 
 
 class Entry(NamedTuple):
+    """A line of the list that is not blank or a comment."""
+
     line: int
     program: str
     expected_steps: str | None = None
-    error: str | None = None
-    indent: int = 0
+    error: str | None = None  # why the line cannot be run
+    indent: int = 0  # the characters before the program, for the column in an error
 
     def row(self, fields: Row) -> Row:
         expected = {"expected_steps": self.expected_steps} if self.expected_steps else {}
@@ -49,14 +57,16 @@ class Entry(NamedTuple):
 
 
 class Limits(NamedTuple):
-    name: str  # of the list
+    """What the runs of one batch share."""
+
+    name: str  # the list's name, for errors
     max_steps: int | None
     timeout: float | None
     keeps_certificates: bool
 
 
 class Outcome(NamedTuple):
-    """A row is sent as text, since its numbers can be long."""
+    """What a worker sends back for one entry. The row is JSON text, since its numbers can be long."""
 
     line: int
     row: str
@@ -64,6 +74,7 @@ class Outcome(NamedTuple):
 
 
 def entries(stream: BufferedReader) -> Iterator[Entry]:
+    """Yield the list's entries as they are read. A line that is too long is skipped over, and gives an error."""
     lines = TextIOWrapper(stream, marked_encoding(stream.peek()) or "utf-8", "replace")
     next_part, most = partial(lines.readline, limits.LIST_LINE_LENGTH), limits.LIST_LINE_LENGTH
     for line, part in zip(count(1), iter(next_part, "")):
@@ -80,7 +91,8 @@ def _program_and_steps(code: str) -> tuple[str, str | None]:
     """Split a line into its program and the expected steps, which may be in columns such as `Halt 6 4`."""
     word = _WORD_COLUMN.search(code)
     program, columns = (code[: word.start()], code[word.start() :]) if word else (code, "")
-    if "/" in program or "%" in program or not re.search("[a-z]", program, re.IGNORECASE):
+    is_fractran = "/" in program or "%" in program or not re.search("[a-z]", program, re.IGNORECASE)
+    if is_fractran:
         if counted := _COUNTED.fullmatch(program):  # a bare number may also be a fraction, so only one is a column
             program, steps = filter(None, counted.groups())
             columns = f"{steps}{columns}"
@@ -113,19 +125,20 @@ def failure(entry: Entry, allowed: Limits, cause: str, column: int = 1) -> Outco
 
 
 def outcomes(task: list[Entry], allowed: Limits) -> list[Outcome]:
-    """What a worker does."""
+    """Run each entry of the task. This is the function that a worker is given."""
     return [failure(entry, allowed, entry.error) if entry.error else _outcome(entry, allowed) for entry in task]
 
 
 def _outcome(entry: Entry, allowed: Limits) -> Outcome:
+    """Run one entry. A bad program, or one that outgrows a limit, gives a row too."""
     source, certificate = Source(entry.program, "<program>"), None
     try:
         if detect(source) not in _NOTATIONS:
             raise InputError("a list takes FRACTRAN, beaver and Turing machines, and this is none of them")
-        program = read(source, None, None, None)
+        program = read(source, notation=None, args=None, result=None)
         budget = Budget(allowed.max_steps, allowed.timeout)
         budget.head_start = tuning.BATCH_HEAD_START
-        result = run_launched(launch(program, (), None, None), budget)
+        result = run_launched(launch(program, inputs=(), unit=None, state=None), budget)
         # Writing out FRACTRAN's last number would take far longer than most runs do.
         value = None if result._value is None else show(result._value, limits.ROW_DECIMAL_BITS)
         row = entry.row(replace(result, _value=None).report() | {"value": value})
@@ -135,8 +148,8 @@ def _outcome(entry: Entry, allowed: Limits) -> Outcome:
         if entry.expected_steps:
             # A run that was stopped short of the count says nothing about it.
             expected = from_decimal(entry.expected_steps)
-            is_open = result.reply is None and result.steps < expected
-            row["steps_match"] = None if is_open else result.status == "halted" and result.steps == expected
+            is_unknown = result.reply is None and result.steps < expected
+            row["steps_match"] = None if is_unknown else result.status == "halted" and result.steps == expected
     except InputError as error:
         cause = error.message.removesuffix("; name the notation with --from")
         return failure(entry, allowed, cause, getattr(error.span, "start", 0) + 1)

@@ -1,4 +1,8 @@
-"""A batch's results: their totals, and a file that an interrupted batch can carry on with."""
+"""A batch's results: their totals, and a file that an interrupted batch can carry on with.
+
+The file has one row of JSON for each entry, in the list's order, so its rows are the results of the first entries.
+A row is *undecided* if its run was stopped or its worker died. `--retry` runs those again.
+"""
 
 import json
 import os
@@ -23,10 +27,13 @@ Writer = Callable[[str], None]
 
 class Totals(Counter[str]):
     def add(self, row: Row, times: int = 1) -> None:
+        """Count the row. With `times` at -1, take it out again."""
         self["programs"] += times
         self["errors" if "error" in row else str(row.get("status"))] += times
-        self["wrong counts"] += times * (row.get("steps_match") is False)
-        self["with warnings"] += times * bool(row.get("warnings"))
+        if row.get("steps_match") is False:
+            self["wrong counts"] += times
+        if row.get("warnings"):
+            self["with warnings"] += times
 
     def __str__(self) -> str:
         kinds = [
@@ -42,8 +49,9 @@ class Totals(Counter[str]):
 def resumed(
     path: str, entries: Iterator[Entry], totals: Totals, retries: bool = False
 ) -> Iterator[tuple[Writer, Iterator[Entry]]]:
-    """What writes a row to the file, and the entries that need one: those with none, and if asked, the undecided.
+    """Open the output file, and give a function that writes a row to it, and the entries that still need one.
 
+    Those are the entries with no row, and with `retries`, the undecided ones first. Rows that exist go into `totals`.
     A row cannot be changed in place without a moment at which a kill would lose it. So retried rows go into a
     draft of the whole file, which takes its place at the end, or after a kill, at the start of the next batch.
     """
@@ -62,6 +70,7 @@ def resumed(
                 return
             with ExitStack() as stack:
                 stack.callback(_adopt_draft, file, path)
+                # The old rows are read twice: ahead, to find what to run again, and behind, to be copied to the draft.
                 ahead, behind = (stack.enter_context(open(path, "rb")) for _ in range(2))
                 draft = stack.enter_context(open(_draft_of(path), "wb"))
                 shutil.copymode(path, draft.name)
@@ -78,6 +87,7 @@ def _append(file: BinaryIO, row: str) -> None:
 
 @contextmanager
 def _locked(path: str) -> Iterator[BinaryIO]:
+    """Open the file for reading and appending, or raise InputError if another batch has it."""
     with open(path, "a+b") as file:
         # The batch that had the lock may have put a draft in this file's place before it let go.
         if not _lock(file) or not os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
@@ -87,7 +97,7 @@ def _locked(path: str) -> Iterator[BinaryIO]:
 
 
 def _lock(file: BinaryIO) -> bool:
-    """Says whether it was free. The system lets go when the file is closed, or the process is killed."""
+    """Try to lock the file, and return whether that worked. The lock ends with the file's closing, or a kill."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -104,8 +114,13 @@ def _lock(file: BinaryIO) -> bool:
 
 
 def _unfinished(file: BinaryIO, path: str, entries: Iterator[Entry], totals: Totals) -> Iterator[Entry]:
+    """Match the file's rows with the first entries, count them in `totals`, and return the entries that are left.
+
+    A last row that was cut off is removed. Raise InputError at a row that is not the result of its entry.
+    """
     for number, text in enumerate(file, 1):
         entry = next(entries, None)
+        # How this entry's row must begin: its own fields, without the closing brace.
         start = json.dumps(entry.row({})).encode()[:-1] + b", " if entry else None
         if entry and start and not text.endswith(b"\n") and start.startswith(text[: len(start)]):
             file.truncate(file.tell() - len(text))  # a row that was being written
@@ -120,12 +135,12 @@ def _unfinished(file: BinaryIO, path: str, entries: Iterator[Entry], totals: Tot
 
 
 def _is_older_refusal(row: Row, entry: Entry) -> bool:
-    """A release that did not read columns after a program took them for part of it, and gave the line an error."""
+    """Whether the row is an error from an older release, which took the entry's columns for part of the program."""
     return "error" in row and row.get("line") == entry.line and str(row.get("program")).startswith(entry.program)
 
 
 def _row(text: bytes) -> Row:
-    """Empty, unless the text is a whole row."""
+    """Parse a line of the file. Return {} unless it is a complete row."""
     try:
         row: Row = json.loads(text) if text.startswith(b"{") and text.endswith(b"\n") else {}
     except (ValueError, RecursionError):
@@ -138,7 +153,7 @@ def _entry(row: Row) -> Entry:
 
 
 def _undecided(text: bytes) -> Entry | None:
-    """The row's entry, if more time or more memory might decide it."""
+    """Return the row's entry if more time or more memory might decide it, and otherwise None."""
     row = _row(text)
     return _entry(row) if row.get("status") == "stopped" or str(row.get("error")).endswith(DEATH) else None
 
@@ -149,28 +164,38 @@ def _draft_of(path: str) -> str:
 
 
 def _replacing(old: BinaryIO, draft: BinaryIO, file: BinaryIO, totals: Totals) -> Writer:
-    """Rows come in order, so each replaces the next undecided one. Those after the last are new to the file."""
+    """Return a writer that puts each row into `draft` in place of the next undecided row of `old`.
 
-    def copied_up_to_each() -> Iterator[bytes]:
+    That is right because rows come in order. Once no undecided row is left, the rows are new, and go onto `file`.
+    """
+
+    def undecided_rows() -> Iterator[bytes]:
+        """Yield each undecided row, after copying the decided ones before it to the draft."""
         for text in old:
             if _undecided(text):
                 yield text
             else:
                 draft.write(text)
 
-    replaced = copied_up_to_each()
+    replaced = undecided_rows()
 
     def write(row: str) -> None:
         text = next(replaced, None)
-        _append(draft if text else file, row)
         if text:
-            totals.add(_row(text), -1)
+            _append(draft, row)
+            totals.add(_row(text), times=-1)
+        else:
+            _append(file, row)
 
     return write
 
 
 def _adopt_draft(file: BinaryIO, path: str) -> None:
-    """Keep the draft as far as it is a newer form of the file, fill it up from the file, and put it in its place."""
+    """Replace the file by its draft, or delete the draft if that has nothing new.
+
+    The draft is kept as far as each row is the file's own, or a new result for an undecided one.
+    The remaining rows are copied from the file.
+    """
     with open(_draft_of(path), "a+b") as draft:
         file.seek(0)
         draft.seek(0)
@@ -178,7 +203,9 @@ def _adopt_draft(file: BinaryIO, path: str) -> None:
         for new in draft:
             if new != old and _undecided(old) != _entry(_row(new)):  # cut short by a kill, or about another file
                 break
-            is_newer, length, old = is_newer or new != old, length + len(new), file.readline()
+            is_newer = is_newer or new != old
+            length += len(new)
+            old = file.readline()
         if is_newer:
             draft.truncate(length)
             draft.write(old)

@@ -1,4 +1,8 @@
-"""Giving a list's entries to an executor, and taking the outcomes back in order."""
+"""Giving a list's entries to an executor, and taking the outcomes back in order.
+
+A *task* is a few entries that go to one worker together. It is *lost* if it is cancelled or raises, mostly because a
+worker died. Its entries are then run one at a time with nothing else under way, to find the program that is to blame.
+"""
 
 import logging
 import multiprocessing
@@ -21,19 +25,21 @@ from rmc import tuning
 from rmc.batching.entries import DEATH, Entry, Limits, Outcome, failure, outcomes
 from rmc.cores import usable_cores
 
-_MOST_ON_WINDOWS = 61  # workers in a pool, past which Python refuses to make one
+_MOST_ON_WINDOWS = 61  # Python refuses to make a pool with more workers there
 
 
 class SchedulerLostError(Exception):
-    """No more outcomes will come."""
+    """The connection to the cluster's scheduler has closed, so no more outcomes will come."""
 
 
 class Workers(NamedTuple):
+    """A pool of processes or a cluster, with what `in_order` must know about it."""
+
     executor: Executor
     size: Callable[[], int]
     death: type[Exception]  # what a task raises when it has lost its worker
-    retries: bool = False  # whether it has then been tried several times already
-    check: Callable[[], None] = lambda: None  # raises SchedulerLostError, since a task would just wait
+    retries: bool = False  # whether the executor has already tried such a task several times
+    check: Callable[[], None] = lambda: None  # raises SchedulerLostError where a task would wait for ever
 
 
 Opener = Callable[[], AbstractContextManager[Workers]]
@@ -41,14 +47,14 @@ Opener = Callable[[], AbstractContextManager[Workers]]
 
 class _Pool(ProcessPoolExecutor):
     def submit(self, *work: Any, **named: Any) -> Future[Any]:
-        """A worker that this starts must not get Ctrl-C before it can ignore it."""
+        """Submit with Ctrl-C blocked, since a worker that this starts must not get it before it can ignore it."""
         mask = getattr(signal, "pthread_sigmask", None)
-        held = mask and mask(signal.SIG_BLOCK, {signal.SIGINT})
+        previous = mask and mask(signal.SIG_BLOCK, {signal.SIGINT})
         try:
             return super().submit(*work, **named)
         finally:
             if mask:
-                mask(signal.SIG_SETMASK, held)
+                mask(signal.SIG_SETMASK, previous)
 
 
 @contextmanager
@@ -63,7 +69,7 @@ def processes(jobs: int | None) -> Iterator[Workers]:
 
 
 def _hold_on(lifeline: Connection) -> None:
-    """A worker ends at once when the batch lets go of the line, which it also does by being killed."""
+    """Set up a worker to ignore Ctrl-C, and to exit as soon as the batch closes its end of the pipe, or is killed."""
 
     def watch() -> None:
         with suppress(OSError):  # which is how Windows reports a line that is closed already
@@ -87,7 +93,7 @@ def cluster(address: str, jobs: int | None) -> Iterator[Workers]:
     stream = client.scheduler_comm
 
     def check() -> None:
-        """The client may connect again, but its tasks went with the first connection."""
+        """Raise SchedulerLostError if the first connection has closed. A new one would not bring its tasks back."""
         if stream is None or stream.closed():
             raise SchedulerLostError(f"lost the scheduler at {printable(address)}")
 
@@ -109,7 +115,7 @@ def cluster(address: str, jobs: int | None) -> Iterator[Workers]:
 
 
 def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Generator[Outcome, None, None]:
-    """Only so many tasks are under way at a time, so memory does not grow with the list."""
+    """Yield each entry's outcome, in order. Only so many tasks are under way at a time, which bounds the memory."""
     pending: deque[tuple[list[Entry], Future[list[Outcome]]]] = deque()
     with ExitStack() as stack:
         workers = stack.enter_context(opener())
@@ -118,10 +124,11 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
             try:
                 return workers.executor.submit(outcomes, task, allowed)
             except BrokenExecutor as error:
-                (lost := Future[list[Outcome]]()).set_exception(error)
+                lost = Future[list[Outcome]]()
+                lost.set_exception(error)
                 return lost
 
-        def ended(future: Future[list[Outcome]]) -> Future[list[Outcome]]:
+        def awaited(future: Future[list[Outcome]]) -> Future[list[Outcome]]:
             while not future.done():
                 workers.check()
                 wait([future], tuning.WATCH_SECONDS)
@@ -135,11 +142,13 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
                 workers = stack.enter_context(opener())
             else:  # a cluster carries on by itself
                 for _, future in pending:
-                    ended(future)
+                    awaited(future)
 
         def alone(entry: Entry) -> list[Outcome]:
+            """Run an entry of a lost task by itself. If it keeps killing its worker, its outcome is an error."""
             for is_last in (False, True):  # once may have been bad luck
-                if not _is_lost(future := ended(submit([entry]))):
+                future = awaited(submit([entry]))
+                if not _is_lost(future):
                     return future.result()
                 has_died = not future.cancelled() and isinstance(future.exception(), workers.death)
                 if is_last and not has_died:
@@ -150,8 +159,9 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
             return [failure(entry, allowed, DEATH)]
 
         def oldest() -> Iterator[Outcome]:
+            """Wait for the oldest task, and yield its outcomes. If it was lost, also resubmit the others that were."""
             task, future = pending.popleft()
-            if not _is_lost(ended(future)):
+            if not _is_lost(awaited(future)):
                 yield from future.result()
                 return
             clear()
@@ -161,18 +171,23 @@ def in_order(entries: Iterator[Entry], allowed: Limits, opener: Opener) -> Gener
                 task, future = pending.popleft()
                 pending.append((task, submit(task) if _is_lost(future) else future))
 
-        read = ahead = 0
-        while task := list(islice(entries, min(1 + read // tuning.LINES_PER_LONGER_TASK, tuning.LONGEST_TASK))):
-            if not ahead or read % tuning.LINES_PER_LONGER_TASK < len(task):  # workers may come and go
-                ahead = tuning.TASKS_AHEAD * max(workers.size(), 1)
-            read += len(task)
+        def next_task(entries_read: int) -> list[Entry]:
+            size = min(1 + entries_read // tuning.LINES_PER_LONGER_TASK, tuning.LONGEST_TASK)
+            return list(islice(entries, size))
+
+        entries_read = most_pending = 0
+        while task := next_task(entries_read):
+            # Count the workers at the start and then now and again, since they may come and go.
+            if not most_pending or entries_read % tuning.LINES_PER_LONGER_TASK < len(task):
+                most_pending = tuning.TASKS_AHEAD * max(workers.size(), 1)
+            entries_read += len(task)
             pending.append((task, submit(task)))
-            while pending and (len(pending) >= ahead or pending[0][1].done()):
+            while pending and (len(pending) >= most_pending or pending[0][1].done()):  # the oldest task's future
                 yield from oldest()
         while pending:
             yield from oldest()
 
 
 def _is_lost(future: Future[list[Outcome]]) -> bool:
-    """Dask reports a result that was lost with its worker in more than one way."""
+    """Whether the task was cancelled or raised anything. Dask reports the death of a worker in more than one way."""
     return future.done() and (future.cancelled() or future.exception() is not None)

@@ -38,14 +38,18 @@ class DisagreementError(Exception):
 
 
 class Target(NamedTuple):
+    """What a source is run as: compiled for the unit of this name, or the source itself."""
+
     name: str
     optimised: bool
 
     def __str__(self) -> str:
-        return self.name + " -O" * self.optimised
+        return f"{self.name} -O" if self.optimised else self.name
 
 
 class Row(NamedTuple):
+    """The measurements of one program, on one input, for one target."""
+
     program: str
     input: str
     target: Target
@@ -54,18 +58,18 @@ class Row(NamedTuple):
     seconds: float
     source_steps: int | None = None  # None: the source did not halt in time
     peak: Peak | None = None
-    literal: float | str = "too slow"  # seconds, or why there are none
+    literal: float | str = "too slow"  # the literal engine's seconds, or why there are none
     methods: Mapping[str, Use] | None = None  # None for a source, and where they could not be counted
-    cost: str | None = None  # the steps for all inputs
-    names: tuple[str, ...] = ()  # of those inputs
+    cost: str | None = None  # a formula for the steps, for all inputs
+    names: tuple[str, ...] = ()  # the inputs' names in that formula
     trusted: tuple[str, ...] = ()  # what the row rests on, besides rmc itself
 
     def overhead(self) -> float | None:
-        """Steps for each step of the source. It is given as its logarithm, since it can outgrow a float."""
+        """Return the steps taken for each step of the source, as a log10, since the ratio can outgrow a float."""
         return self._per(self.source_steps)
 
     def univ_overhead(self) -> float | None:
-        """The same for each step on Univ, which leaves out what the compiler adds."""
+        """Return the steps taken for each step on Univ, as a log10. This leaves out what the compiler adds."""
         return self._per(sum(use.times for use in self.methods.values()) if self.methods else None)
 
     def _per(self, steps: int | None) -> float | None:
@@ -73,7 +77,7 @@ class Row(NamedTuple):
 
 
 def units_among(chosen: Sequence[str | Encoding]) -> list[str | Encoding]:
-    """The built-in units are left out only where some of them, or the source, are named."""
+    """Return the units to measure. All the built-in ones are added, unless one of them, or the source, is named."""
     if any(isinstance(unit, str) and unit not in (SOURCE, *UNIVERSAL) for unit in chosen):
         raise InputError(f"bench's targets are {SOURCE}, {', '.join(UNIVERSAL)} and encodings of your own")
     named = chosen if any(isinstance(unit, str) for unit in chosen) else [*UNIVERSAL, *chosen]
@@ -84,17 +88,17 @@ def units_among(chosen: Sequence[str | Encoding]) -> list[str | Encoding]:
 
 
 class Measurement:
-    """One source on each unit, with and without -O. Making it compiles the source; `rows` runs it."""
+    """One source on each unit, with and without -O. The constructor compiles the source; `rows` runs it."""
 
     def __init__(self, entry: Entry, units: Sequence[str | Encoding], timeout: float) -> None:
         self.entry, self._timeout = entry, timeout
         self.notes: list[str] = []
-        self._on_univ = {flag: compile(entry.program, "univ", optimise=flag) for flag in (False, True)}
+        self._on_univ = {optimised: compile(entry.program, "univ", optimise=optimised) for optimised in (False, True)}
         self._code: dict[Target, Program | Compiled] = {Target(SOURCE, False): entry.program}
         for unit in units:
-            for flag, on_univ in self._on_univ.items():
+            for optimised, on_univ in self._on_univ.items():
                 code = retargeted(on_univ, unit)
-                self._code[Target(code.target, flag)] = code
+                self._code[Target(code.target, optimised)] = code
         self._names = tuple(input_names(entry.program, entry.arity))
 
     def rows(self) -> Iterator[Row]:
@@ -104,32 +108,39 @@ class Measurement:
             yield from self._rows_on_default_inputs()
 
     def _rows_on_default_inputs(self) -> Iterator[Row]:
-        """They end by the work done, and not by the clock, so that each machine gives the same rows."""
-        sizes, spent, latest = tuning.BENCH_SIZES if self.entry.arity else (0,), 0, 0
+        """Yield rows for larger and larger inputs: always the first two sizes, and then as many as the work allows.
+
+        The limit is on work and not on time, so that each machine gives the same rows.
+        """
+        sizes = tuning.BENCH_SIZES if self.entry.arity else (0,)
+        total_work = last_work = 0  # the work on the last size is the guess for the next
         for index, size in enumerate(sizes):
             inputs = [size] * self.entry.arity
-            if index > 1 and (spent + latest > tuning.BENCH_WORK or not self._is_quick(inputs)):
+            if index > 1 and (total_work + last_work > tuning.BENCH_WORK or not self._is_quick(inputs)):
                 self.notes.append(
                     f"The default inputs of {self.entry.name} were cut short to save time: they stop at "
                     f"{sizes[index - 1]}, and not at {sizes[-1]}. --input runs larger ones."
                 )
                 return
-            rows, latest = self._rows_on(inputs, tuning.HASTY), 0
+            rows, last_work = self._rows_on(inputs, tuning.HASTY), 0
             while True:
-                with Meter() as meter:  # not across a yield, since the caller's own work is none of this
+                with Meter() as meter:  # closed before the yield, so that the caller's work is not counted
                     row = next(rows, None)
-                latest += meter.spent
+                last_work += meter.spent
                 if row is None:
                     break
                 yield row
-            spent += latest
-            latest *= bool(index)  # the first also finds the cost formulas
+            total_work += last_work
+            if index == 0:  # the first size also paid for the cost formulas, so it is no guide
+                last_work = 0
 
     def _is_quick(self, inputs: Inputs) -> bool:
-        return _timed(self.entry.program, inputs, "fast", Budget(work=tuning.QUICK_WORK))[0] is not None
+        result, _ = _timed(self.entry.program, inputs, "fast", Budget(work=tuning.QUICK_WORK))
+        return result is not None
 
     @cached_property
     def _costs(self) -> dict[Target, str | None]:
+        """A formula for each target's steps, where one is found."""
         costs: dict[Target, str | None] = {}
         for target, code in self._code.items():
             explanation = explain_within(code, None, False, Budget(work=tuning.COST_WORK))
@@ -139,8 +150,12 @@ class Measurement:
         return costs
 
     def _rows_on(self, inputs: Inputs, patience: Patience) -> Iterator[Row]:
-        shown, first, source_steps = ",".join(map(show, inputs)), None, None
-        on_univ = {flag: _UnivRun(code, inputs, self._timeout, patience) for flag, code in self._on_univ.items()}
+        """Yield a row for each target, the source first. Raise DisagreementError if two results differ."""
+        shown, source_steps = ",".join(map(show, inputs)), None
+        reference: Row | None = None  # the first row with a result, which the others must agree with
+        on_univ = {
+            optimised: _UnivRun(code, inputs, self._timeout, patience) for optimised, code in self._on_univ.items()
+        }
         for target, code in self._code.items():
             result, seconds = _timed(code, inputs, "fast", Budget(timeout=self._timeout))
             row = Row(
@@ -152,8 +167,9 @@ class Measurement:
                 seconds,
                 names=self._names,
             )
-            first = first if first and first.result else row
-            _check_agreement(first.result, result, f"{first.target} and {target}", row)
+            if reference is None or not reference.result:
+                reference = row
+            _check_agreement(reference.result, result, f"{reference.target} and {target}", row)
             # After reply D, the steps only say how soon it was proved.
             has_halted = result is not None and result.status == "halted"
             if isinstance(code, Program) and result:
@@ -169,13 +185,14 @@ class Measurement:
 
 
 class _UnivRun:
-    """A run that halts, as Univ takes it. Each encoding's methods and peak follow from that."""
+    """A halting run on Univ, from which each encoding's counts of methods and peak state are worked out."""
 
     def __init__(self, code: Compiled, inputs: Inputs, timeout: float, patience: Patience) -> None:
         self._code, self._inputs, self._timeout, self._patience = code, inputs, timeout, patience
 
     @cached_property
     def _times(self) -> dict[str, int] | None:
+        """How often each method is performed. On Univ that is also its number of steps."""
         return steps_by_method(self._code, self._code, self._inputs, self._timeout)
 
     @cached_property
@@ -190,7 +207,7 @@ class _UnivRun:
 
 
 def _literal_seconds(code: Program | Compiled, inputs: Inputs, row: Row, patience: Patience) -> float | str:
-    """The literal engine's time, or why it has none. Its result and its steps must be the fast engine's."""
+    """Return the literal engine's time, or why it has none. Check its result and steps against the fast engine's."""
     if isinstance(code, Compiled) and row.peak and row.peak.size > Magnitude(1, limits.LITERAL_STATE_BITS):
         return "too large"
     if not row.result or row.result.steps > patience.literal_steps:
@@ -204,6 +221,7 @@ def _literal_seconds(code: Program | Compiled, inputs: Inputs, row: Row, patienc
 
 
 def _timed(code: Program | Compiled, inputs: Inputs, engine: Engine, budget: Budget) -> tuple[Result | None, float]:
+    """Run the code, and return its result, or None at a limit, and the seconds that it took."""
     began = perf_counter()
     try:
         result = run_launched(launch(code, inputs, None, None), budget, engine)
@@ -213,6 +231,7 @@ def _timed(code: Program | Compiled, inputs: Inputs, engine: Engine, budget: Bud
 
 
 def _check_agreement(one: Result | None, other: Result | None, who: str, row: Row, with_steps: bool = False) -> None:
+    """Raise DisagreementError if both results are known and they differ. `who` names the two in the message."""
     if one and other:
         told = [f"{result} in {show(result.steps)} steps" if with_steps else str(result) for result in (one, other)]
         if told[0] != told[1]:

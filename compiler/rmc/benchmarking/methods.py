@@ -19,13 +19,18 @@ from rmc.running.runner import run_launched
 
 
 class Use(NamedTuple):
+    """How often a run performed one of Univ's methods, and the steps that this took in all."""
+
     times: int
     steps: int
 
 
 def steps_by_method(code: Compiled, on_univ: Compiled, inputs: Inputs, timeout: float) -> dict[str, int] | None:
-    """None if the count does not end in time. Line i of the code is what instruction i on Univ has become."""
-    # In a tuple, since a tally keeps each method's bare name for the times that it is performed.
+    """Run `code`, and return the steps that it spends on each of Univ's methods, or None unless it halts in time.
+
+    `on_univ` is the same program for Univ. Its instruction i has become line i of `code`.
+    """
+    # The keys are tuples, since a tally already uses each method's bare name, to count how often it is performed.
     tally = Tally(lambda position: (method_at(on_univ, code._line_at(position)),))
     try:
         result = run_launched(launch(code, inputs, None, None), Budget(timeout=timeout), tally=tally)
@@ -43,7 +48,10 @@ def method_at(on_univ: Compiled, position: int) -> str:
 def uses_on(
     code: Compiled, on_univ: Compiled, times: Mapping[str, int], inputs: Inputs, timeout: float
 ) -> dict[str, Use] | None:
-    """Where each method always takes the same number of steps, no run is needed."""
+    """Return each method's use in a run of `code`, given how many `times` it is performed; or None at a limit.
+
+    If each method always takes the same number of steps, no run is needed.
+    """
     if code._encoding:
         lengths = code._encoding._fixed_steps()
     else:

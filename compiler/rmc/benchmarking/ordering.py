@@ -21,12 +21,12 @@ from pglb.units.univ import METHODS
 from rmc.benchmarking.measuring import Row
 from rmc.benchmarking.ranking import ranking
 
-Shares = dict[str, float]  # of each method in the steps that one run takes on Univ
-_ROUNDING = 1e-12  # a gain that is smaller may be none
+Shares = dict[str, float]  # each method's fraction of the steps that one run takes on Univ
+_ROUNDING = 1e-12  # a smaller gain may be only a rounding error
 
 
 def encoding_file(rows: Sequence[Row], path: str) -> str:
-    """The text of a Python file that makes the encoding, which takes its name from the path."""
+    """Return the text of a Python file that makes the reordered encoding, which takes its name from the path."""
     runs = _shares(rows)
     if not runs:
         raise InputError("the best order needs a run that halted on every target, and whose methods were counted")
@@ -41,7 +41,7 @@ def encoding_file(rows: Sequence[Row], path: str) -> str:
 
 
 def _shares(rows: Sequence[Row]) -> list[Shares]:
-    """All units perform the same methods, so each run counts once with -O and once without."""
+    """Return the shares of each ranked run, once with -O and once without. All units perform the same methods."""
     ranked = (row for rank in ranking(rows) for row in rank.rows)
     uses = {(row.program, row.input, row.target.optimised): row.methods for row in ranked if row.methods}
     totals = [(run, sum(use.times for use in run.values())) for run in uses.values()]
@@ -53,13 +53,16 @@ def _mean_share(runs: Sequence[Shares], method: str) -> float:
 
 
 def best_order(runs: Sequence[Shares]) -> list[str]:
+    """Return the cheapest order of the methods that hill climbing finds. For several runs it may not be the best."""
+
     def cost(order: Sequence[str]) -> float:
         return fmean(log(sum(run[method] * (place + 2) for place, method in enumerate(order))) for run in runs)
 
     def improved(order: list[str]) -> list[str]:
         while True:
             swaps = (_swapped(order, *places) for places in combinations(range(len(order)), 2))
-            if cost(best := min(swaps, key=cost)) > cost(order) - _ROUNDING:
+            best = min(swaps, key=cost)
+            if cost(best) > cost(order) - _ROUNDING:
                 return order
             order = best
 

@@ -35,7 +35,7 @@ class Peak(NamedTuple):
 
 
 def largest_register(program: Program, inputs: Inputs, steps: int, patience: Patience) -> Peak:
-    """A source has no single state, so this is its peak."""
+    """Return the largest value of any register in a run. A source has no single state, so this serves as its peak."""
     ready = launch(program, inputs, None, None)
     assert isinstance(ready, SourceLaunch)
     sizes = [_size(ready.registers)]
@@ -51,7 +51,7 @@ class States:
         assert isinstance(ready, UnitLaunch)
         self._code = on_univ
         self._state: Natural = ready.server.state
-        self._starts: dict[str, tuple[Magnitude, Natural]] = {}  # the largest for each method
+        self._starts: dict[str, tuple[Magnitude, Natural]] = {}  # the largest state that each method began in
         self._is_exact = _watch(ready, steps, patience, self._see)
 
     def _see(self, event: Event) -> None:
@@ -62,7 +62,7 @@ class States:
         self._state = event.state
 
     def peak_on(self, code: Compiled) -> Peak | None:
-        """None if the encoding has a method in Python that cannot be given such states."""
+        """Return the run's peak on this code's encoding, or None if a method in Python cannot take states so large."""
         try:
             inside = [state for method, (_, start) in self._starts.items() for state in _inside(code, method, start)]
         except TooLargeError:
@@ -72,7 +72,7 @@ class States:
 
 
 def _inside(code: Compiled, method: str, state: Natural) -> Iterator[Natural]:
-    """The states that the encoding goes through in performing the method, all but the last."""
+    """Yield the states that the encoding goes through in performing the method, all but the last."""
     yield state
     if code._encoding:
         yield from code._encoding._states_inside(method, state)
@@ -84,16 +84,15 @@ def _inside(code: Compiled, method: str, state: Natural) -> Iterator[Natural]:
 
 
 def _watch(ready: Launch, steps: int | None, patience: Patience, see: Callable[[Event], None]) -> bool:
-    """Show `see` every step of a short run, or the first moves of a long one. Says whether that was every step."""
+    """Show `see` every step of a short run, or the first moves of a long one. Return whether it saw every step."""
     is_short, budget, seen = steps is not None and steps <= patience.exact_steps, Budget(steps), 0
 
     def look(event: Event) -> None:
-        """It breaks the run off, since a stopped run would have its state multiplied out."""
         nonlocal seen
         see(event)
         seen += 1
         if budget.meter.spent > patience.watching_work:
-            raise TimeoutError
+            raise TimeoutError  # a run that its budget stopped would have its state multiplied out
 
     with suppress(TimeoutError):
         run_launched(ready, budget, viewer=Events(look, folds=not is_short))

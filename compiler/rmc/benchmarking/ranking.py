@@ -13,15 +13,15 @@ from rmc.benchmarking.measuring import Row, Target
 
 
 class Rank(NamedTuple):
-    """The overheads are logarithms, as a row's are."""
+    """A target's mean overheads. They are logarithms, as a row's are."""
 
     target: Target
-    rows: Sequence[Row]  # that it is ranked by
+    rows: Sequence[Row]  # the rows that the means are taken over
     overhead: float
     univ_overhead: float | None
 
     def method_costs(self) -> dict[str, tuple[float, float]]:
-        """For each method that was performed: its mean steps for one time, and its mean share of a run's steps."""
+        """Map each method that was performed to its mean steps for one time, and its mean share of a run's steps."""
         counted = [(row.methods, row.result.steps) for row in self.rows if row.methods and row.result]
         costs = {}
         for method in METHODS:
@@ -31,14 +31,14 @@ class Rank(NamedTuple):
 
 
 def unranked_runs(rows: Sequence[Row]) -> set[tuple[str, str]]:
-    """The program and input of each run on which some target has no overhead. No target is ranked by those."""
+    """Return the program and input of each run that lacks an overhead on some target. The ranking leaves those out."""
     measured = {(row.program, row.input, row.target) for row in rows if row.overhead() is not None}
     runs, targets = {(row.program, row.input) for row in rows}, {row.target for row in rows}
     return {run for run in runs if any((*run, target) not in measured for target in targets)}
 
 
 def ranking(rows: Sequence[Row]) -> list[Rank]:
-    """The best first."""
+    """Return a rank for each target, with the lowest overhead first."""
     left_out, by_target = unranked_runs(rows), defaultdict(list)
     for row in rows:
         if (row.program, row.input) not in left_out:
@@ -52,6 +52,6 @@ def ranking(rows: Sequence[Row]) -> list[Rank]:
 
 
 def mean(logarithms: Sequence[float | None]) -> float | None:
-    """None unless all are known."""
+    """Return the mean, or None if there are no numbers or any is unknown."""
     known = [number for number in logarithms if number is not None]
     return fmean(known) if known and len(known) == len(logarithms) else None

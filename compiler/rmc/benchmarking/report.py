@@ -17,10 +17,11 @@ _HEADINGS = ["input", "target", "instructions", "steps", "overhead", "per Univ",
 
 
 def _from_log(power: float, decimals: int = 1) -> str:
-    """The number that has this logarithm. One that is below 1 gets as many significant digits as 1 would."""
+    """Write 10^power, with an exponent if it is very large or small. Below 1, more decimals are given."""
     if power < 0 or power >= 5:
         mantissa, _, carry = f"{10 ** (power % 1):.{decimals}e}".partition("e")
-        if not -4 < (exponent := int(power // 1) + int(carry)) <= 0:
+        exponent = int(power // 1) + int(carry)  # the carry is 1 if the mantissa was rounded up to 10
+        if not -4 < exponent <= 0:
             return f"{mantissa}e{exponent}"
         decimals -= exponent
     return f"{10**power:.{decimals}f}"
@@ -35,12 +36,14 @@ def _times(power: float | None, decimals: int = 1) -> str:
 
 
 def _short(digits: str) -> str:
+    """Shorten a long decimal number to a form like ~1.23e45."""
     if len(digits) <= _SHORT_DIGITS or not digits.isdigit():
         return digits
     return f"~{digits[0]}.{digits[1:3]}e{len(digits) - 1}"
 
 
 def record(row: Row) -> dict[str, object]:
+    """Return the row's fields for JSON: those of the CSV, and the nested ones."""
     fields = _flat_record(row)
     if row.target.name != SOURCE:
         uses = row.methods.items() if row.methods else ()
@@ -87,18 +90,21 @@ def as_json(rows: Sequence[Row], notes: Sequence[str]) -> str:
 
 def as_csv(row: Row, is_first: bool) -> str:
     fields = _flat_record(row)
-    return f"{csv_line(fields)}\n" * is_first + csv_line(fields.values())
+    line = csv_line(fields.values())
+    return f"{csv_line(fields.keys())}\n{line}" if is_first else line
 
 
 class RowTable:
-    """Its widths are fixed before any row is measured, so that each can be printed as it comes."""
+    """The table of rows. Its widths are fixed before any row is measured, so that each can be printed as it comes."""
 
     def __init__(self, programs: Sequence[str], inputs: Sequence[str], targets: Sequence[str]) -> None:
         self._programs = {name: printable(short) for name, short in short_names(programs).items()}
-        self._first = 0 if len(self._programs) > 1 else 1  # a lone program needs no column
-        self.headings = ["program", *_HEADINGS][self._first :]
+        self._first_column = 0 if len(self._programs) > 1 else 1  # a lone program needs no column
+        self.headings = ["program", *_HEADINGS][self._first_column :]
         texts = [["program", *self._programs.values()], map(_short_inputs, inputs), (f"{to} -O" for to in targets)]
-        self._widths = [*(max([9, *map(len, column)]) for column in texts), 12, 12, 8, 8, 18, 9, 9][self._first :]
+        self._widths = [*(max([9, *map(len, column)]) for column in texts), 12, 12, 8, 8, 18, 9, 9][
+            self._first_column :
+        ]
 
     def cells(self, row: Row) -> list[str]:
         return [
@@ -106,17 +112,23 @@ class RowTable:
             _short_inputs(row.input),
             str(row.target),
             str(row.instructions),
-            "no answer" if not row.result else "D" if row.result.reply == "D" else _short(show(row.result.steps)),
+            _steps_cell(row),
             _times(row.overhead()),
             _times(row.univ_overhead()),
             str(row.peak or ""),
             f"{row.seconds * 1000:.1f} ms",
             row.literal if isinstance(row.literal, str) else f"{row.literal * 1000:.1f} ms",
-        ][self._first :]
+        ][self._first_column :]
 
     def line(self, row: Row, is_first: bool) -> str:
-        lines = [self.headings] * is_first + [self.cells(row)]
-        return "\n".join(table_line(cells, "<<<>>>>>>>"[self._first :], self._widths) for cells in lines)
+        lines = [self.headings, self.cells(row)] if is_first else [self.cells(row)]
+        return "\n".join(table_line(cells, "<<<>>>>>>>"[self._first_column :], self._widths) for cells in lines)
+
+
+def _steps_cell(row: Row) -> str:
+    if not row.result:
+        return "no answer"
+    return "D" if row.result.reply == "D" else _short(show(row.result.steps))
 
 
 def _short_inputs(text: str) -> str:
@@ -124,10 +136,12 @@ def _short_inputs(text: str) -> str:
 
 
 def grounds(rows: Sequence[Row]) -> list[str]:
+    """Return a note for each thing that some rows take on trust."""
     return list(dict.fromkeys(f"Some rows rest on {ground}." for row in rows for ground in row.trusted))
 
 
 def omissions(rows: Sequence[Row]) -> list[str]:
+    """Return notes on the runs that are not ranked, and on the rows whose methods were not counted."""
     notes = []
     if left_out := unranked_runs(rows):
         notes.append(
@@ -141,7 +155,7 @@ def omissions(rows: Sequence[Row]) -> list[str]:
 
 
 def summary(rows: Sequence[Row], notes: Sequence[str]) -> list[str]:
-    """The paragraphs that follow the rows."""
+    """Return the paragraphs that follow the rows."""
     notes = [*map(printable, notes), *omissions(rows), *grounds(rows)]
     if any(row.peak and not row.peak.is_exact for row in rows):
         notes.append(">= marks a lower bound: the largest state among those sampled.")
@@ -150,7 +164,7 @@ def summary(rows: Sequence[Row], notes: Sequence[str]) -> list[str]:
 
 
 def _costs(rows: Sequence[Row]) -> str:
-    """For one program only, since a suite's would bury the ranking."""
+    """Return the table of cost formulas, or "" for several programs, whose formulas would bury the ranking."""
     costs = {str(row.target): row.cost for row in rows if row.cost}
     if not costs or len({row.program for row in rows}) > 1:
         return ""
@@ -170,6 +184,7 @@ def _ranking(ranks: Sequence[Rank]) -> str:
 
 
 def _methods(ranks: Sequence[Rank]) -> Iterator[str]:
+    """Yield the table of what each method costs, in parts that have a few targets each."""
     columns = [(str(rank.target), costs) for rank in ranks if (costs := rank.method_costs())]
     performed = [method for method in METHODS if any(method in costs for _, costs in columns)]
     title = "what each method costs: its steps for one time, and its share of a run's steps on average\n"
@@ -179,4 +194,5 @@ def _methods(ranks: Sequence[Rank]) -> Iterator[str]:
         for method in performed:
             cells = ["{:.3g} {:6.1%}".format(*costs[method]) if method in costs else "" for _, costs in some]
             lines.append([f"M{METHODS.index(method)}", method, *(f"  {cell}" for cell in cells)])
-        yield title * (not first) + as_columns(lines, "<<" + ">" * len(some))
+        table = as_columns(lines, "<<" + ">" * len(some))
+        yield title + table if first == 0 else table

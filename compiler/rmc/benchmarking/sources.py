@@ -18,7 +18,7 @@ from rmc.running.subjects import caveats
 SUITE = str(Path(__file__).with_name("suite"))  # the folder of programs that the package ships
 _OWN_INPUTS = re.compile(r"^[ \t]*(?://|[#%;]|--)[ \t]*bench:(.*)$", re.MULTILINE)
 
-Inputs = Sequence[Natural]  # of one run
+Inputs = Sequence[Natural]  # the numbers for one run
 
 
 class Entry(NamedTuple):
@@ -33,7 +33,10 @@ class Entry(NamedTuple):
 
 
 def entry_of(program: Program, given: Sequence[Inputs]) -> Entry:
-    """Inputs that are given come before those of the source's own `// bench:` line. One number serves for all."""
+    """Return the program with its runs: those `given`, or else those of its own `// bench:` line.
+
+    A run that has only one number gets that number for every input.
+    """
     warnings = list[Notice]()
     runs = given or list(_own_inputs(program.source, warnings))
     count, name = max(map(len, runs), default=1), program.files[0]
@@ -48,6 +51,7 @@ def entry_of(program: Program, given: Sequence[Inputs]) -> Entry:
 
 
 def _own_inputs(source: Source | None, warnings: list[Notice]) -> Iterator[Inputs]:
+    """Yield the runs of a line such as `// bench: 3,4 30,40`. If it is malformed, yield none and add a warning."""
     if source and (line := _OWN_INPUTS.search(source.text)):
         try:
             yield from [[*map(read_number, run.split(","))] for run in re.sub(r"\s*,\s*", ",", line[1]).split()]
@@ -57,7 +61,7 @@ def _own_inputs(source: Source | None, warnings: list[Notice]) -> Iterator[Input
 
 
 def short_names(names: Sequence[str]) -> dict[str, str]:
-    """Each path, without the folders that all of them begin with."""
+    """Map each path to itself without the folders that all of them begin with."""
     levels = zip(*(Path(name).parts[:-1] for name in names), strict=False)
     shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
     return {name: str(Path(*Path(name).parts[shared:])) for name in names}

@@ -35,7 +35,7 @@ class Bench:
         return list(map(report.rank_record, ranking(self._measured)))
 
     def best_order(self, name: str = "best_order") -> str:
-        """The text of the file that `--best-order` writes."""
+        """Return the text of the file that `--best-order` writes."""
         return encoding_file(self._measured, name)
 
     def to_json(self) -> str:
@@ -47,7 +47,7 @@ class Bench:
 
     def __str__(self) -> str:
         table = self._table()
-        lines = "\n".join(table.line(row, not index) for index, row in enumerate(self._measured))
+        lines = "\n".join(table.line(row, is_first=index == 0) for index, row in enumerate(self._measured))
         return "\n\n".join([lines, *report.summary(self._measured, self._notes)])
 
     def __repr__(self) -> str:
@@ -80,8 +80,8 @@ def bench(
         assert isinstance(source, Program)
         entry = entry_of(source, runs)
         # Programs that were parsed from text may all have one name.
-        is_taken = any(earlier.entry.name == entry.name for earlier in measurements)
-        entry = entry._replace(name=f"{entry.name} ({len(measurements) + 1})") if is_taken else entry
+        if any(earlier.entry.name == entry.name for earlier in measurements):
+            entry = entry._replace(name=f"{entry.name} ({len(measurements) + 1})")
         measurements.append(Measurement(entry, units, timeout))
     rows = [row for measurement in measurements for row in measurement.rows()]
     warnings = tuple(warning for measurement in measurements for warning in measurement.entry.warnings)
