@@ -13,15 +13,17 @@ from rmc.program import Program
 
 
 def read_behaviour(path: str) -> Program | InstructionSequence:
+    """Read a program for `thread` or `equiv`. Text that is both RML and a sequence is RML only in a .rm file."""
     return _read(read_source(path), prefers_source=path.lower().endswith(".rm"))
 
 
 def read_derivation(path: str) -> Program | InstructionSequence:
+    """Read a method's body for `link`. Text that is both RML and a sequence is a sequence only in a .pglb file."""
     return _read(read_source(path), prefers_source=not path.lower().endswith(".pglb"))
 
 
 def _read(source: Source, prefers_source: bool) -> Program | InstructionSequence:
-    """Text that is both RML and a sequence is taken as preferred."""
+    """Read the text as a source or as a sequence. If it can be read as both, `prefers_source` decides."""
     try:
         notation = detect(source)
     except InputError:
@@ -30,7 +32,7 @@ def _read(source: Source, prefers_source: bool) -> Program | InstructionSequence
         with suppress(InputError):
             return read_sequence(source)
     try:
-        return read(source, notation, None, None)
+        return read(source, notation, args=None, result=None)
     except InputError:
         with suppress(InputError):
             return read_sequence(source)

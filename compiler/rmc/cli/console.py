@@ -25,13 +25,13 @@ from pglb.text.files import replace_file
 from rmc import tuning
 from rmc.running.result import Result
 
-DONE, NO, BAD_INPUT, NO_ANSWER = range(4)
+DONE, NO, BAD_INPUT, NO_ANSWER = range(4)  # the exit codes. NO is a definite no, such as reply D or a difference
 
 
 class _Outlet(io.FileIO):
     """A standard stream whose reader may go away, as with `| head`. That is no reason to change the exit code."""
 
-    is_read = True
+    is_read = True  # once this is False, whatever is written is dropped
 
     def write(self, data: Any) -> int:
         try:
@@ -49,7 +49,10 @@ class _Outlet(io.FileIO):
 
 
 def guard_streams() -> None:
-    """Replace the streams themselves, since typer writes its help and its errors straight to them."""
+    """Make output safe against a closed pipe, and against characters that cannot be encoded.
+
+    The streams themselves are replaced, since typer writes its help and its errors straight to them.
+    """
     for name in ("stdout", "stderr"):
         old = getattr(sys, name)  # None if it was closed
         if old is None or not old.isatty():
@@ -81,6 +84,7 @@ def finish(code: int) -> NoReturn:
 
 
 def deliver(text: str, path: str | None, sources: Iterable[str]) -> None:
+    """Print the text, or write it to `path`, which must not be one of the `sources` that it was made from."""
     if path is None or path == "-":
         say(text, end="")
     else:
@@ -88,14 +92,14 @@ def deliver(text: str, path: str | None, sources: Iterable[str]) -> None:
 
 
 class Monitor:
-    """Watches a run: shows progress on a terminal, and turns Ctrl-C into a request to stop."""
+    """Watches a run: shows progress on a terminal, and turns the first Ctrl-C into a request to stop."""
 
     def __init__(self, shows_progress: bool = True, hints: bool = False) -> None:
         self._shows_progress = shows_progress and sys.stderr.isatty()
         self._hints = hints
         self._slow_loop: Callable[[], Place | None] = lambda: None
         self._is_interrupted = False
-        self._width = 0
+        self._width = 0  # the length of the progress line that is showing
 
     def __enter__(self) -> Monitor:
         self._began = monotonic()
@@ -108,8 +112,9 @@ class Monitor:
         self._show("")
 
     def budget(self, max_steps: Natural | None, timeout: float | None) -> Budget:
+        """Return a budget that this monitor watches."""
         budget = Budget(max_steps, timeout, self)
-        self._slow_loop = lambda: budget.slow_loop()
+        self._slow_loop = lambda: budget.slow_loop()  # looked up late, since the engine replaces it
         return budget
 
     def _interrupt(self, number: int, frame: object) -> None:
@@ -118,6 +123,7 @@ class Monitor:
         self._is_interrupted = True
 
     def __call__(self, steps: int) -> bool:
+        """Report the progress if that is due, and return whether the run is to stop."""
         if (now := monotonic()) >= self._next_report:
             self._next_report = now + tuning.PROGRESS_SECONDS
             self._report(steps, now - self._began)
@@ -142,30 +148,36 @@ class Monitor:
 
 
 def conclude(result: Result, as_json: bool, is_quiet: bool = False) -> NoReturn:
-    """`is_quiet` leaves standard output to something else."""
-    is_cut = result.reply is None and sys.stdout.isatty()
-    (complain if is_quiet else say)(
-        result.to_json() if as_json else shortened(str(result), tuning.LONGEST_SHOWN) if is_cut else str(result)
-    )
-    for table in () if as_json else filter(None, (result.profile, result._loops)):
-        say(f"\n{table}")
-    for note in () if as_json else result.notes():
-        complain(shortened(note.render("note"), tuning.LONGEST_SHOWN))
+    """Print the result, and exit with its code. If `is_quiet`, it goes to standard error, not standard output."""
+    text = result.to_json() if as_json else str(result)
+    if not as_json and result.reply is None and sys.stdout.isatty():  # a stopped run's registers can fill the screen
+        text = shortened(text, tuning.LONGEST_SHOWN)
+    if is_quiet:
+        complain(text)
+    else:
+        say(text)
+    if not as_json:
+        for table in filter(None, (result.profile, result._loops)):
+            say(f"\n{table}")
+        for note in result.notes():
+            complain(shortened(note.render("note"), tuning.LONGEST_SHOWN))
     finish({"halted": DONE, "diverged": NO, "stopped": NO_ANSWER}[result.status])
 
 
 @contextmanager
 def showing_progress(work: object) -> Iterator[None]:
-    """On a terminal, count the seconds of work that has no steps to report. It is shown by `str`, unless it is None."""
+    """On a terminal, show `str(work)` and the seconds so far, where there are no steps. None shows nothing."""
     began, is_done = monotonic(), threading.Event()
 
     def tick() -> None:
         line = ""
         while not is_done.wait(tuning.PROGRESS_SECONDS if line else tuning.COMPILE_SECONDS):
-            print(line := f"\r{work}: {monotonic() - began:.0f} s", end="", file=sys.stderr, flush=True)
+            line = f"\r{work}: {monotonic() - began:.0f} s"
+            print(line, end="", file=sys.stderr, flush=True)
         print(line and f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
 
-    ticker = threading.Thread(target=tick if work is not None and sys.stderr.isatty() else None, daemon=True)
+    is_shown = work is not None and sys.stderr.isatty()
+    ticker = threading.Thread(target=tick if is_shown else None, daemon=True)  # with no target it ends at once
     ticker.start()
     try:
         yield

@@ -10,6 +10,7 @@ from pglb.text.files import cannot
 
 
 def load_encoding(path: str) -> Encoding:
+    """Run the file, and return the one Encoding that it makes. Any failure becomes an InputError."""
     try:
         names = runpy.run_path(path)
     except (Exception, SystemExit) as error:

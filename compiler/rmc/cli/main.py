@@ -48,6 +48,7 @@ def _options(
 
 
 def _application(asked: str) -> typer.Typer:
+    """Build the application. If `asked`, the first argument, names a command, only that command is imported."""
     app = typer.Typer(
         name="rmc",
         cls=_GroupedHelp,
@@ -73,7 +74,7 @@ def dispatch(arguments: list[str]) -> int:
     try:
         _application(arguments[0] if arguments else "")(arguments, prog_name="rmc")
     except SystemExit as ending:
-        return NO_ANSWER if ending.code == 130 else int(ending.code or DONE)  # typer's code for Ctrl-C
+        return NO_ANSWER if ending.code == 130 else int(ending.code or DONE)  # 130 is typer's code for Ctrl-C
     except KeyboardInterrupt:  # before the command has begun
         return NO_ANSWER
     except InputError as error:

@@ -80,7 +80,7 @@ def load(
     warns: bool = True,
     inputs: Sequence[str] | None = None,
 ) -> Program | InstructionSequence:
-    """With `inputs`, the warnings are those for a run on that many."""
+    """Load a program, and print its warnings if `warns`. Given `inputs`, they are those for a run on that many."""
     program = reading.load(path, notation=notation, args=args, result=result, first_line=first_line)
     if warns and isinstance(program, Program):
         warn((program.taking(len(inputs)) if inputs else program).warnings)
@@ -88,6 +88,7 @@ def load(
 
 
 def load_sequence(path: str) -> InstructionSequence:
+    """Load a file that must be PGLB_bt. If it looks like a source, the error says so."""
     source = read_source(path)
     try:
         return read_sequence(source)
@@ -99,7 +100,10 @@ def load_sequence(path: str) -> InstructionSequence:
 
 
 def chosen_unit(name: str | None) -> str | Encoding | None:
-    """A file is run only where the command line names it, never because a program's header does."""
+    """Return a unit's name as it is, or the encoding that a .py file makes.
+
+    Such a file is run only where the command line names it, never because a program's header does.
+    """
     if name is None or not name.lower().endswith(".py"):
         return name
     from rmc.cli.encodings import load_encoding
@@ -108,7 +112,7 @@ def chosen_unit(name: str | None) -> str | Encoding | None:
 
 
 def number(text: str) -> Natural:
-    """`@file` reads it from a file, since a command line cannot hold a million digits."""
+    """Read a number. `@file` reads it from a file, since a command line cannot hold a million digits."""
     return read_number(state(text) or "")
 
 
@@ -117,7 +121,7 @@ def numbers(texts: list[str] | None) -> list[Natural]:
 
 
 def state(text: str | None) -> str | None:
-    """The unit reads it, since not every state is a number."""
+    """Return the text, or for `@file` what that file holds. It is not parsed, since not every state is a number."""
     return "".join(read_source(text[1:]).text.split()) if text and text.startswith("@") else text
 
 
@@ -126,7 +130,7 @@ def optional_number(text: str | None) -> Natural | None:
 
 
 def named(option: str, text: str, form: str) -> tuple[str, str]:
-    """The two sides of NAME=VALUE."""
+    """Split NAME=VALUE into its two sides. `option` and `form` are for the error."""
     name, _, value = text.partition("=")
     if not name.strip() or not value.strip():
         raise InputError(f"{option} is written {form}")
@@ -134,16 +138,19 @@ def named(option: str, text: str, form: str) -> tuple[str, str]:
 
 
 def family(services: list[str]) -> Family:
+    """Return the family of services that the --service options describe."""
     composed = Family()
     for option in services:
         focus, service = named("--service", option, "FOCUS=UNIT:STATE, like f=counter:5")
         unit, _, text = service.partition(":")
-        given = (
-            EMPTY_SERVICE
-            if service.lower() == "empty"
-            else Service(chosen := unit_named(unit), Service(chosen, state(text) or 0).server().state)
-        )
+        if service.lower() == "empty":
+            given = EMPTY_SERVICE
+        else:
+            chosen = unit_named(unit)
+            start = Service(chosen, state(text) or 0).server().state  # the server parses the text
+            given = Service(chosen, start)
         composed += Family({focus: given})
+        # This raises an error if the numbers so far are too large together.
         within_total(service.state for service in composed.values() if service.server().definition)
     return composed
 
@@ -160,7 +167,7 @@ def launched(
     first_line: int | None,
     optimise: bool,
 ) -> tuple[Launch, Sequence[str]]:
-    """The run that a command's options describe, and the files that it was read from."""
+    """Return the run that a command's options describe, and the files that it was read from."""
     if optimise and not unit:
         raise InputError("-O says how to compile a source for --unit, so it needs --unit with it")
     if not services:

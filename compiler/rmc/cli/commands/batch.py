@@ -55,7 +55,8 @@ def command(
     allowed, totals = Limits(printable(name_of(programs)), steps, seconds, certificates is not None), Totals()
     opener = partial(processes, jobs) if scheduler is None else partial(cluster, scheduler, jobs)
     with ExitStack() as stack:
-        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        old_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)  # SIGTERM now acts like Ctrl-C
+        stack.callback(signal.signal, signal.SIGTERM, old_handler)
         wanted = entries(stack.enter_context(_opened(programs)))
         write: Writer = say
         if output not in (None, "-"):
@@ -77,8 +78,13 @@ def command(
             cut_short = "interrupted"
         except SchedulerLostError as error:
             cut_short = str(error)
-    complain(f"rmc: {totals}" + (cut_short and f"; {cut_short}"))
-    finish(NO_ANSWER if cut_short else BAD_INPUT if totals["errors"] else NO if totals["wrong counts"] else DONE)
+    if cut_short:
+        complain(f"rmc: {totals}; {cut_short}")
+        finish(NO_ANSWER)
+    complain(f"rmc: {totals}")
+    if totals["errors"]:
+        finish(BAD_INPUT)
+    finish(NO if totals["wrong counts"] else DONE)
 
 
 def _opened(path: str) -> BufferedReader:
@@ -89,6 +95,7 @@ def _opened(path: str) -> BufferedReader:
 
 
 def _deliver(outcomes: Iterator[Outcome], write: Writer, folder: str | None, totals: Totals) -> bool:
+    """Write and count each outcome. Return False if that was cut short because standard output lost its reader."""
     for line, row, certificate in outcomes:
         if certificate and folder is not None:  # before its row, so that no row is without its proof
             replace_file(os.path.join(folder, f"{line}.json"), certificate.encode())

@@ -65,29 +65,31 @@ def command(
     left_out = list[str]()
     measurements = list(_prepare_all(sources or [SUITE], prepared, left_out))
     entries = [measurement.entry for measurement in measurements]
-    table = report.RowTable(
+    table = report.RowTable(  # 1000 stands for the widest of the default inputs
         [entry.name for entry in entries],
         [",".join(map(show, given)) for entry in entries for given in entry.runs or [[1000] * entry.arity]],
         [unit if isinstance(unit, str) else unit.name for unit in units],
     )
-    rows, is_whole = _measure(measurements, None if as_json else report.as_csv if as_csv else table.line)
+    line = report.as_csv if as_csv else table.line
+    rows, is_complete = _measure(measurements, None if as_json else line)
     notes = [*left_out, *(note for measurement in measurements for note in measurement.notes)]
     if as_json:
         say(report.as_json(rows, notes))
-    elif as_csv:  # which has no column for these
+    elif as_csv:  # CSV has no column for notes
         for note in [*notes, *report.grounds(rows)]:
             complain(f"rmc: note: {printable(note)}")
     else:
         for paragraph in report.summary(rows, notes):
             say(f"\n{paragraph}")
-    read = [*names, *(file for entry in entries for file in entry.program.files)]
+    files_read = [*names, *(file for entry in entries for file in entry.program.files)]
     if plot is not None and rows:
         title = ", ".join(os.path.basename(os.path.abspath(path)) for path in sources[:4]) if sources else "rmc's suite"
-        title += ", …" * (len(sources or ()) > 4)
-        replace_file(plot, as_plot(rows, printable(title), plot[-3:].lower()), read)
-    if best_order is not None and is_whole:
-        replace_file(best_order, encoding_file(rows, best_order).encode(), read)
-    finish(DONE if is_whole and all(row.result for row in rows) else NO_ANSWER)
+        if sources and len(sources) > 4:
+            title += ", …"
+        replace_file(plot, as_plot(rows, printable(title), plot[-3:].lower()), files_read)
+    if best_order is not None and is_complete:
+        replace_file(best_order, encoding_file(rows, best_order).encode(), files_read)
+    finish(DONE if is_complete and all(row.result for row in rows) else NO_ANSWER)
 
 
 def _check_outputs(has_two_forms: bool, plot: str | None, best_order: str | None) -> None:
@@ -104,7 +106,10 @@ def _check_outputs(has_two_forms: bool, plot: str | None, best_order: str | None
 def _prepare_all(
     paths: Sequence[str], prepared: Callable[[str], Measurement], left_out: list[str]
 ) -> Iterator[Measurement]:
-    """A file that is named must be usable. One that only lies in a folder may be left out, with a note."""
+    """Yield a measurement for each file, once.
+
+    A file that is named must be usable. One that only lies in a folder may be skipped, with a note in `left_out`.
+    """
     seen = set[str]()
     for path in paths:
         is_folder, is_empty = os.path.isdir(path), True
@@ -128,7 +133,7 @@ def _prepare_all(
 
 
 def _measure(measurements: Sequence[Measurement], line: Callable[[Row, bool], str] | None) -> tuple[list[Row], bool]:
-    """The rows, each printed as it comes, and whether they are all there."""
+    """Return the rows, and whether they are all there. If `line` is given, print each row with it as it comes."""
     rows = list[Row]()
     try:
         for measurement in measurements:

@@ -46,13 +46,17 @@ def command(
     say(str(checked))
     if checked and not inputs and state is None and (default := _left_out_input(ready)):
         complain(f"rmc: note: no input was given, so this is the run on {default}")
-    finish(DONE if checked else NO if checked.is_decided else NO_ANSWER)
+    if checked:
+        finish(DONE)
+    finish(NO if checked.is_decided else NO_ANSWER)
 
 
 def _left_out_input(ready: Launch) -> str | None:
-    """What a program that takes an input starts from, if neither the command line nor its file gives one."""
+    """Return what a run with no inputs starts from, or None if the program takes none or has start values."""
     source = ready.source if isinstance(ready, UnitLaunch) else ready
     if isinstance(source, SourceLaunch):
         program = source.program
-        return None if program.start or program.inputs == () else "2" if program.inputs is None else "0"
+        if program.start or program.inputs == ():
+            return None
+        return "2" if program.inputs is None else "0"  # FRACTRAN starts from 2
     return "0" if isinstance(ready, UnitLaunch) else None

@@ -42,9 +42,6 @@ def command(
             report["list"] = [{"generators": g, "operations": d.size, "just_below": d.covers} for _, (d, g) in rows]
         say(json.dumps(report))
     else:
-        lines = [f"{at}: {{{', '.join(g)}}} derives {d.size} operations" for at, (d, g) in rows if listed]
-        say(
-            "\n".join(
-                [*lines, f"{len(rows)} degree{'s' * (len(rows) > 1)}, {found.up_to_renaming} up to renaming of states"]
-            )
-        )
+        lines = [f"{at}: {{{', '.join(g)}}} derives {d.size} operations" for at, (d, g) in rows] if listed else []
+        noun = "degrees" if len(rows) > 1 else "degree"
+        say("\n".join([*lines, f"{len(rows)} {noun}, {found.up_to_renaming} up to renaming of states"]))

@@ -26,7 +26,7 @@ def command(
     programs = read_behaviour(first), read_behaviour(second)
     for program in programs:
         warn(program.warnings if isinstance(program, Program) else ())
-    difference = distinguish(*(labelled_thread(program)[0] for program in programs))
+    difference = distinguish(*(thread for thread, _ in map(labelled_thread, programs)))
     if difference is None:
         ours, theirs = map(_beyond_thread, programs)
         for what in (what for what in ours if what in theirs and ours[what] != theirs[what]):
@@ -41,7 +41,7 @@ def command(
 
 
 def _beyond_thread(program: Program | InstructionSequence) -> dict[str, str]:
-    """What a result depends on, although it is no part of the thread."""
+    """Describe what the program's result depends on besides its thread."""
     if isinstance(program, InstructionSequence):
         return {"unit": program.unit or "not stated", "number of inputs": str(program.inputs)}
     inputs = program.inputs if program.input_prefix else program.taking(1).inputs

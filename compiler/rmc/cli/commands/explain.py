@@ -34,6 +34,7 @@ def command(
         complain(why.render("note"))
     if text := found.to_json() if as_json else str(found):
         say(text)
-    for ground in () if as_json else found.trusted:
-        complain(f"rmc: note: this rests on {ground}")
+    if not as_json:
+        for ground in found.trusted:
+            complain(f"rmc: note: this rests on {ground}")
     finish(DONE if found.complete else NO_ANSWER)

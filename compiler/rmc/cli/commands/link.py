@@ -48,9 +48,10 @@ def command(
             warn([Notice(f"the program does not use the method {quoted(printable(name))}")])
         bodies[name] = body
         files.append(path)
-    theirs = {action.method for body in bodies.values() for action in body.actions()}
+    used_by_bodies = {action.method for body in bodies.values() for action in body.actions()}
     for action, position in actions.items():
-        if action.focus and not {action.method, str(action)} & bodies.keys() and action.method not in theirs:
+        is_replaced = action.method in bodies or str(action) in bodies
+        if action.focus and not is_replaced and action.method not in used_by_bodies:
             warn([Notice(f"no --method is given for {action}, so it stays as it is", main.span_at(position))])
     linked, lengths = link_in_blocks(main, bodies)
     deliver(linked.listing(zip(lengths, map(str, main.instructions), strict=True)), output, files)

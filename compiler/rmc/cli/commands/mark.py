@@ -57,5 +57,5 @@ def command(
         say(marks.to_json())
     complain(f"rmc: {marks._totals()}{ending}")
     verdicts = {row["verdict"] for row in marks.rows}
-    codes = {"unreadable": BAD_INPUT, "differs": NO, "tested": NO_ANSWER}
+    codes = {"unreadable": BAD_INPUT, "differs": NO, "tested": NO_ANSWER}  # the first that occurs decides
     finish(NO_ANSWER if ending else next((code for verdict, code in codes.items() if verdict in verdicts), DONE))

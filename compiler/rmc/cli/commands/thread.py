@@ -37,5 +37,7 @@ def command(
     shown = minimal if depth is None else minimise(project(minimal, depth))
     if form == "dot":
         say(rendering.as_dot(shown, carried_over(labels, thread, shown)))
+    elif form == "json":
+        say(rendering.as_json(shown))
     else:
-        say((rendering.as_json if form == "json" else rendering.as_equations)(shown))
+        say(rendering.as_equations(shown))

@@ -57,6 +57,7 @@ def command(
             last_read = monotonic()
 
     def is_abandoned() -> bool:
+        """Whether the output's reader has been gone so long that the run is not worth finishing for its exit code."""
         return not is_read() and monotonic() > last_read + tuning.UNREAD_SECONDS
 
     with Monitor(shows_progress=False) as watch:

@@ -55,7 +55,7 @@ def command(
 
 
 def _is_in(notation: str, source: Source) -> bool:
-    """A text whose notation cannot be told is taken to be in this one."""
+    """Whether the text is in this notation. One whose notation cannot be told is taken to be."""
     try:
         return detect(source) == notation
     except InputError:
