@@ -18,18 +18,18 @@ NUMBERED = r"r?[_ \t]*\{?0*([0-9]+)\}?"  # the spellings of a numbered register
 
 
 def check_length(source: Source) -> None:
-    """Count roughly, so that a refusal does not have to wait for the parser."""
+    """Raise InputError if the text is far too long. A rough count lets a refusal come before the slow parser."""
     if len(source.text) < limits.SOURCE_INSTRUCTIONS:
         return
     code = re.sub(r"(//|%|#(?!\s*\d)).*", lambda comment: " " * len(comment[0]), source.text)
-    # No instruction has more than a dozen tokens, and most have four.
-    for pattern, most in ((r"[^\s;_{}][^\n;{}]*", 1), (r"\w+|[^\w\s]", 12)):
-        if extra := next(islice(re.finditer(pattern, code), most * limits.SOURCE_INSTRUCTIONS, None), None):
+    # Count statements, and then tokens. No instruction has more than a dozen tokens, and most have four.
+    for pattern, per_instruction in ((r"[^\s;_{}][^\n;{}]*", 1), (r"\w+|[^\w\s]", 12)):
+        if extra := next(islice(re.finditer(pattern, code), per_instruction * limits.SOURCE_INSTRUCTIONS, None), None):
             raise too_long(Span(source, *extra.span()))
 
 
 def numbered_register(name: str, prefix: str) -> str:
-    """`R_01`, `r1` and `1` are one register."""
+    """Return a numbered register's standard name. With the prefix R, that is `R1` for `R_01`, `r1` and `1` alike."""
     digits = re.fullmatch(NUMBERED, name, re.IGNORECASE)
     if digits is None:
         raise InputError(f"{quoted(name)} is not a register; they are {prefix}1, {prefix}2 and so on")
@@ -37,12 +37,12 @@ def numbered_register(name: str, prefix: str) -> str:
 
 
 def in_order(names: set[str]) -> dict[str, int]:
-    """The index of each numbered register."""
+    """Map each numbered register to its index, in order of number."""
     return {name: index for index, name in enumerate(sorted(names, key=lambda name: (len(name), name)))}
 
 
 class Choice(NamedTuple):
-    """What the user has said about a file. A reader has no doubts about the conventions that are named here."""
+    """What the user has said about a file. A reader does not warn about a convention that is named here."""
 
     has_args: bool = False
     has_result: bool = False
@@ -52,12 +52,12 @@ class Choice(NamedTuple):
 
 
 def blanked(source: Source, start: int, end: int) -> Source:
-    """The source without this stretch, and with all else in its place."""
+    """Return the source with spaces in place of this stretch, so that all else keeps its line and column."""
     return Source(source.text[:start] + re.sub(".", " ", source.text[start:end]) + source.text[end:], source.name)
 
 
 def start_values(source: Source, pattern: str) -> tuple[list[int], Source]:
-    """The numbers on the first line of code, if the pattern is that whole line, and the source without it."""
+    """Return the numbers on the first line of code and the source without it, or [] if it is not like the pattern."""
     line = re.compile(r"^[ \t]*[^\s#%/].*", re.MULTILINE).search(source.text)
     code = line and re.sub(r"(#|%|//).*", "", line[0]).strip()
     if not line or not code or not re.fullmatch(pattern, code, re.IGNORECASE):
@@ -66,7 +66,7 @@ def start_values(source: Source, pattern: str) -> tuple[list[int], Source]:
 
 
 def started(program: Program, values: Sequence[int], first: int) -> Program:
-    """Gives the registers from R<first> on these start values. The zeros at either end are not inputs."""
+    """Make the registers from R<first> on the inputs, with these start values. Zeros at either end are left out."""
     positive = [at for at, value in enumerate(values) if value]
     if not positive:
         return program
@@ -76,21 +76,23 @@ def started(program: Program, values: Sequence[int], first: int) -> Program:
     )
 
 
-def is_tidy(graph: Graph) -> bool:
+def is_well_formed(graph: Graph) -> bool:
     """Whether each line can be reached, and can reach a halt. The last node is the halt past the end."""
     reached, targets = [0], {node: [edge.target for edge in edges] for node, edges in enumerate(graph)}
-    for node in reached:  # which grows
+    for node in reached:  # a worklist: it grows as we go. `pop` sees to it that each node is expanded once
         reached += targets.pop(node, ())
     halts = (node for node, edges in enumerate(graph) if not edges)
     return {*range(len(graph) - 1)} <= {*reached} & leading_to(targets_of(graph), halts)
 
 
 def parse_shallow(grammar: Grammar, source: Source, rule: str = "start") -> Node:
-    """Brackets are counted first, so that a refusal does not have to wait for the parser."""
+    """Parse the text, unless its brackets nest too deep. They are counted first, so that a refusal is quick."""
     depth = 0
     for mark in re.finditer(r'[{}()]|//.*|".*"', source.text):
         depth += {"{": 1, "(": 1, "}": -1, ")": -1}.get(mark[0], 0)
-        if depth > limits.NESTING_DEPTH + (mark[0] == "("):
+        # The deepest block may still hold a pair of round brackets, as in `inc(0)`.
+        deepest = limits.NESTING_DEPTH + 1 if mark[0] == "(" else limits.NESTING_DEPTH
+        if depth > deepest:
             raise too_deep(Span(source, *mark.span()))
     return grammar.parse(source, rule=rule)
 

@@ -8,6 +8,7 @@ from pglb.text.source import Source, Span
 from rmc import tuning
 
 _MOVES = {"l", "r", "n", "s", "left", "right", "stay", "<", ">", "*", "-1", "+1"}
+_SAMPLE_CHARACTERS = tuning.SAMPLE_LINES * 100
 _HEADED_ROW = r"^[ \t|]*[a-z][ \t:|]+[0-9][lr][a-z][ \t|]+([0-9][lr][a-z]|---)"  # A: 1RB 1LB
 # The first pattern that is found names the form.
 _FORMS = (
@@ -20,13 +21,13 @@ _FORMS = (
 
 
 def is_headed_table(source: Source) -> bool:
-    """Whether it has a row such as `A: 1RB 1LB`, which would pass for a Minsky line with odd labels."""
-    return bool(re.search(_HEADED_ROW, source.text[: tuning.SAMPLE_LINES * 100], re.IGNORECASE | re.MULTILINE))
+    """Whether the text has a row such as `A: 1RB 1LB`, which would pass for a Minsky line with odd labels."""
+    return bool(re.search(_HEADED_ROW, source.text[:_SAMPLE_CHARACTERS], re.IGNORECASE | re.MULTILINE))
 
 
 def refusal_of(source: Source) -> InputError | None:
     """Return the error that names the form, if the text looks like one. Ask this only of a text that was not read."""
-    sample = source.text[: tuning.SAMPLE_LINES * 100]
+    sample = source.text[:_SAMPLE_CHARACTERS]
     found = ((re.search(pattern, sample, re.IGNORECASE | re.MULTILINE), form) for pattern, form in _FORMS)
     sign, form = next(((sign, form) for sign, form in found if sign), (_first_quintuple(sample), "quintuples"))
     if sign is None:
@@ -40,7 +41,10 @@ def refusal_of(source: Source) -> InputError | None:
 
 
 def _first_quintuple(text: str) -> re.Match[str] | None:
-    """If most lines are such. Each has a state and a symbol, then a symbol, a move and a state in any order."""
+    """Return the first line that is a quintuple, if most lines are.
+
+    A quintuple has a state and a symbol, and then a symbol, a move and a state in any order.
+    """
     lines = list(islice(re.finditer(r"^[ \t]*+(?![;#%]|//).+", text, re.MULTILINE), tuning.SAMPLE_LINES))
     quintuples = [line for line in lines if _is_quintuple(line[0])]
     return quintuples[0] if 2 * len(quintuples) > len(lines) else None

@@ -1,4 +1,8 @@
-"""FRACTRAN: a list of fractions, whose primes are the registers."""
+"""FRACTRAN: a list of fractions, whose primes are the registers.
+
+Each step multiplies the state by the first fraction that gives a whole number. So the graph has one node, with an edge
+for each fraction: 3/2 needs an exponent of 2 that is at least 1, lowers that, and raises the exponent of 3.
+"""
 
 import re
 from collections import Counter
@@ -31,30 +35,21 @@ def read(source: Source, choice: Choice) -> Program:
     if not fractions:
         raise InputError("the file has no fractions", Span(source, 0, 0))
     factoriser = Factoriser()
-    changes = []
-    for fraction in fractions:
-        above, below = fraction.children
-        if below is None and (bar := _BAR_OR_COMMENT.match(source.text, span_of(source, above).end)):
-            message = "this could be a fraction bar or a comment; write / for the one, and # for the other"
-            raise InputError(message, Span(source, *bar.span(1)))
-        change = _exponents(source, above, factoriser)
-        change.subtract(_exponents(source, below, factoriser) if below else {})
-        changes.append({prime: amount for prime, amount in sorted(change.items()) if amount})
-    is_bare = [fraction.children[1] is None for fraction in fractions]
+    changes = [_change(source, fraction, factoriser) for fraction in fractions]
+    is_bare = [below is None for _, below in (fraction.children for fraction in fractions)]  # written with no bar
     start, warnings = {}, []
     if all(is_bare) and not choice.has_notation:
         doubt = "this has no fraction bar, but is taken as FRACTRAN; rmc does not decode a program's Gödel number"
         warnings.append(Notice(f"{doubt}. --from fractran confirms it", span_of(source, fractions[0])))
     # A whole number that comes first is the start: as a fraction it would always apply, and the others never.
     if is_bare[0] and len(fractions) > 1 and not any(is_bare[1:-1]):
-        start, fractions, is_bare = changes.pop(0) or {2: 0}, fractions[1:], [False]
-    made = {prime for change in changes[:-1] for prime, amount in change.items() if amount > 0}
-    # A last fraction n/1 sets flags that the others use too, as in PRIMEGAME.
-    if (
-        is_bare[-1]
-        and len(fractions) > 1
-        and any(amount > 1 or prime not in made for prime, amount in changes[-1].items())
-    ):
+        start = changes.pop(0) or {2: 0}  # the number 1 is kept as 2^0, since {} would mean that there is no start
+        fractions, is_bare = fractions[1:], [False]  # so a bare last number is surely a fraction, and gets no warning
+    # A bare last number may be a misplaced start. But it is a fraction if it only sets flags, as 55 in PRIMEGAME does:
+    # primes to the power 1, which other fractions raise too.
+    raised = {prime for change in changes[:-1] for prime, amount in change.items() if amount > 0}
+    only_sets_flags = all(amount <= 1 and prime in raised for prime, amount in changes[-1].items())
+    if is_bare[-1] and len(fractions) > 1 and not only_sets_flags:
         message = "taken as a fraction over 1, so the run cannot end; a start number goes first, or after the file"
         warnings.append(Notice(message, span_of(source, fractions[-1])))
     index = {prime: register for register, prime in enumerate(sorted(set(start).union(*changes)))}
@@ -63,16 +58,31 @@ def read(source: Source, choice: Choice) -> Program:
         shifts = tuple((index[prime], int(amount)) for prime, amount in amounts.items())
         edges.append(Edge(0, needs=tuple((r, -amount) for r, amount in shifts if amount < 0), shifts=shifts))
     spans = [span_of(source, fraction) for fraction in fractions]
-    machine = Machine([tuple(edges)], 0, [spans], {})
-    names, exponents = (
-        tuple(map(to_decimal, index)),
-        {to_decimal(prime): int(amount) for prime, amount in start.items()},
+    return Program(
+        "fractran",
+        registers=tuple(map(to_decimal, index)),
+        inputs=None,
+        output=None,
+        warnings=tuple(warnings),
+        machine=Machine([tuple(edges)], start=0, spans=[spans], endings={}),
+        has_replies=False,
+        start={to_decimal(prime): int(amount) for prime, amount in start.items()},
     )
-    return Program("fractran", names, None, None, tuple(warnings), machine, has_replies=False, start=exponents)
+
+
+def _change(source: Source, fraction: Node, factoriser: Factoriser) -> dict[int, int]:
+    """Return what the fraction adds to the exponent of each prime: {2: -2, 3: 1} for 3/4."""
+    above, below = fraction.children
+    if below is None and (bar := _BAR_OR_COMMENT.match(source.text, span_of(source, above).end)):
+        message = "this could be a fraction bar or a comment; write / for the one, and # for the other"
+        raise InputError(message, Span(source, *bar.span(1)))
+    change = _exponents(source, above, factoriser)
+    change.subtract(_exponents(source, below, factoriser) if below else {})
+    return {prime: amount for prime, amount in sorted(change.items()) if amount}
 
 
 def _with_plain_fractions(text: str) -> str:
-    """3%2, 3 % 2, 3//2 and (3/2)  →  3/2, in the same columns. The first three would lose their ends to a comment."""
+    """Rewrite 3%2, 3 % 2, 3//2 and (3/2) as 3/2, in the same columns. Else % and // would start a comment."""
     text = re.sub(SPACED_PERCENTS, lambda line: line[0].replace("%", "/"), text, flags=re.MULTILINE)
     text = re.sub(r"(?<=[0-9])(%|//)(?=[0-9])", lambda bar: "/".ljust(len(bar[0])), text)
     return re.sub(r"(?<![^\s,\[{(])\(([0-9]+ */ *[0-9]+)\)(?!\s*[*^/])", r" \1 ", text)

@@ -21,7 +21,8 @@ _GRAMMAR = Grammar(
     __file__, "grammars/lettered.lark", "a line is like 'l0: a- -> l1, l2', '1: ADD A 2' or '2: ZER A 4 3'"
 )
 _VERB = r"(?:inc|dec|add?|sub|(?:is_?)?zero?)"
-_NAME = r"(?!r[_ \t]*\{?[0-9])[^\W\d]\w*"
+_NAME = r"(?!r[_ \t]*\{?[0-9])[^\W\d]\w*"  # a name that is no numbered register
+# A line of code that has something like `a+`, `SUB A` or a zero test.
 _SIGN = re.compile(
     rf"^[^#%/\n]*?\b({_NAME}\^?[ \t]*(\+|-(?!>))|({_VERB}|de\w+)[ \t(_]+{_NAME}|(is_?)?zero?[ \t(_]+\w)",
     re.IGNORECASE | re.MULTILINE,
@@ -44,7 +45,7 @@ def lines_of(source: Source) -> list[Node]:
 
 
 def register_named(name: str, known: tuple[str, ...]) -> str:
-    """Letter case makes no difference, so a register keeps the spelling that it first had."""
+    """Return the register's name as the program spells it, since letter case makes no difference."""
     if not name.isidentifier():
         raise InputError(f"{quoted(name)} is not a register; this program's are {', '.join(known)}")
     return next((other for other in known if other.lower() == name.lower()), name)

@@ -1,4 +1,13 @@
-"""Minsky machines: `L0: R1- -> L1, L2`."""
+"""Minsky machines, in their many spellings.
+
+    L0: R1- -> L1, L2    decrement R1 and go to L1, or go to L2 if it is 0
+    L1: R0+ -> L0        increment R0 and go to L0
+    L2: HALT
+
+A parsed line has two children: its label or None, and its instruction. That is a `halt`, or it is `signed` (register,
+sign or None, targets), or `worded` (word, register, targets) as in `DEC R1 L1 L2`. For named registers and the Norma
+machine, see lettered.py.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +25,7 @@ from pglb.numbers.integers import to_decimal
 from pglb.text.grammar import Grammar, Node, span_of
 from pglb.text.source import Source, Span
 from rmc.notations import lettered
-from rmc.notations.common import NUMBERED, Choice, in_order, is_tidy, numbered_register, start_values, started
+from rmc.notations.common import NUMBERED, Choice, in_order, is_well_formed, numbered_register, start_values, started
 from rmc.notations.doubts import register_doubts
 from rmc.program import Program
 
@@ -25,6 +34,8 @@ _GRAMMAR = Grammar(
 )
 _HALTS = ("halt", "h", "arrêt", "arret", "stop")
 _TAG = re.compile(r"^[ \t]*#(input|output)s?\b:?((?:[ \t,]+\w+)+)[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_CONFIGURATION = r"\(\s*[0-9]+(\s*,\s*[0-9]+)+\s*\)"  # `(0, 7, 3)`: the label to start at, and then R0, R1, ...
+# `registers 7 3`, or four or more bare numbers. Fewer could be an instruction.
 _START_ROW = r"registers?\b:?[\s,0-9]+|[0-9]+([\s,]+[0-9]+){3,}"
 _BARE_HALT = re.compile(rf"[0-9]+ ({'|'.join(_HALTS)}|end)", re.IGNORECASE)
 
@@ -42,59 +53,83 @@ def register_named(program: Program | None, name: str) -> str:
 
 
 def read(source: Source, choice: Choice) -> Program:
-    configuration, source = start_values(source, r"\(\s*[0-9]+(\s*,\s*[0-9]+)+\s*\)")
-    values, source = (configuration[1:], source) if configuration else start_values(source, _START_ROW)
+    configuration, source = start_values(source, _CONFIGURATION)
+    if configuration:
+        start_label, values = configuration[0], configuration[1:]
+    else:
+        start_label = None
+        values, source = start_values(source, _START_ROW)
     lines, steps, is_norma = _instructions(source)
     index = _registers(steps, lines, source)
     is_numbered = "R0" in index
-    spans = [(span_of(source, line.children[1]),) * 2 for line in lines]
-    names = [line.children[0] for line in lines]
+    spans = [span_of(source, _instruction(line)) for line in lines]
+    names = [_label(line) for line in lines]
+
     counts_from_1 = is_norma and not any(names) and choice.first_line is None
     labels, graph = _resolved(source, names, steps, index, 1 if counts_from_1 else choice.first_line)
-    if is_norma:  # where a jump to a number that no line has is the way to halt
+    if is_norma:  # in Norma, a jump to a number that no line has is the way to halt
         labels.warnings[:] = [warning for warning in labels.warnings if not getattr(warning.span, "text", "").isdigit()]
     if counts_from_1:
         labels.warnings.append(Notice("lines are taken to count from 1; --first-line 0 changes that"))
-    start = _start(labels, configuration[0] if configuration else None, steps[0] is None, spans[0][0])
+    start = _start(labels, start_label, begins_with_halt=steps[0] is None, span=spans[0])
     if not values and _may_be_start_row(lines):
         labels.warnings.append(
-            Notice("this is taken for an instruction; for start values, write 'registers' before it", spans[0][0])
+            Notice("this is taken for an instruction; for start values, write 'registers' before it", spans[0])
         )
+
     inputs, outputs = (_tagged(source, tag, index) for tag in ("input", "output"))
     choice = choice._replace(has_args=choice.has_args or bool(inputs), has_result=choice.has_result or bool(outputs))
+    usual_output = "R0" if is_numbered else None  # among named registers it is guessed below
     program = Program(
         "minsky",
-        tuple(index),
-        inputs or None,
-        outputs[0] if outputs else "R0" if is_numbered else None,
-        tuple(labels.warnings),
-        Machine(graph, start, spans, {}),
+        registers=tuple(index),
+        inputs=inputs or None,
+        output=outputs[0] if outputs else usual_output,
+        warnings=tuple(labels.warnings),
+        machine=Machine(graph, start, spans=[(span, span) for span in spans], endings={}),
         labels={line: name for line, name in enumerate(labels.names) if name},
         has_named_inputs=bool(inputs),
     )
     if not is_numbered:
         if values:
-            raise InputError("start values are for numbered registers, and these have names", spans[0][0])
+            raise InputError("start values are for numbered registers, and these have names", spans[0])
         return lettered.with_guessed_registers(program, choice)
-    jumps_on_zero = any(step and len(step.targets) == 2 and not step.targets[0] for step in steps)
-    doubts = partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=jumps_on_zero)
+    # Only `decjz` has two targets of which the first is the next line.
+    has_decjz = any(step and len(step.targets) == 2 and not step.targets[0] for step in steps)
+    doubts = partial(register_doubts, choice=choice, r0_is_usual=True, tests_constant_zeros=has_decjz)
     return started(replace(program, input_prefix="R", doubts=doubts), values, first=0)
 
 
+def _label(line: Node) -> Token | None:
+    label: Token | None = line.children[0]
+    return label
+
+
+def _instruction(line: Node) -> Node:
+    instruction: Node = line.children[1]
+    return instruction
+
+
+def _lacks_sign(line: Node) -> bool:
+    """Whether the instruction is only a register and its targets, as in `1 2 3`."""
+    instruction = _instruction(line)
+    return instruction.data == "signed" and not instruction.children[1]
+
+
 def _instructions(source: Source) -> tuple[list[Node], list[_Step | None], bool]:
-    """The lines, what each does, and whether they are Norma's. A halt has no step."""
+    """Parse the text. Return its lines, the step of each or None for a halt, and whether they are Norma's."""
     try:
         lines = _GRAMMAR.parse(source).children
         if not lines:
             raise InputError("the file has no instructions", Span(source, 0, 0))
-        _settle_bare_halts(source, lines)
-        return lines, [_step(source, line.children[1], is_norma=False) for line in lines], False
+        _disambiguate_bare_halts(source, lines)
+        return lines, [_step(source, _instruction(line), is_norma=False) for line in lines], False
     except InputError:
         if not lettered.is_lettered(source):
             raise
     lines = lettered.lines_of(source)
     is_norma = _is_norma(lines)
-    return lines, [_step(source, line.children[1], is_norma) for line in lines], is_norma
+    return lines, [_step(source, _instruction(line), is_norma) for line in lines], is_norma
 
 
 def _is_norma(lines: list[Node]) -> bool:
@@ -102,10 +137,10 @@ def _is_norma(lines: list[Node]) -> bool:
 
     A zero test shows that. With none, the program must run straight through, so that it makes no difference.
     """
-    worded = [line.children[1].children for line in lines if line.children[1].data == "worded"]
+    worded = [instruction.children for instruction in map(_instruction, lines) if instruction.data == "worded"]
     if any("zer" in word.lower() for word, _, _ in worded):
         return True
-    labels = [_loosely((line.children[0] or "").rstrip(":.) \t")) for line in lines]
+    labels = [_loosely((_label(line) or "").rstrip(":.) \t")) for line in lines]
     targets = [[_loosely(target) for target in written.children] for _, _, written in worded]
     if len(worded) < len(lines) or any(len(written) != 1 for written in targets):
         return False
@@ -113,20 +148,21 @@ def _is_norma(lines: list[Node]) -> bool:
 
 
 def _registers(steps: list[_Step | None], lines: list[Node], source: Source) -> dict[str, int]:
-    """The index of each, by its first spelling. All are numbered, and then R0 is among them, or none is."""
+    """Map each register, as it is first spelt, to its index. Either all are numbered, R0 included, or none is."""
     uses = [(step.register, line) for step, line in zip(steps, lines, strict=True) if step]
     named = [(name, line) for name, line in uses if not re.fullmatch("R[0-9]+", name)]
     if not named:
         return in_order({"R0", *(name for name, _ in uses)})
     if len(named) < len(uses):
-        problem = f"the register {quoted(named[0][0])} has a name, and others have numbers"
-        raise InputError(problem, span_of(source, named[0][1].children[1]))
+        name, line = named[0]
+        problem = f"the register {quoted(name)} has a name, and others have numbers"
+        raise InputError(problem, span_of(source, _instruction(line)))
     spellings = {name.lower(): name for name, _ in reversed(named)}
     return {spellings[key]: index for index, key in enumerate(sorted(spellings))}
 
 
 def _tagged(source: Source, tag: str, index: dict[str, int]) -> tuple[str, ...]:
-    """The registers on the last `#INPUT` or `#OUTPUT` line. One that lists anything else is a plain comment."""
+    """Return the registers on the last `#INPUT` or `#OUTPUT` line. One that lists anything else is a comment."""
     is_numbered, known = "R0" in index, {name.lower(): name for name in index}
     for found in reversed(list(_TAG.finditer(source.text))):
         names = re.findall(r"\w+", found[2].lower()) if found[1].lower() == tag else []
@@ -138,22 +174,25 @@ def _tagged(source: Source, tag: str, index: dict[str, int]) -> tuple[str, ...]:
 def _resolved(
     source: Source, names: list[Token | None], steps: list[_Step | None], index: dict[str, int], first_line: int | None
 ) -> tuple[_Labels, Graph]:
-    """The graph, with each target found among the labels."""
+    """Return the labels and the graph. Warn if unlabelled lines would fit better when counted from 1."""
     registers = {name.lower(): register for name, register in index.items()}
 
     def graph_of(labels: _Labels) -> Graph:
         graph: list[tuple[Edge, ...]] = []
         for following, step in enumerate(steps, 1):
-            nodes = [labels.line_of(target) if target else following for target in step.targets] if step else []
-            graph.append(
-                counter_edges(step.method, registers[step.register.lower()], nodes[0], nodes[-1]) if step else ()
-            )
+            if step is None:
+                graph.append(())
+                continue
+            nodes = [labels.line_of(target) if target else following for target in step.targets]
+            graph.append(counter_edges(step.method, registers[step.register.lower()], nodes[0], nodes[-1]))
         return [*graph, ()]
 
-    graph = graph_of(labels := _Labels(source, names, first_line or 0))
+    labels = _Labels(source, names, first_line or 0)
+    graph = graph_of(labels)
     if first_line is None and not any(names):
-        other = _Labels(source, names, 1)
-        if is_tidy(graph_of(other)) and not other.warnings and (labels.warnings or not is_tidy(graph)):
+        from_1 = _Labels(source, names, 1)
+        fits_from_1 = is_well_formed(graph_of(from_1)) and not from_1.warnings
+        if fits_from_1 and (labels.warnings or not is_well_formed(graph)):
             labels.warnings[:] = [
                 Notice("lines are taken to count from 0, although they fit better from 1; --first-line 1 changes that")
             ]
@@ -161,13 +200,15 @@ def _resolved(
 
 
 def _start(labels: _Labels, stated: int | None, begins_with_halt: bool, span: Span) -> int:
+    """Return the line to start at: the `stated` one, or else the first. If that is a halt, label 0 is preferred."""
     if stated is not None:
         if (line := labels.numbered(stated)) is None:
             raise InputError(
                 f"the first line says to start at {to_decimal(stated)}, which is no line", Span(span.source, 0, 0)
             )
         return line
-    if (zero := labels.labelled(0)) and not begins_with_halt:
+    zero = labels.labelled(0)  # false if no line has that label, and also if the first has it
+    if zero and not begins_with_halt:
         labels.warnings.append(
             Notice("the run is taken to start here, and not at label 0; put first the line to start at", span)
         )
@@ -175,19 +216,25 @@ def _start(labels: _Labels, stated: int | None, begins_with_halt: bool, span: Sp
 
 
 def _may_be_start_row(lines: list[Node]) -> bool:
-    """A first line of bare numbers, where no other is written so."""
-    bare = [line.children[1].data == "signed" and not line.children[1].children[1] for line in lines]
-    first = lines[0].children[1]
-    return bare[0] and not any(bare[1:]) and len(lines) > 1 and not lines[0].children[0] and first.children[0].isdigit()
+    """Whether the first line is bare numbers and no other is written so. It may then be meant as start values."""
+    first, *others = lines
+    if not others or _label(first) or not _lacks_sign(first) or any(map(_lacks_sign, others)):
+        return False
+    register, _, _ = _instruction(first).children
+    return bool(register.isdigit())
 
 
-def _settle_bare_halts(source: Source, lines: list[Node]) -> None:
-    """`2 HALT` is a numbered halt, or an increment of R2 with its sign left out. The other lines must say which."""
-    unsigned = [line for line in lines if line.children[1].data == "signed" and not line.children[1].children[1]]
-    doubtful = [line for line in unsigned if not line.children[0] and _BARE_HALT.fullmatch(span_of(source, line).text)]
-    has_bare_labels = any(line.children[0] and line.children[0].isdigit() for line in lines)
+def _disambiguate_bare_halts(source: Source, lines: list[Node]) -> None:
+    """Decide whether `2 HALT` is a halt with label 2, or an increment of R2 with its sign left out.
+
+    It is rewritten to a halt if some line has a bare number as its label. Otherwise it stays an increment if a line of
+    another form lacks its sign too. If neither holds, raise InputError.
+    """
+    unsigned = list(filter(_lacks_sign, lines))
+    doubtful = [line for line in unsigned if not _label(line) and _BARE_HALT.fullmatch(span_of(source, line).text)]
+    has_bare_labels = any(label and label.isdigit() for label in map(_label, lines))
     for line in doubtful:
-        number, _, targets = line.children[1].children
+        number, _, targets = _instruction(line).children
         if has_bare_labels:
             line.children[:] = [number, Tree("halt", targets.children)]
         elif len(doubtful) == len(unsigned):
@@ -196,6 +243,7 @@ def _settle_bare_halts(source: Source, lines: list[Node]) -> None:
 
 
 def _step(source: Source, node: Node, is_norma: bool) -> _Step | None:
+    """Return what the instruction does, or None for a halt. With no sign or word, the number of targets decides."""
     if node.data == "halt":
         return None
     first, second, rest = node.children
@@ -212,7 +260,7 @@ def _step(source: Source, node: Node, is_norma: bool) -> _Step | None:
             return _Step("decr", name, [None, *targets])
         problem = f"{operation} has one target, for a register that is zero"
     elif is_decrement:
-        if len(targets) == 2 or (is_norma and len(targets) < 2):  # Norma's goes on in one way, and stops at 0
+        if len(targets) == 2 or (is_norma and len(targets) < 2):  # Norma's has one successor, and leaves 0 as it is
             return _Step("decr", name, targets or [None])
         problem = "a decrement needs two targets: for a nonzero register, then for zero"
     elif len(targets) == 1 or (word and not targets):
@@ -223,11 +271,13 @@ def _step(source: Source, node: Node, is_norma: bool) -> _Step | None:
 
 
 def _loosely(label: str) -> str:
-    """`L_01`, `l1` and `1` come out the same, and so do `Loop_end` and `loopend`."""
+    """Normalise a label, so that `L_01`, `l1` and `1` come out the same, and so do `Loop_end` and `loopend`."""
     return re.sub(r"^l?0*(?=[0-9]+$)", "", re.sub(r"[_{}\s]", "", label.lower()))
 
 
 class _Labels:
+    """Finds the line that a target means: by its exact label, by a loose spelling, or by counting from `first`."""
+
     def __init__(self, source: Source, labels: list[Token | None], first: int) -> None:
         self._first = first
         self.warnings: list[Notice] = []
@@ -241,20 +291,23 @@ class _Labels:
             if self._exact.setdefault(name, line) != line:
                 raise InputError(f"the label {quoted(name)} is defined twice", span_of(source, labels[line]))
             self._loose.setdefault(_loosely(name), []).append(line)
+        # If some label is a number other than its line's position, counting lines cannot be trusted.
         self._is_numbered_otherwise = any(
             key.isdigit() and key != str(line + first) for key, lines in self._loose.items() for line in lines
         )
 
     def labelled(self, number: int) -> int | None:
+        """Return the first line whose label is this number, if any."""
         return next(iter(self._loose.get(to_decimal(number), ())), None)
 
     def numbered(self, number: int) -> int | None:
+        """Return the line whose label is this number, or else the one at that position, if any."""
         line = number - self._first
         is_counted = 0 <= line < len(self.names) and not self._is_numbered_otherwise
         return line if is_counted and self.labelled(number) is None else self.labelled(number)
 
     def line_of(self, target: Token) -> int:
-        """The line that a target names. The one past the last stands for halting."""
+        """Return the line that a target names. If there is none, return the one past the last, which halts."""
         key, span = _loosely(target), span_of(self._source, target)
         if target in self._exact:
             return self._exact[target]

@@ -24,22 +24,24 @@ def register_named(program: Program | None, name: str) -> str:
 def read(source: Source, choice: Choice) -> Program:
     if not (body := _block(source, parse_shallow(_GRAMMAR, source))):
         raise InputError("the file has no instructions", Span(source, 0, 0))
-    doubts = partial(register_doubts, choice=choice, zero_is_usual=True, spare_zeros=False)
-    return replace(program_of("pmmn", body, "R0", "R"), doubts=doubts)
+    doubts = partial(register_doubts, choice=choice, r0_is_usual=True, tests_constant_zeros=False)
+    return replace(program_of("pmmn", body, output="R0", input_prefix="R"), doubts=doubts)
 
 
 def _block(source: Source, block: Node | None) -> list[Statement]:
     statements: list[Statement] = []
     for node in block.children if block else ():
-        step = node if node.data == "step" else node.children[0]
+        is_test = node.data != "step"  # a loop or a choice has a step as its test, and then its blocks
+        step, *blocks = node.children if is_test else [node]
         word, register, amount, _ = step.children
-        span, action = span_of(source, step), Action(register_named(None, register), word.lower()[:3] + "r")
-        if (amount is not None) != (word.lower() == "inc_by") or (step is not node and action.method != "decr"):
+        method = "decr" if word.lower() == "dec" else "incr"
+        span, action = span_of(source, step), Action(register_named(None, register), method)
+        if (amount is not None) != (word.lower() == "inc_by") or (is_test and method != "decr"):
             raise InputError("the forms are inc(r), inc_by(r, n) and dec(r), and only dec is a test", span)
-        if step is node:
+        if not is_test:
             statements.append(Primitive(span, Basic(action), from_decimal(str(amount or 1))))
         elif node.data == "loop":
-            statements.append(While(span, Basic(action, False), _block(source, node.children[1])))
+            statements.append(While(span, Basic(action, skips_on=False), _block(source, blocks[0])))
         else:
-            statements.append(If(span, Basic(action, False), *(_block(source, part) for part in node.children[1:])))
+            statements.append(If(span, Basic(action, skips_on=False), *(_block(source, part) for part in blocks)))
     return statements

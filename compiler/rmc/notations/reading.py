@@ -39,7 +39,7 @@ def load(
     result: str | None = None,
     first_line: int | None = None,
 ) -> Program | InstructionSequence:
-    """`parse` for a file."""
+    """Read a file as `parse` reads a text."""
     expect(path, str | os.PathLike, "load takes a path")
     return read(read_source(path), notation, args, result, first_line)
 
@@ -52,20 +52,27 @@ def read(
     first_line: int | None = None,
     folder: str | None = None,
 ) -> Program | InstructionSequence:
-    """With a `folder`, the source may include no file outside that."""
+    """Read the text in this notation, or else the one detected. It may include no file outside `folder`, if given."""
     if notation not in (None, *NOTATIONS):
         raise InputError(f"the notation must be one of {', '.join(NOTATIONS)}")
     if first_line not in (None, 0, 1):
         raise InputError("the first line is called 0 or 1")
     flags = Flags(notation, args, result, first_line)
-    choice = Choice(args is not None, result is not None, first_line, notation is not None, folder)
+    choice = Choice(
+        has_args=args is not None,
+        has_result=result is not None,
+        first_line=first_line,
+        has_notation=notation is not None,
+        folder=folder,
+    )
     try:
-        if (notation := notation or detect(source)) == SEQUENCE:
+        notation = notation or detect(source)
+        if notation == SEQUENCE:
             sequence = read_sequence(source)
         else:
             check_length(source)
             if notation == "minsky" and not choice.has_notation and is_headed_table(source):
-                raise InputError("this is no Minsky machine")
+                raise InputError("this is no Minsky machine")  # `refusal_of` words it better, below
             program: Program = import_module(READERS[notation]).read(source, choice)
     except InputError as error:
         raise refusal_of(source) or error from None
@@ -77,7 +84,7 @@ def read(
 
 
 def _with_choices(program: Program) -> Program:
-    """The program with the registers that its flags name, and with the warnings that depend on those."""
+    """Return the program with the registers that its flags name, and with the warnings that depend on those."""
     _, args, result, first_line = program.flags
     assert program.source
     notation, reader = program.notation, import_module(READERS[program.notation])
@@ -94,24 +101,25 @@ def _with_choices(program: Program) -> Program:
         )
     if result is not None:
         program = replace(program, output=reader.register_named(program, str(result).strip()))
-    doubts = _strangers(program, "--args", program.inputs or ()) if args is not None else []
+    doubts = _unused_register_warnings(program, "--args", program.inputs or ()) if args is not None else []
     if dropped := [name for name, value in program.start.items() if value and name not in (program.inputs or [name])]:
         doubts.append(Notice(f"--args leaves out {dropped[0]}, so its start value counts only in a run with no inputs"))
     if first_line is not None and notation not in NUMBERED_LINES:
         doubts.append(Notice(f"--first-line has no effect here, since jumps in {notation} do not go by line numbers"))
-    doubts += _strangers(program, "--result", [program.output]) if result is not None and program.output else []
+    if result is not None and program.output:
+        doubts += _unused_register_warnings(program, "--result", [program.output])
     chosen = [*(program.inputs or ()), *filter(None, [program.output])]
     registers = tuple(dict.fromkeys([*program.registers, *chosen]))
     program = replace(program, registers=registers)
     return replace(program, warnings=(*program.warnings, *doubts, *program.doubts(program)))
 
 
-def _strangers(program: Program, flag: str, names: Sequence[str]) -> list[Notice]:
-    """A program may ignore an input on purpose, but more often the flag has a slip in it."""
+def _unused_register_warnings(program: Program, flag: str, names: Sequence[str]) -> list[Notice]:
+    """Warn of each register that the flag names and the program does not use. That is usually a slip."""
     used = {
         program.registers[register] for edges in program.machine.graph for edge in edges for register in edge.uses()
     }
     own = brief(", ".join(name for name in program.registers if name in used and "." not in name)) or "none"
-    passed_on = {program.output} & {*(program.inputs or ())}
+    passed_on = {program.output} & {*(program.inputs or ())}  # an input that is also the result needs no instruction
     unused = [name for name in names if name not in used | passed_on]
     return [Notice(f"{flag} names {name}, which the program does not use; it uses {own}") for name in unused]

@@ -1,4 +1,8 @@
-"""Turing machines in the busy beaver spelling, `1RB1LB_1LA1RZ`."""
+"""Turing machines in the busy beaver spelling, `1RB1LB_1LA1RZ`.
+
+There is a row for each state A, B, …, and in it a *cell* for each symbol that may be read. The cell `1RB` writes 1,
+moves right and goes to state B. The table is kept for runs on a tape, and is also translated to RML for compiling.
+"""
 
 import re
 from collections.abc import Iterator
@@ -45,7 +49,10 @@ def read(source: Source, choice: Choice) -> Program:
 
 
 def _rows(source: Source) -> tuple[_Rows, list[Notice]]:
-    """Rows end at `_` or a line's end, and else at gaps that differ from those between transitions."""
+    """Split the text into rows of cells, and return those with a warning if the rows had to be guessed.
+
+    Rows end at `_` or a line's end, and else at gaps that differ from those between cells.
+    """
     text = re.sub(r"(#|%|//).*", lambda comment: " " * len(comment[0]), source.text)
     cells = (_CELL.finditer(text, *stretch.span()) for stretch in re.finditer(r"[^_\n]+", text))
     marked = list(filter(None, ([Span(source, *cell.span()) for cell in row] for row in cells)))
@@ -55,8 +62,10 @@ def _rows(source: Source) -> tuple[_Rows, list[Notice]]:
     # In a table of several lines, other gaps may only be there to line it up.
     is_table = {len(row) for row in spaced} == {len(spaced[0])} and len(spaced[0]) >= _symbols_written(spaced)
     rows = spaced if len(marked) == 1 or is_table else marked
-    if len(rows) > 1 or len(row := rows[0]) <= 2 or not any(cell.text[2:] in ("b", "B") for cell in row):
+    row = rows[0]
+    if len(rows) > 1 or len(row) <= 2 or not any(cell.text[2:] in ("b", "B") for cell in row):
         return rows, []
+    # One long row that goes to state B is probably several rows with nothing between them.
     width = _symbols_written(rows)
     if len(row) % width or len(row) == width:
         return rows, [Notice("this is taken as one row, so B halts; put _ between the rows", row[0])]
@@ -76,14 +85,16 @@ def _at_other_gaps(cells: list[Span]) -> _Rows:
 
 
 def _symbols_written(rows: _Rows) -> int:
-    """How many symbols a machine needs for what it writes. None has fewer than two."""
+    """Return how many symbols the machine needs for what it writes, and at least two."""
     return max([2, *(int(cell.text[0]) + 1 for row in rows for cell in row if re.match("[0-9]", cell.text))])
 
 
 def _transition(span: Span, read: int, symbols: int) -> Transition:
+    """Parse the cell for the symbol `read`. An undefined one leaves the tape as it is, and halts."""
     if span.text in _UNDEFINED:
-        return Transition(read, 0, _STATES)
-    if not re.fullmatch("[0-9][lr][a-z]", text := span.text.lower()):
+        return Transition(symbol=read, shift=0, state=_STATES)
+    text = span.text.lower()
+    if not re.fullmatch("[0-9][lr][a-z]", text):
         raise InputError("a transition is a symbol, L or R, and a state, like 1RB; or --- to halt", span)
     if int(text[0]) >= symbols:
         raise InputError(
@@ -93,21 +104,26 @@ def _transition(span: Span, read: int, symbols: int) -> Transition:
 
 
 def _as_rml(table: Table) -> Iterator[str]:
-    """Each half of the tape is a number, whose last digit is nearest the head. The symbol read is in the control."""
+    """Yield the lines of an RML program that simulates the machine, and then counts the cells that are not 0.
+
+    `left` and `right` hold the halves of the tape as numbers, whose last digit is nearest the head. The symbol under
+    the head is in no register: the label s2x1 means state 2, reading 1. A move pushes the written symbol onto the half
+    behind the head, and pops the next one from the half ahead. `t` is a scratch register.
+    """
     base = len(table[0])
 
     def pop(half: str, name: str) -> str:
-        """Divide the half by the base, and go on at the label for the remainder."""
+        """Return code at `{name}_{half}` that divides the half by the base, and goes to `{name}{remainder}`."""
         tests = "; ".join(f"-{half}.decr; goto {name}_{half}{digit}" for digit in range(base))
-        ways = "; ".join(
+        endings = "; ".join(
             f"{name}_{half}{digit}: while +t.decr {{ {half}.incr }}; goto {name}{digit}" for digit in range(base)
         )
-        return f"{name}_{half}: {tests}; t.incr; goto {name}_{half}; {ways}"
+        return f"{name}_{half}: {tests}; t.incr; goto {name}_{half}; {endings}"
 
     yield "output marks"
     for state, row in enumerate(table):
         for symbol, (written, shift, following) in enumerate(row):
-            behind, ahead = ("left", "right")[:: shift or 1]
+            behind, ahead = ("right", "left") if shift < 0 else ("left", "right")
             push = (
                 f"while +{behind}.decr {{ t.incr^{base} }}; while +t.decr {{ {behind}.incr }}; {behind}.incr^{written}"
             )
@@ -115,8 +131,7 @@ def _as_rml(table: Table) -> Iterator[str]:
                 f"s{following}x_{ahead}" if following < len(table) else "count"
             )
         yield from (pop(half, f"s{state}x") for half in ("left", "right"))
-    for half, then in (("left", "countright"), ("right", "done")):
-        name = "count" if half == "left" else "countright"
+    for half, name, then in (("left", "count", "countright"), ("right", "countright", "done")):
         yield f"{name}: +{half}.iszero; goto {then}; {pop(half, name + 'x')}"
         yield from (f"{name}x{digit}: marks.incr^{min(digit, 1)}; goto {name}" for digit in range(base))
     yield "done:"

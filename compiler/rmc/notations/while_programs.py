@@ -1,4 +1,7 @@
-"""LOOP, WHILE and GOTO programs as in Schöning's textbook, and the language S of Davis, Sigal and Weyuker."""
+"""LOOP, WHILE and GOTO programs as in Schöning's textbook, and the language S of Davis, Sigal and Weyuker.
+
+Each statement is translated to RML's statements, and the RML reader makes the machine of those.
+"""
 
 import re
 from collections.abc import Iterator
@@ -24,10 +27,11 @@ _GRAMMAR = Grammar(
     __file__, "grammars/while.lark", "a statement is like x0 := x1 + 2, LOOP x1 DO … END, or IF x1 = 0 THEN GOTO M2"
 )
 _RELATIONS = {"=": "==", "/=": "!=", "<>": "!="}
-_END = ".end"
+_END = ".end"  # the label that HALT goes to. No program can write a name with a dot
 # S may leave out an index of 1. Any other program that has both spellings means two things by them.
 _SAME_VARIABLE = {"x": "x1", "z": "z1", "y1": "y"}
 _SAME_LABEL = {letter: f"{letter}1" for letter in "abcde"}
+# What looks like a division, as in `x1 % 2;`, but starts a comment here.
 _DIVISION = re.compile(
     r"[\w)][ \t]*(%|//)[ \t]*(\d+|x_?\d+)[ \t]*($|[;)]|(end|do|then)\b|[-+*=<>!/]+[ \t]*\d)",
     re.IGNORECASE | re.MULTILINE,
@@ -45,21 +49,22 @@ def register_named(program: Program | None, name: str) -> str:
 
 
 def _plain(name: str) -> str:
-    """x_1, X1 and x01 are one variable."""
+    """Normalise a name, so that x_1, X1 and x01 are one variable."""
     return re.sub(r"^([xyz])_?0*(?=[0-9]+$)", r"\1", name.lower())
 
 
 def read(source: Source, choice: Choice) -> Program:
     source = Source(_without_negative_constants(source.text), source.name)
-    reader = _Reader(source, tree := parse_shallow(_GRAMMAR, source))
-    body = reader.block(tree, 0)
+    tree = parse_shallow(_GRAMMAR, source)
+    reader = _Reader(source, tree)
+    body = reader.block(tree, depth=0)
     if not body:
         raise InputError("the file has no instructions", Span(source, 0, 0))
     # In S, a jump to a label that no line has is the usual way to halt.
     missing = {label: span for label, span in reader.jumps.items() if label not in reader.labels}
     body += [Goto(body[-1].span, _END), *(Label(body[-1].span, label) for label in (_END, *missing))]
     output = "y" if "x0" not in reader.assigned and (reader.is_s or "y" in reader.assigned) else "x0"
-    program = program_of("while", body, output, "x")
+    program = program_of("while", body, output, input_prefix="x")
     warnings = [
         Notice(f"there is no label {quoted(label)}, so going there halts", span)
         for label, span in missing.items()
@@ -77,7 +82,7 @@ def read(source: Source, choice: Choice) -> Program:
 
 
 def _without_negative_constants(text: str) -> str:
-    """x + -1 and x + (-1)  →  x - 1, in the same columns."""
+    """Rewrite x + -1 and x + (-1) as x - 1, in the same columns."""
 
     def opposite(found: re.Match[str]) -> str:
         return ("-" if found[1] == "+" else "+") + found[0][1:].replace("-", " ")
@@ -87,19 +92,21 @@ def _without_negative_constants(text: str) -> str:
 
 def _tokens(tree: Node) -> Iterator[Token]:
     nodes = [tree]
-    for node in nodes:  # which grows
+    for node in nodes:  # a worklist: it grows as we go
         nodes += (child for child in node.children if child and not isinstance(child, Token))
         yield from (child for child in node.children if isinstance(child, Token))
 
 
 class _Reader:
+    """Translates the parse tree, and notes the labels, the jumps and the assigned variables that it meets."""
+
     def __init__(self, source: Source, tree: Node) -> None:
         words = set(map(_plain, _tokens(tree)))
         self.labels: set[str] = set()
         self.jumps: dict[str, Span] = {}
         self.assigned: set[str] = set()
-        self.is_s = "<-" in words
-        self._words = set() if self.is_s else words
+        self.is_s = "<-" in words  # whether the program is in the language S
+        self._kept_apart = set() if self.is_s else words  # the names that no other spelling is merged into
         self._source = source
         self._trees = TreeReader(source, self._variable, lambda node: Basic(TAU))
         self._new_label = (f".{serial}" for serial in count()).__next__
@@ -108,7 +115,8 @@ class _Reader:
         return [self._statement(node, depth) for node in block.children] if block else []
 
     def _statement(self, node: Node, depth: int) -> Statement:
-        span = span_of(self._source, *node.children[: 2 if node.data in ("counted", "loop", "choice") else None])
+        has_body = node.data in ("counted", "loop", "choice")  # its span is then only the keyword and what it tests
+        span = span_of(self._source, *(node.children[:2] if has_body else node.children))
         if depth >= limits.NESTING_DEPTH:
             raise too_deep(span)
         code = Arithmetic(span, self._new_label)
@@ -119,11 +127,12 @@ class _Reader:
                 self.labels.add(self._label(name))
                 return Label(span, self._label(name))
             case "assignment", [name, _, value]:
-                self.assigned.add(target := self._variable(name))
+                target = self._variable(name)
+                self.assigned.add(target)
                 return Group(span, code.assignment(target, ":=", self._trees.number(value), may_alias=False))
-            case "counted", [_, iterations, body]:
+            case "counted", [_, iterations, body]:  # LOOP counts down a copy, so the body cannot change the count
                 counter = f".loop{depth}"
-                loop = While(span, Basic(Action(counter, "decr"), False), self.block(body, depth + 1))
+                loop = While(span, Basic(Action(counter, "decr"), skips_on=False), self.block(body, depth + 1))
                 reset = Primitive(span, Basic(Action(counter, RESET)))
                 return Group(span, [reset, *code.add(self._trees.number(iterations), counter), loop])
             case "loop", [_, test, body]:
@@ -140,7 +149,7 @@ class _Reader:
                 return code.conditional(self._condition(test), [self._goto(name, span)], [])
             case "goto", [_, name]:
                 return self._goto(name, span)
-        return Goto(span, _END)
+        return Goto(span, _END)  # HALT
 
     def _variable(self, name: str) -> str:
         return self._merged(_plain(name), _SAME_VARIABLE)
@@ -149,11 +158,12 @@ class _Reader:
         return self._merged(name.lower().replace("_", ""), _SAME_LABEL)
 
     def _merged(self, name: str, same: dict[str, str]) -> str:
-        return same[name] if name in same and same[name] not in self._words else name
+        """Return the name's other spelling in `same`, unless the program uses that for something else."""
+        return same[name] if name in same and same[name] not in self._kept_apart else name
 
     def _condition(self, test: Node) -> Comparison:
         while test.data == "enclosed":
-            test = test.children[1]
+            _, test, _ = test.children  # drop the brackets
         left, relation, right = test.children
         return Comparison(self._trees.number(left), _RELATIONS.get(relation, str(relation)), self._trees.number(right))
 
