@@ -23,6 +23,7 @@ class Notice(NamedTuple):
         return f"{self.span}: {kind}: {self.message}\n{self.span.excerpt()}"
 
     def located(self) -> str:
+        """Return the message and its place on one line, with no excerpt."""
         return self.message + (f" at {self.span}" if self.span else "")
 
     def __str__(self) -> str:
@@ -51,11 +52,11 @@ class TooLargeError(OverflowError):
 
 
 class UnboundedError(TooLargeError):
-    """The same, in a loop that shows no sign of ever ending."""
+    """A number outgrew the limits in a loop that shows no sign of ever ending."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, if any is near."""
+    """Return "; did you mean 'x'?" for the nearest of the choices, or "" if none is near."""
     from difflib import get_close_matches
 
     nearest = get_close_matches(word, list(choices), n=1)
@@ -67,6 +68,6 @@ def quoted(text: str) -> str:
 
 
 def expect(given: object, kinds: type | UnionType, wanted: str) -> None:
-    """Check an argument of a public function. `wanted` reads like "extract takes a sequence"."""
+    """Raise TypeError unless the argument is of one of these kinds. `wanted` reads like "extract takes a sequence"."""
     if not isinstance(given, kinds):
         raise TypeError(f"{wanted}, not {type(given).__name__}")

@@ -5,13 +5,14 @@ from importlib import import_module
 
 
 def on_demand(package: str, homes: Mapping[str, str]) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
-    """A module's `__getattr__` and `__dir__`. `homes` maps each module to the names that it gives, space-separated."""
+    """Return a package's `__getattr__` and `__dir__`. `homes` maps each module to its public names, space-separated."""
     modules = {name: module for module, names in homes.items() for name in names.split()}
 
     def attribute(name: str) -> object:
         if name not in modules:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        setattr(import_module(package), name, value := getattr(import_module(modules[name]), name))
+        value = getattr(import_module(modules[name]), name)
+        setattr(import_module(package), name, value)  # so that the next use does not come here
         return value
 
     return attribute, lambda: sorted(modules)
