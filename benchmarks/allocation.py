@@ -26,7 +26,14 @@ def report(folder: Path) -> None:
         "textbook": [_measure(example, folder) for example in textbook()],
         "generated": [_measure(long_and_short(seed), folder) for seed in range(_GENERATED)],
     }
-    headings = ["exponent, geometric mean", "the worst", "the same with -O", "-O's gain, geometric mean", "its least"]
+    headings = [
+        "exponent, geometric mean",
+        "the worst",
+        "with -O",
+        "its worst",
+        "-O's gain, geometric mean",
+        "its least",
+    ]
     table(["family", *headings, "proved in 3 s", "slowest proof, seconds"], map(_summary, families, families.values()))
     highest = sorted(families["textbook"], key=lambda row: -row.exponents[0])[:6]
     table(["textbook program", "exponent"], ([row.name, f"{row.exponents[0]:.2f}"] for row in highest))
@@ -60,7 +67,8 @@ def _summary(family: str, rows: Sequence[Row]) -> list[str]:
         f"{len(rows)} {family}",
         f"{geometric_mean(plain):.2f}",
         f"{max(plain):.2f}",
-        f"{geometric_mean(optimised):.2f}; {max(optimised):.2f}",
+        f"{geometric_mean(optimised):.2f}",
+        f"{max(optimised):.2f}",
         f"{geometric_mean(gains):.2f}",
         f"{min(gains):.2f}",
         f"{len(proofs)} of {2 * len(rows)}",

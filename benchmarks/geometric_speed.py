@@ -58,12 +58,10 @@ def _works() -> Iterator[_Work]:
         yield _Work(f"Fibonacci, n = 10^{power}", SAMPLES / "fibonacci.rm", [n], partial(gmpy2.fib, n))
     for power in (5, 6):
         yield _Work(f"factorial of 10^{power}", SAMPLES / "factorial.rm", [10**power], partial(gmpy2.fac, 10**power))
-    yield _Work("Hydra, 10^6 iterations; a plain loop", LOOPS / "hydra.rm", [10**6], partial(_hydra, 10**6))
-    yield _Work("Hydra, 10^7 iterations; by halves", LOOPS / "hydra.rm", [10**7], partial(_hydra_by_halves, 10**7))
+    yield _Work("Hydra, 10^6 iterations", LOOPS / "hydra.rm", [10**6], partial(_hydra, 10**6))
+    yield _Work("Hydra, 10^7 iterations", LOOPS / "hydra.rm", [10**7], partial(_hydra_by_halves, 10**7))
     start = big(2) ** 100_000 - 1
-    yield _Work(
-        "Collatz from 2^100000 − 1; a plain loop", SAMPLES / "collatz.rm", ["2^100000-1"], partial(_collatz, start)
-    )
+    yield _Work("Collatz from 2^100000 − 1", SAMPLES / "collatz.rm", ["2^100000-1"], partial(_collatz, start))
 
 
 def report() -> None:
@@ -78,4 +76,8 @@ def _row(work: _Work) -> list[str]:
     runs = [median(RMC, "run", work.file, *work.inputs, *more) for more in ([], ["--unit", "univ3"])]
     check(all(run.output == f"T {digits}\n" for run in runs), work.name)
     seconds = [run.seconds for run in runs]
-    return [work.name, *map(rough, (by_hand, *seconds, max(seconds) / by_hand, max(run.megabytes for run in runs)))]
+    return [
+        work.name,
+        f"{by_hand:.3f}",
+        *map(rough, (*seconds, max(seconds) / by_hand, max(run.megabytes for run in runs))),
+    ]

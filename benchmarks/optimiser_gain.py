@@ -55,8 +55,8 @@ def report(folder: Path) -> None:
     }
     table(["program", "times fewer steps"], ([name, rough(10**power)] for name, power in gains.items()))
     pairs = [
-        ("four copies, 1000", _COPIES, _COPIES_BY_HAND, [1000]),
-        ("s := a * b, 50 × 50", "input a, b; output s; s := a * b", _PRODUCT_BY_HAND, [50, 50]),
+        ("copying 1000 through four registers in turn", _COPIES, _COPIES_BY_HAND, [1000]),
+        ("multiplying 50 by 50", "input a, b; output s; s := a * b", _PRODUCT_BY_HAND, [50, 50]),
     ]
     table(["program", "steps with -O", "by hand"], (_beside_hand(folder, *pair) for pair in pairs))
 

@@ -85,3 +85,9 @@ def unset_registers(program: Program) -> list[Notice]:
         return []
     name, span = next(iter(unset.items()))
     return [Notice(f"{name} is read but never set, {cause}", span)]
+
+
+def with_unset_registers(program: Program) -> list[Notice]:
+    """Return the program's warnings, and that of `unset_registers` unless one of them is about the inputs already."""
+    is_said = any("--args" in warning.message for warning in program.warnings)
+    return [*program.warnings, *(() if is_said else unset_registers(program))]

@@ -25,6 +25,7 @@ from rmc.backend.plain import Plain, plain_form
 from rmc.backend.tape_control import control_of
 from rmc.backend.translation import mend, rho, spelt_on
 from rmc.program import DEFAULT_TARGET, PGA, RML, TAPE, TARGETS, Program
+from rmc.usage import with_unset_registers
 
 _INPUT = "the input goes to r0"
 # The comments on the six instructions with which ρ ends.
@@ -109,7 +110,9 @@ def compile(
     if paper and (optimise or target == RML):
         raise InputError("--paper gives ρ as printed, so it goes with neither -O nor --target rml")
     plain = _as_written(program) if paper else plain_form(program, for_unit=target != RML, optimise=optimise)
-    warnings = (*program.taking(1).warnings, *(_slips(plain) if paper else ()))
+    # A URM or the like takes as many inputs as it is given, but compiled code takes one.
+    assumed = with_unset_registers(program.taking(1)) if program.input_prefix else program.taking(1).warnings
+    warnings = (*assumed, *(_slips(plain) if paper else ()))
     if target == RML:
         sequence = InstructionSequence(tuple(plain.instructions), inputs=plain.paired)
         return Compiled(target, sequence, warnings, [(1, origin) for origin in plain.origins], plain)

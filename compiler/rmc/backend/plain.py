@@ -131,9 +131,9 @@ def _on_six_registers(
 
 def _remarks(homes: dict[str, set[str]], anew: Regenerated | None, spans: Sequence[Span]) -> list[str]:
     # A name with a dot is the compiler's own.
-    remarks = [f"{name} is in {', '.join(sorted(at))}" for name, at in homes.items() if "." not in name]
+    remarks = [f"{name} is in {' or '.join(sorted(at))}" for name, at in homes.items() if "." not in name]
     if anew:
-        remarks.append("a value may be left out, or sent straight to where it is used")
+        remarks.append("the loops are written anew, so a variable may have no register where its value is not needed")
     packing = anew.remarks_on_packing(spans) if anew and anew.is_packed() else ["nothing is packed"]
     return [*remarks, "the result ends in r2", *packing]
 

@@ -79,7 +79,7 @@ class Row(NamedTuple):
 def units_among(chosen: Sequence[str | Encoding]) -> list[str | Encoding]:
     """Return the units to measure. All the built-in ones are added, unless one of them, or the source, is named."""
     if any(isinstance(unit, str) and unit not in (SOURCE, *UNIVERSAL) for unit in chosen):
-        raise InputError(f"bench's targets are {SOURCE}, {', '.join(UNIVERSAL)} and encodings of your own")
+        raise InputError(f"bench's targets are {SOURCE}, {', '.join(UNIVERSAL)} and your own encodings, each a FILE.py")
     named = chosen if any(isinstance(unit, str) for unit in chosen) else [*UNIVERSAL, *chosen]
     units = [unit for unit in dict.fromkeys(named) if unit != SOURCE]
     if len({getattr(unit, "name", unit) for unit in units}) < len(units):

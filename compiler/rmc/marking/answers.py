@@ -26,7 +26,7 @@ from rmc.notations.reading import read
 from rmc.notations.table import NUMBERED_LINES, SEQUENCE
 from rmc.program import RML, Flags, Program
 from rmc.running.subjects import Runnable, arity, length_of, subject_of
-from rmc.usage import Usage, unset_registers
+from rmc.usage import Usage, with_unset_registers
 from rmc.verification.testing import Tests
 from rmc.verification.verdict import Verdict
 from rmc.verification.verifier import ComparisonContext, compared
@@ -52,10 +52,7 @@ def rows_for(path: str, exercise: Exercise) -> Iterator[Row]:
         _check_includes(answer, exercise)
         fitted = _fitted(answer, exercise)
         if isinstance(fitted, Program):
-            notices = list(fitted.warnings)
-            if not any("--args" in notice.message for notice in notices):  # one warning about the inputs is enough
-                notices += unset_registers(fitted)
-            row["warnings"] = [notice.located() for notice in islice(notices, tuning.MOST_WARNINGS)]
+            row["warnings"] = [notice.located() for notice in with_unset_registers(fitted)[: tuning.MOST_WARNINGS]]
         yield _warned(row | {"tested": 0, "undecided": 0}, "nothing was shown of it within the timeout")
         row = _with_verdict(row, _verdict(fitted, exercise, budget))
     except InputError as error:
@@ -136,7 +133,10 @@ def _with_verdict(row: Row, verdict: Verdict) -> Row:
     if verdict.difference:
         inputs, expected, got = verdict.difference
         return row | {"input": list(map(show, inputs)), "got": str(got), "expected": str(expected)}
-    return row | {"tested": len(verdict.tested), "undecided": verdict.undecided} if verdict.verdict == "tested" else row
+    if verdict.verdict == "proved":
+        return row
+    row |= {"tested": len(verdict.tested), "undecided": verdict.undecided}
+    return _warned(row, "some runs gave no answer in time, so it may be endless") if verdict.undecided else row
 
 
 def _under_other_conventions(
@@ -149,7 +149,9 @@ def _under_other_conventions(
             usual = answer.taking(len(exercise.inputs))
             is_likely = _reads_its_inputs(other, usual) and _passes_screening(other, exercise)
             if is_likely and not (verdict := _verdict(other, exercise, budget)).difference:
-                convention = _as_options(flags)
+                assert isinstance(other, Program)
+                # Among named registers, another result can change which are taken for the inputs.
+                convention = _as_options(flags if other.input_prefix else flags._replace(args=other.inputs))
                 claim = "it is proved right" if verdict.verdict == "proved" else "no difference was found"
                 yield _warned(row | {"convention": convention}, f"{claim} under another convention: {convention}")
                 return

@@ -26,8 +26,7 @@ from rmc.program import Flags, Program
 
 _VERDICTS = ("proved", "differs", "tested", "unreadable")
 _HEADINGS = ["file", "verdict", "instructions", ""]
-_COLUMNS = ("file", "verdict", "instructions", "input", "got", "expected", "convention", "error", "warnings")
-CSV_HEADING = ",".join(_COLUMNS)
+CSV_HEADING = "file,verdict,instructions,input,got,expected,tested,undecided,convention,error,warnings"
 
 Path = str | os.PathLike[str]
 
@@ -98,7 +97,7 @@ def _cells(row: Row) -> list[str]:
 
 def as_csv(row: Row) -> str:
     flat = row | {"input": " ".join(row.get("input", ())), "warnings": "; ".join(row["warnings"])}
-    return csv_line(flat.get(column) for column in _COLUMNS)
+    return csv_line(flat.get(column) for column in CSV_HEADING.split(","))
 
 
 class Marking:

@@ -157,16 +157,19 @@ def compiled_for(program: Program, unit: str | Encoding, count: int | None, opti
     return compile(program.taking(count or 1), unit, optimise=optimise)
 
 
-def _check_count(given: int, wanted: int) -> None:
-    """Raise InputError unless the number of inputs is right. A single input may be left out."""
+def _check_count(given: int, wanted: int, advice: str = "") -> None:
+    """Raise InputError unless the number of inputs is right. A single input may be left out.
+
+    `advice` says how to make the program take more.
+    """
     if given != wanted and (given, wanted) != (0, 1):
-        hint = "; its source's 'input' line, or --args, says which" if given > wanted else ""
+        hint = f"; {advice}" if advice and given > wanted else ""
         raise InputError(f"the program takes {wanted} {'input' if wanted == 1 else 'inputs'}, but got {given}{hint}")
 
 
 def _paired(numbers: list[Natural], wanted: int) -> Natural:
     """Return the inputs as one number, by Cantor pairing. A single input that was left out is 0."""
-    _check_count(len(numbers), wanted)
+    _check_count(len(numbers), wanted, "compile its source with an 'input' line or --args, or add '// rmc: inputs=N'")
     if len(numbers) <= 1:
         return numbers[0] if numbers else 0
     return pair_all([multiply_out(number, "an input") for number in numbers])
@@ -186,7 +189,7 @@ def _on_registers(program: Program, numbers: list[Natural]) -> SourceLaunch:
         inputs = program.inputs
         if program.paired > 1:
             numbers = [_paired(numbers, program.paired)]
-        _check_count(len(numbers), len(inputs))
+        _check_count(len(numbers), len(inputs), "an 'input' line, or --args, says which registers take inputs")
     given = dict(zip(inputs, within_total(numbers), strict=False))
     registers = {name: fitted(multiply_out(given.get(name, 0), "a register")) for name in names}
     return SourceLaunch(program, registers, rest)

@@ -47,6 +47,8 @@ class Verdict:
         else:
             some = "; ".join(map(_listed, self.tested))
         undecided = f"; {self.undecided} more gave no answer in time" if self.undecided else ""
+        if not self.tested:
+            return f"tested: no proof, and on none of {self.undecided} inputs did both give an answer in time"
         return f"tested: no proof, but no difference on {len(self.tested)} inputs ({some}){undecided}"
 
     def to_json(self) -> str:

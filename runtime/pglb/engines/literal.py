@@ -167,4 +167,5 @@ class LiteralRun:
         focus, method = action = self.thread.actions[self.node]
         if focus not in self.operations:
             return Conclusion("D", Notice(f"no service has the focus of {action}"))
-        return Conclusion("D", Notice(f"the service {focus} has no method {method}"))
+        cause = "" if self.operations[focus] else ": it is empty, as it is if two services are given one focus"
+        return Conclusion("D", Notice(f"the service {focus} has no method {method}{cause}"))

@@ -22,8 +22,7 @@ def find_unit(name: str) -> FunctionalUnit[Any] | None:
 def unit_named(name: str) -> FunctionalUnit[Any]:
     unit = find_unit(name.lower())
     if unit is None:
-        known = f"; the units are {', '.join(DEFINITIONS)} and decrN. A command with --unit also takes an encoding's"
-        known += " .py file there, and a function with unit= takes the Encoding"
+        known = f"; the units are {', '.join(DEFINITIONS)} and decrN. An encoding of yours is named by its FILE.py"
         raise InputError(f"there is no unit {quoted(printable(name))}{suggestion(name, DEFINITIONS) or known}")
     return unit
 
@@ -45,6 +44,10 @@ def unit_for(
     """
     actions = {action: position for action, position in sequence.actions().items() if action != TAU}
     methods = {action.method for action in actions}
+    if sequence.unit and not asked and not find_unit(sequence.unit.lower()):
+        advice = "; if that is an encoding of yours, run it with --unit and its .py file, or in Python with unit="
+        problem = f"this was compiled for {quoted(printable(sequence.unit))}, and there is no unit of that name"
+        raise InputError(problem + (suggestion(sequence.unit, DEFINITIONS) or advice))
     if name := asked or sequence.unit:
         unit = unit_named(name) if isinstance(name, str) else name
     else:

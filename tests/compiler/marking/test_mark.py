@@ -11,6 +11,11 @@ import pytest
 import rmc
 from places import RMC, SAMPLES
 from rmc.marking import pool
+from rmc.marking.answers import rows_for
+from rmc.marking.exercise import Exercise, Task
+from rmc.marking.marks import CSV_HEADING, as_csv
+from rmc.program import Flags
+from rmc.verification import testing
 
 MODEL = "input a, b; output q; q := a / b"
 RIGHT = "input n, d; output q; while n >= d { n -= d; q += 1 }"
@@ -170,3 +175,15 @@ def test_no_answer_borrows_the_model_or_goes_missing(cli, saved, tmp_path):
     assert {name: row["verdict"] for name, row in rows.items()} == dict.fromkeys(
         ["s.rm", "__bob.rm", "linked"], "unreadable"
     )
+
+
+def test_an_answer_that_gave_no_answer_says_so_in_the_csv(saved, tmp_path, monkeypatch):
+    def run(tests, inputs, work=0):
+        tests.undecided.update(inputs)
+
+    monkeypatch.setattr(testing.Tests, "run", run)
+    exercise = Exercise(Task(None, "n", None, Flags(), 600))
+    *_, last = rows_for(str(tmp_path / saved("a.rm", "input n; while true { n += 1 }")), exercise)
+    (row,) = csv.DictReader([CSV_HEADING, as_csv(last)])
+    assert (row["verdict"], row["tested"], "may be endless" in row["warnings"]) == ("tested", "0", True)
+    assert int(row["undecided"]) > 0

@@ -188,3 +188,8 @@ def test_the_solver_has_a_limit_in_work_and_can_be_interrupted():
     unlimited = TUNING._replace(solver_work=0)
     with patch.object(solver, "TUNING", unlimited), Meter(interrupt), pytest.raises(KeyboardInterrupt):
         solver.solve([fermat, -fermat], range(3))
+
+
+def test_compiling_a_urm_for_one_input_warns_of_a_second(cli, saved):
+    assert "R2 is read but never set" in cli("compile", saved("add.urm", "J(3,2,5)\nS(1)\nS(3)\nJ(1,1,1)")).err
+    assert cli("compile", "add.urm", "--args", "R1,R2").err == ""
