@@ -115,7 +115,7 @@ def fractran_text(fractions):
 
 
 def kept_hot(block, wheels):
-    """The block, repeated while a binary counter iterations. That has no summary, so compiled code gets the work."""
+    """The block, repeated while a binary counter counts up. That has no summary, so compiled code gets the work."""
     carry = ["!t"]
     for wheel in wheels:
         carry = [("if", f"+{wheel}.decr", carry, [f"{wheel}.incr"])]
