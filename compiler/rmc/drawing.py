@@ -52,7 +52,8 @@ def draw(program: Program | InstructionSequence | Compiled | Thread) -> Drawing:
 def labelled_thread(program: Program | InstructionSequence) -> tuple[Thread, dict[int, str]]:
     """Return the program's thread, and the source's label for each node at which a labelled statement begins.
 
-    A sequence has the thread that the paper extracts, and no labels. A source's thread ends as its notation has it.
+    A sequence has the thread that the paper extracts, and no labels. A source's thread also has the actions that
+    decide its reply, such as RML's final test of r1.
     """
     if isinstance(program, InstructionSequence):
         return extract(program), {}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 # Reading
 SAMPLE_LINES = 2000  # lines of a file from which its notation is told
 MOST_WARNINGS = 20  # warnings of one kind, for one file
-MOST_GUESSED_INPUTS = 12  # with more unset named registers than this, all of them are taken as inputs
+MOST_GUESSED_INPUTS = 12  # named registers that are chosen as inputs one by one; the rest are taken together
 SHORT_CONSTANT = 16  # the largest constant in an expression that is spelt out one by one
 
 # Compiling

@@ -50,7 +50,7 @@ class Exercise:
             count = _inputs_needed(model, fewest_inputs) if isinstance(model, Program) else fewest_inputs
             names = ", ".join(input_names(model, count))
             doubt = f"{os.path.basename(source.name)} does not say what its inputs are, so they are taken to be {names}"
-            self.warnings.append(Notice(f"{doubt}; --args changes that"))
+            self.warnings.append(Notice(f"{doubt}, with all its other registers at 0. If that is wrong, give --args"))
         self.inputs = input_names(model, count)
         if isinstance(model, Program):
             model = model.taking(count)

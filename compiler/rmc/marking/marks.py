@@ -19,9 +19,10 @@ from pglb.text.source import Source
 from rmc import tuning
 from rmc.backend.pipeline import Compiled
 from rmc.cores import usable_cores
-from rmc.marking.answers import Row, flags_for
+from rmc.marking.answers import Row
 from rmc.marking.exercise import Exercise, Task
 from rmc.marking.pool import Answer, mark_all
+from rmc.marking.reading import flags_for
 from rmc.program import Flags, Program
 
 _VERDICTS = ("proved", "differs", "tested", "unreadable")
@@ -77,7 +78,7 @@ class TextTable:
         return table_line(_HEADINGS, "<<><", self._widths)
 
     def lines(self, row: Row) -> str:
-        notes = (f"    note: {printable(warning)}" for warning in row["warnings"])
+        notes = (f"    warning: {printable(warning)}" for warning in row["warnings"])
         return "\n".join([table_line(_cells(row), "<<><", self._widths), *notes])
 
 

@@ -72,19 +72,12 @@ def with_guessed_registers(program: Program, choice: Choice) -> Program:
 
 
 def _needed_inputs(program: Program) -> tuple[str, ...]:
-    """Return a few registers such that, with those as inputs, the program reads none that must be 0.
+    """Return a few registers such that, with those as inputs, the program reads none that could only ever hold 0.
 
-    A scratch register looks unset too while the input that fills it is 0. So each round takes the register that leaves
-    the fewest others unset.
+    A scratch register looks like one of those too, while the input that fills it is 0. But it is read later than that
+    input is, so each round takes only the register that is read first.
     """
-
-    def unset_with(inputs: list[str]) -> list[str]:
-        return sorted(Usage(replace(program, inputs=tuple(inputs))).read_but_never_raised(), key=str.lower)
-
     inputs = list[str]()
-    while unset := unset_with(inputs):
-        if len(unset) > tuning.MOST_GUESSED_INPUTS:
-            inputs += unset
-        else:
-            inputs.append(min(unset, key=lambda name: len(unset_with([*inputs, name]))))
+    while unset := list(Usage(replace(program, inputs=tuple(inputs))).read_but_never_raised()):
+        inputs += unset if len(inputs) >= tuning.MOST_GUESSED_INPUTS else unset[:1]
     return tuple(sorted(inputs, key=str.lower))

@@ -51,7 +51,7 @@ class UnitLaunch(NamedTuple):
     server: Server
     encoding: Encoding | None = None
     compiled: Compiled | None = None
-    source: SourceLaunch | None = None  # `origin` on the same inputs, if they are given and can be written out
+    source: SourceLaunch | None = None  # the uncompiled program on the same inputs, if those can be written out
     origin: Program | None = None  # the source program, if it was compiled for this run
 
     def servers(self) -> dict[str, Server]:
@@ -169,7 +169,7 @@ def _check_count(given: int, wanted: int, advice: str = "") -> None:
 
 def _paired(numbers: list[Natural], wanted: int) -> Natural:
     """Return the inputs as one number, by Cantor pairing. A single input that was left out is 0."""
-    _check_count(len(numbers), wanted, "compile its source with an 'input' line or --args, or add '// rmc: inputs=N'")
+    _check_count(len(numbers), wanted, "for more, compile its source with an 'input' line or --args")
     if len(numbers) <= 1:
         return numbers[0] if numbers else 0
     return pair_all([multiply_out(number, "an input") for number in numbers])
@@ -189,7 +189,7 @@ def _on_registers(program: Program, numbers: list[Natural]) -> SourceLaunch:
         inputs = program.inputs
         if program.paired > 1:
             numbers = [_paired(numbers, program.paired)]
-        _check_count(len(numbers), len(inputs), "an 'input' line, or --args, says which registers take inputs")
+        _check_count(len(numbers), len(inputs), "--args, or in RML an 'input' line, says which registers take inputs")
     given = dict(zip(inputs, within_total(numbers), strict=False))
     registers = {name: fitted(multiply_out(given.get(name, 0), "a register")) for name in names}
     return SourceLaunch(program, registers, rest)

@@ -44,7 +44,8 @@ class FunctionalUnit(Generic[State]):
     def definition(self) -> Definition | None:
         """The built-in unit that this restricts or extends, if any: the one that shares most operations with it.
 
-        A name proves nothing, and only breaks ties. A unit whose states are not numbers counts only if none is added.
+        A name proves nothing, and only breaks ties.
+        A built-in unit whose states are not numbers counts only if this unit adds no method to it.
         """
         candidates = [*filter(None, [find_definition(self.name)]), *DEFINITIONS.values()]
         shared = [sum(self.operations.get(m) is does for m, does in other.operations.items()) for other in candidates]

@@ -91,6 +91,7 @@ class Grammar:
 
     def _describe(self, name: str) -> str | None:
         """Return what a message calls the terminal, or None if there is no better word than the grammar's own."""
+        # The _END of while.lark is a keyword, and not the end of the text.
         if (word := name.strip("_$").lower()) in _DESCRIPTIONS and (word != "end" or name == "$END"):
             return _DESCRIPTIONS[word]
         pattern = self._load("start").get_terminal(name).pattern
@@ -103,7 +104,7 @@ def _parser(path: str, rule: str) -> Lark:
     """Return the parser of a grammar file, with `rule` as its start.
 
     Its tables take a fifth of a short run to build, so they are kept with the bytecode, if that can be written.
-    Lark's own cache is not replaced in one piece, which matters when several runs start together.
+    Lark's own cache is not used: it is not written atomically, which matters when several runs start together.
     """
     import lark
 

@@ -187,3 +187,30 @@ def test_an_answer_that_gave_no_answer_says_so_in_the_csv(saved, tmp_path, monke
     (row,) = csv.DictReader([CSV_HEADING, as_csv(last)])
     assert (row["verdict"], row["tested"], "may be endless" in row["warnings"]) == ("tested", "0", True)
     assert int(row["undecided"]) > 0
+
+
+MULTIPLYING = "0: {0}- 1 6\n1: {1}- 2 4\n2: {2}+ 3\n3: {3}+ 1\n4: {3}- 5 0\n5: {1}+ 4\n6: HALT"
+
+
+@pytest.mark.parametrize("letters", ["xyzt", "abct", "mnpa", "XYAB"])
+def test_the_alphabet_does_not_decide_which_registers_are_inputs(letters):
+    assert rmc.parse(MULTIPLYING.format(*letters)).inputs == tuple(letters[:2])
+
+
+def test_names_and_flags_go_to_the_answers_that_they_suit(cli, saved):
+    saved("c/urm", "J(3,2,5)\nS(1)\nS(3)\nJ(1,1,1)")
+    saved("c/norma", "1: ZER B 4 2\n2: SUB B 3\n3: ADD A 1")
+    saved("c/while", "x0 := a; LOOP b DO x0 := x0 + 1 END")
+    for flags in ([], ["--args", "A,B", "--result", "A"]):
+        rows = rows_of(cli("mark", "c", "--spec", "a + b", "--json", *flags, *NO_TIME_LIMIT))
+        assert [row["verdict"] for row in rows.values()] == ["proved", "proved", "differs" if flags else "proved"]
+    rows = rows_of(cli("mark", "c/urm", "c/norma", "--spec", "a + b", "--args", "R1,R2", "--json", *NO_TIME_LIMIT))
+    assert [row["verdict"] for row in rows.values()] == ["proved", "proved"]
+
+
+def test_a_likely_slip_in_a_name_is_pointed_out(cli, saved):
+    saved("c/slip", "1: ZER D 4 2\n2: SUB D 3\n3: ADD A 1")
+    saved("c/while", "y := x1 + x2")
+    rows = rows_of(cli("mark", "c", "--spec", "a + b", "--json", *NO_TIME_LIMIT))
+    assert "input b is not among" in rows["slip"]["warnings"][0]
+    assert rows["while"]["convention"] == "--from while"

@@ -33,7 +33,7 @@ def command(
     as_csv: options.Csv = False,
     plot: Annotated[str | None, typer.Option(metavar="OUT", help="Draw the results to an .svg or .png file.")] = None,
     best_order: Annotated[
-        str | None, typer.Option(metavar="OUT.py", help="Write Univ3 with its methods in the cheapest order.")
+        str | None, typer.Option(metavar="OUT.py", help="Write Univ3 with its methods ordered for these runs.")
     ] = None,
     timeout: Annotated[float, typer.Option(metavar="S", min=0, help="The time allowed for each run.")] = 10,
     notation: options.From = None,

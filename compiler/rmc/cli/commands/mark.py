@@ -33,7 +33,7 @@ def command(
 
     \b
     Examples:
-      rmc mark answers/ --model divide.rm --given 'b > 0'
+      rmc mark answers/ --model divide.rm --given 'x2 > 0'
       rmc mark answers/ --spec 'x1 * x2' --csv > marks.csv
     """
     if as_json and is_csv:
