@@ -133,3 +133,10 @@ def test_a_long_register_that_is_only_added_to_is_no_reason_to_refuse():
     chain = "; ".join(f"add(x{i}, x{i + 1})" for i in range(8))
     program = rmc.parse(f'include "std"; input n, s; output x0; while +n.decr {{ x0.incr; {chain}; s.incr }}')
     assert rmc.run(program, 1000, "2^2^24").value == 1000
+
+
+def test_a_loop_that_ends_too_soon_to_be_learnt_and_then_another_of_its_shape():
+    first = "goto test; body: y.incr; test: +x.decr; goto body"
+    program = rmc.parse(f"input x; output y; {first}; x += 500; while +x.decr {{ y.incr }}")
+    for n in range(20):
+        assert rmc.run(program, n) == rmc.run(program, n, engine="literal")

@@ -45,7 +45,7 @@ class Learner:
         self.history: list[Move] = []
         self._text = ""  # a symbol for each move of the history
         self._peaks = list(registers)
-        self._loops: dict[tuple[object, ...], list[Loop]] = {}  # by the shape of their paths
+        self._loops: dict[tuple[object, ...], list[Loop]] = {}  # by the shape of their paths; no list is empty
         self._patience: dict[Path | int, _Patience] = {}
         self._affine_iterations: dict[Move, list[Iteration]] = {}
         self._wasted = 0  # work on proofs that did not pay
@@ -115,12 +115,12 @@ class Learner:
         ahead = DryRun(self._arcs, first_arc(iteration[0]).node, registers)
         if not patience.is_due() or not ahead.follow(iteration[:head]):
             return False
-        known = self._loops.setdefault(_shape(path), [])
+        known = self._loops.get(shape := _shape(path), [])
         # Equal moves are not enough, since a proof may take in inner loops that made no iteration.
         going = (old for old in known if old.plan(ahead.registers) not in (0, 1))
         loop = next((old for old in going if is_at(old, self._arcs.graph, ahead.node)), None)
         if loop is None and (loop := self._new_loop(path, ahead.registers, moves, patience)):
-            known[:] = [loop, *known[: self._tuning.most_sites]]
+            self._loops[shape] = [loop, *known[: self._tuning.most_sites]]
         if loop is None or not self._arcs.attach(loop, path, self._tuning):
             return False
         patience.next_attempt += 1 + patience.next_attempt // 2  # in case it is dropped as useless
