@@ -91,6 +91,7 @@ def test_errors(text, error):
     ("statement", "warns"),
     [
         ("m := n // 2", True),
+        *((f"m {operator}= n // 2", True) for operator in "+-*/%"),
         ("m += (n + 1)//n + 1; n := 0", True),
         ("m := n // twice n", False),
         ("m := n    // 2", False),

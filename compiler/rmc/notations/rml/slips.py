@@ -78,7 +78,7 @@ def divisions_lost(source: Source, names: Collection[str]) -> Iterator[Notice]:
         return
     for found in _COMMENTED.finditer(source.text):
         statement, comment = found[1].rpartition(";")[2], found[2].partition(";")[0].lower()
-        ends_in_operand = re.search(r"[:+-]=", statement) and re.search(r"[\w)] ?\Z", statement[-2:])
+        ends_in_operand = re.search(r"[-:+*/%]=", statement) and re.search(r"[\w)] ?\Z", statement[-2:])
         is_operand = ends_in_operand and re.fullmatch(r" ?[\w(][\w ()+*/%^-]*", comment)
         if is_operand and all(word.isdigit() or word in names for word in re.findall(r"\w+", comment)):
             yield Notice("// starts a comment; to divide, write /", Span(source, found.end(1), found.start(2)))
