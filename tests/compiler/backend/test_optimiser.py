@@ -55,7 +55,7 @@ def test_no_sample_gets_slower(name, target):
 def loops(text):
     """The number of increments in each innermost loop of the optimised code."""
     thread = extract(rmc.compile(rmc.parse(f'include "std"; output s; {text}'), "rml", optimise=True).sequence)
-    return [drain.once.total() for node in range(len(thread)) if (drain := drain_at(thread, node))]
+    return [drain.added.total() for node in range(len(thread)) if (drain := drain_at(thread, node))]
 
 
 @pytest.mark.parametrize(

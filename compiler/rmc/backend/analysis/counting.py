@@ -2,24 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pglb.threads.thread import Thread
 from rmc.backend.analysis.facts import Facts
 
 
-@dataclass
-class Sum:
-    """What a loop adds: to a register of `once` its multiple of counter, to one of `each` that of counter × factor.
+class Drain(NamedTuple):
+    """A loop that empties its counter, and adds so much to other registers for each unit of it."""
 
-    The counter ends as 0 and the factor is kept. With no counter, the multiples are constants.
-    """
-
-    origin: int
-    counter: str | None
-    once: Counter[str]
-    factor: str | None = None
-    each: Counter[str] = field(default_factory=Counter)
+    counter: str
+    added: Counter[str]
 
 
 def increments(thread: Thread, node: int, stop: Callable[[int], bool] = lambda node: False) -> tuple[Counter[str], int]:
@@ -33,37 +26,37 @@ def increments(thread: Thread, node: int, stop: Callable[[int], bool] = lambda n
     return added, node
 
 
-def drain_at(thread: Thread, node: int) -> Sum | None:
-    """Return the sum of a drain that starts here, if one does: while +x.decr { y.incr; y.incr }  →  y += 2x"""
+def drain_at(thread: Thread, node: int) -> Drain | None:
+    """Return the drain that starts here, if one does: while +x.decr { y.incr; y.incr }  →  y += 2x"""
     if node < 0 or thread.actions[node].method != "decr":
         return None
     added, after = increments(thread, thread.on_true[node])
     counter = thread.actions[node].focus
-    return Sum(thread.origins[node], counter, added) if after == node and counter not in added else None
+    return Drain(counter, added) if after == node and counter not in added else None
 
 
-def product_at(facts: Facts, node: int) -> Sum | None:
-    """Return the sum of a multiplying loop that starts here, if one does. Increments may stand around its two drains.
+def is_product_at(facts: Facts, node: int) -> bool:
+    """Whether a multiplying loop starts here. Increments may stand around its two drains.
 
     while +x.decr { while +y.decr { s.incr; p.incr }; while +s.decr { y.incr } }  →  p += xy, if s is 0
     """
     thread = facts.thread
     if thread.actions[node].method != "decr":
-        return None
-    once, first = increments(thread, thread.on_true[node])
+        return False
+    early, first = increments(thread, thread.on_true[node])
     if not (out := drain_at(thread, first)):
-        return None
+        return False
     between, second = increments(thread, thread.on_false[first])
     if not (back := drain_at(thread, second)):
-        return None
+        return False
     late, after = increments(thread, thread.on_false[second])
     # These are x, y and s above. The first drain must save the factor, and the second restore it.
-    counter, factor, saved = thread.actions[node].focus, str(out.counter), str(back.counter)
-    once, each = once + between + late, out.once + back.once
-    if after != node or out.once[saved] != 1 or back.once[factor] != 1 or facts.signs[node].positive & facts.bit[saved]:
-        return None
-    del each[saved], each[factor]
-    is_apart = (
-        len({counter, factor, saved}) == 3 and counter not in each and once.keys().isdisjoint((counter, factor, saved))
+    counter, factor, saved = thread.actions[node].focus, out.counter, back.counter
+    if after != node or out.added[saved] != 1 or back.added[factor] != 1:
+        return False
+    return (
+        not facts.signs[node].positive & facts.bit[saved]
+        and len({counter, factor, saved}) == 3
+        and counter not in out.added + back.added
+        and (early + between + late).keys().isdisjoint((counter, factor, saved))
     )
-    return Sum(thread.origins[node], counter, once, factor, each) if is_apart else None

@@ -8,7 +8,7 @@ from collections import Counter
 
 from pglb.threads.thread import Thread
 from rmc import tuning
-from rmc.backend.analysis.counting import drain_at, product_at
+from rmc.backend.analysis.counting import drain_at, is_product_at
 from rmc.backend.analysis.facts import Facts
 from rmc.backend.analysis.loops import outer_loops
 from rmc.backend.builder import Builder
@@ -26,7 +26,7 @@ def shuttle_values(facts: Facts) -> Thread:
     for index, loop in enumerate(outer_loops(thread)):
         # With further tests in it, the copies would give a loop more paths than the engine can summarise quickly.
         tests = [node for node in loop if thread.on_true[node] != thread.on_false[node] and not drain_at(thread, node)]
-        others = {thread.actions[node].focus for node in tests if not product_at(facts, node)}
+        others = {thread.actions[node].focus for node in tests if not is_product_at(facts, node)}
         if tests and len(others) <= 1 and len(loop) <= tuning.LONGEST_SHUTTLE:
             loop_of.update(dict.fromkeys(loop, index))
     while True:
@@ -83,9 +83,9 @@ def _shuttled(facts: Facts, loop_of: dict[int, int]) -> tuple[Thread, set[int]]:
 def _moved_to(facts: Facts, node: int) -> str | None:
     """Return the target, if a loop here only moves its counter to one register that is 0 whenever the loop begins."""
     drain = drain_at(facts.thread, node)
-    if not drain or drain.once.total() != 1:
+    if not drain or drain.added.total() != 1:
         return None
-    (target,) = drain.once
+    (target,) = drain.added
     inside = facts.thread.on_true[node]
     is_empty = not any(signs.positive & facts.bit[target] for source, signs in facts.arrivals[node] if source != inside)
     return target if is_empty and len(facts.arrivals[inside]) == 1 else None

@@ -38,7 +38,7 @@ declare double @llvm.sqrt.f64(double)
 
 class NativeCode:
     def __init__(self, routine: Routine, most_variables: int) -> None:
-        self.routine, self.entries = routine, frozenset(block.node for block in routine.blocks)
+        self.routine = routine
         self._engine = assembled(_Writer(routine, most_variables).text)
         signature = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
         self._function = signature(self._engine.get_function_address("routine"))

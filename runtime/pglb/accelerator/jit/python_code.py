@@ -28,7 +28,7 @@ from pglb.tuning import TUNING
 
 class PythonCode:
     def __init__(self, routine: Routine) -> None:
-        self.routine, self.entries = routine, frozenset(block.node for block in routine.blocks)
+        self.routine = routine
         scope: dict[str, Any] = {"long_root": isqrt, "short_root": math.isqrt}
         exec("\n".join(_function(routine)), scope)
         self._function = scope["routine"]

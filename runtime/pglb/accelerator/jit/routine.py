@@ -125,6 +125,9 @@ class Routine(NamedTuple):
     degree: int  # about how many times longer than the registers a block's numbers can be
     tick_price: int  # the work of one block, in Python
 
+    def has_block_at(self, node: int) -> bool:
+        return node in self.empty
+
     def fits_words(self, registers: Sequence[int]) -> bool:
         return all(registers[register] < CEILING for register in self.operands)
 

@@ -172,7 +172,7 @@ class Tiers:
             if self.native:
                 fuel, taken, _ = _call(self.native, machine, fuel, ticks - used)
                 used, in_native = used + taken, in_native + taken
-                if used == ticks or machine.node not in python.entries:
+                if used == ticks or not python.routine.has_block_at(machine.node):
                     break
             most = min(ticks - used, slice_, detour if self.native else slice_)
             fuel, taken, has_left = _call(python, machine, fuel, most)
@@ -187,4 +187,4 @@ def _call(code: PythonCode | NativeCode, machine: Stepper, fuel: int, ticks: int
     machine.node, fuel_left, ticks_left = code.run(machine.node, machine.registers, fuel, ticks)
     machine.steps += fuel - fuel_left
     # A block that is left at its own start has taken a tick, but done nothing.
-    return fuel_left, ticks - ticks_left - (machine.node in code.entries), ticks_left >= 0
+    return fuel_left, ticks - ticks_left - code.routine.has_block_at(machine.node), ticks_left >= 0
