@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from pglb import limits
 from pglb.engines.budget import Budget, Engine
-from pglb.errors import InputError, TooLargeError
+from pglb.errors import InputError
 from pglb.numbers.effort import Meter
 from pglb.numbers.factored import show
 from pglb.numbers.magnitude import Magnitude
@@ -24,9 +24,8 @@ from rmc.benchmarking.peaks import Peak, States, largest_register
 from rmc.benchmarking.sources import Entry, Inputs
 from rmc.explaining.explanation import explain_within
 from rmc.program import Program
-from rmc.running.launch import launch
 from rmc.running.result import Result
-from rmc.running.runner import run_launched
+from rmc.running.runner import result_within
 from rmc.running.subjects import input_names, length_of
 from rmc.tuning import Patience
 
@@ -135,8 +134,7 @@ class Measurement:
                 last_work = 0
 
     def _is_quick(self, inputs: Inputs) -> bool:
-        result, _ = _timed(self.entry.program, inputs, "fast", Budget(work=tuning.QUICK_WORK))
-        return result is not None
+        return result_within(self.entry.program, inputs, Budget(work=tuning.QUICK_WORK)) is not None
 
     @cached_property
     def _costs(self) -> dict[Target, str | None]:
@@ -223,11 +221,7 @@ def _literal_seconds(code: Program | Compiled, inputs: Inputs, row: Row, patienc
 def _timed(code: Program | Compiled, inputs: Inputs, engine: Engine, budget: Budget) -> tuple[Result | None, float]:
     """Run the code, and return its result, or None at a limit, and the seconds that it took."""
     began = perf_counter()
-    try:
-        result = run_launched(launch(code, inputs, None, None), budget, engine)
-    except TooLargeError:
-        return None, perf_counter() - began
-    return result if result.reply else None, perf_counter() - began
+    return result_within(code, inputs, budget, engine), perf_counter() - began
 
 
 def _check_agreement(one: Result | None, other: Result | None, who: str, row: Row, with_steps: bool = False) -> None:

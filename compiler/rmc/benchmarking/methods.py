@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from pglb.engines.budget import Budget
 from pglb.engines.tally import Tally
-from pglb.errors import TooLargeError
 from pglb.sequences.instructions import Basic
 from pglb.units.table import UNIVERSAL
 from pglb.units.univ import METHODS
 from rmc.backend.pipeline import Compiled
 from rmc.benchmarking.sources import Inputs
-from rmc.running.launch import launch
-from rmc.running.runner import run_launched
+from rmc.running.runner import result_within
 
 
 class Use(NamedTuple):
@@ -32,11 +30,8 @@ def steps_by_method(code: Compiled, on_univ: Compiled, inputs: Inputs, timeout: 
     """
     # The keys are tuples, since a tally already uses each method's bare name, to count how often it is performed.
     tally = Tally(lambda position: (method_at(on_univ, code._line_at(position)),))
-    try:
-        result = run_launched(launch(code, inputs, None, None), Budget(timeout=timeout), tally=tally)
-    except TooLargeError:
-        return None
-    return {method: int(tally[method,]) for method in METHODS} if result.status == "halted" else None
+    result = result_within(code, inputs, Budget(timeout=timeout), tally=tally)
+    return {method: int(tally[method,]) for method in METHODS} if result and result.status == "halted" else None
 
 
 def method_at(on_univ: Compiled, position: int) -> str:

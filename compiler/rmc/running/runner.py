@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextvars import Context
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
@@ -14,16 +14,19 @@ from pglb.deciding.threads import run_thread
 from pglb.engines.budget import Budget, Engine
 from pglb.engines.literal import Observer
 from pglb.engines.turing import TapeObserver
+from pglb.errors import TooLargeError
 from pglb.numbers.factored import Factored, Natural, split, written_out
 from pglb.numbers.integers import from_decimal
 from pglb.units.univ import PRIMES
 from rmc import tuning
 from rmc.program import REGISTERS
-from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch
+from rmc.running.launch import FamilyLaunch, Launch, SourceLaunch, TuringLaunch, UnitLaunch, launch
 from rmc.running.result import Result
 
 if TYPE_CHECKING:
     from pglb.engines.tally import Tally
+    from rmc.backend.pipeline import Compiled
+    from rmc.running.subjects import Runnable
 
 
 class Viewer(Protocol):
@@ -51,6 +54,21 @@ def run_launched(
         case SourceLaunch():
             result = _on_registers(ready, budget, engine, viewer, tally)
     return result if result.reply else replace(result, _slow_loop=budget.slow_loop_note())
+
+
+def result_within(
+    code: Runnable | Compiled,
+    inputs: Sequence[Natural],
+    budget: Budget,
+    engine: Engine = "fast",
+    tally: Tally | None = None,
+) -> Result | None:
+    """Run the code, and return its result, or None if the budget or a limit on size stops it before it has a reply."""
+    try:
+        result = run_launched(launch(code, inputs, None, None), budget, engine, tally=tally)
+    except TooLargeError:
+        return None
+    return result if result.reply else None
 
 
 def _on_tape(ready: TuringLaunch, budget: Budget, engine: Engine, viewer: Viewer | None) -> Result:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 
 from pglb.engines.budget import Budget
-from pglb.errors import InputError, TooLargeError
+from pglb.errors import InputError
 from pglb.symbolic.cases import find_cases
 from pglb.symbolic.region import small_tuples
 from pglb.symbolic.solver import UndecidedError
@@ -13,8 +13,7 @@ from pglb.symbolic.subject import Subject, restricted
 from pglb.text.source import Source, Span
 from rmc import tuning
 from rmc.notations.rml.formula import read_condition
-from rmc.running.launch import launch
-from rmc.running.runner import run_launched
+from rmc.running.runner import result_within
 from rmc.running.subjects import subject_of
 
 Inputs = tuple[int, ...]
@@ -48,12 +47,8 @@ class Domain:
 
     def has(self, inputs: Inputs) -> bool:
         """Whether the inputs satisfy the condition. The answer is also False if it takes too long to find out."""
-        with suppress(TooLargeError):
-            result = run_launched(
-                launch(self._program, inputs[: self.width], None, None), Budget(work=tuning.TEST_WORK)
-            )
-            return bool(result.reply and result.value)
-        return False
+        result = result_within(self._program, inputs[: self.width], Budget(work=tuning.TEST_WORK))
+        return bool(result and result.value)
 
     def small_inputs(self, count: int) -> Iterator[Inputs]:
         """Return some members, smallest first, each filled up to `count` inputs with a few choices of small numbers."""

@@ -1,20 +1,17 @@
 """Running two programs on the same inputs, in search of one on which they differ."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, takewhile
 from random import Random
 
 from pglb.engines.budget import Budget
-from pglb.errors import TooLargeError
 from pglb.numbers.effort import count as count_work
 from pglb.sequences.sequence import InstructionSequence
 from pglb.symbolic.region import small_tuples
 from rmc import tuning
-from rmc.running.launch import launch
 from rmc.running.result import Result
-from rmc.running.runner import run_launched
+from rmc.running.runner import result_within
 from rmc.running.subjects import Runnable
 from rmc.verification.domain import Domain, Inputs
 
@@ -77,10 +74,7 @@ class Tests:
         """Return the result of one run, or None if it reaches a limit."""
         count_work(tuning.TEST_SET_UP)
         self._effort.check()
-        with suppress(TooLargeError):
-            result = run_launched(launch(program, numbers, None, None), Budget(work=work))
-            return result if result.reply else None
-        return None
+        return result_within(program, numbers, Budget(work=work))
 
     def make_difference_small(self) -> None:
         """Look for smaller inputs that show a difference: first among the small ones, then by lowering each number."""
