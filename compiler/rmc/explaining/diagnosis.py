@@ -55,9 +55,10 @@ def shown_name(register: str) -> str:
 def after_k(updates: Mapping[int, Polynomial], names: Sequence[str], quotients: Quotients) -> str:
     """Write closed forms in ITERATIONS as text: `x + 2 k`, or `x = k` where the old value plays no part."""
     letter = next(name for name in ("k", "j", "k1", "k2", "K") if name not in names)
-    writer = _writer(names, quotients, letter)
-    # The letter is numbered after the registers, as `_writer` has it.
+    # The letter is one more name after the registers, so each quotient's number moves up by 1.
     moved = {name: variable(name + 1) for name in quotients.values()} | {ITERATIONS: variable(len(names))}
+    divisions = {(a.substitute(moved), b.substitute(moved)): name + 1 for (a, b), name in quotients.items()}
+    writer = Writer([*names, letter], divisions, is_python=False)
     parts = []
     for name, form in updates.items():
         gain = (form - variable(name)).substitute(moved)
@@ -74,13 +75,6 @@ def after_k(updates: Mapping[int, Polynomial], names: Sequence[str], quotients: 
 
 def _how_often(is_always: bool) -> str:
     return "in each iteration" if is_always else "in some iterations"
-
-
-def _writer(names: Sequence[str], quotients: Quotients, letter: str) -> Writer:
-    """Return a writer that has `letter` as one more name, so that each quotient's number moves up by 1."""
-    moved = {name: variable(name + 1) for name in quotients.values()}
-    divisions = {(a.substitute(moved), b.substitute(moved)): name + 1 for (a, b), name in quotients.items()}
-    return Writer([*names, letter], divisions, is_python=False)
 
 
 class _Updates:

@@ -56,24 +56,27 @@ class ProgramLoops:
         return len(set(map(self.place, nodes))) == 1
 
     def _is_inner(self, head: int, nodes: frozenset[int]) -> bool:
-        return self.is_minor(nodes) or any(nodes <= found.nodes for found in self._raiser.operations_at(head))
+        return self.is_minor(nodes) or self._is_raised(head, nodes)
 
     def _diagnosis(self, loop: WrittenLoop) -> Diagnosis:
-        for inner in (other for other in self.loops if other.nodes < loop.nodes and not self._is_raised(other)):
+        nested = (other for other in self.loops if other.nodes < loop.nodes)
+        for inner in (other for other in nested if not self._is_raised(other.head, other.nodes)):
             if self.diagnosis(inner).kind in (OPEN, GEOMETRIC):
                 where = f" at line {place.line}" if (place := self.place(inner.head)) else ""
                 return Diagnosis(OPEN, f"the loop{where} inside it has no polynomial closed form")
         budget = Budget(timeout=self._seconds, work=TUNING.long_run)
         return diagnose(Opened(self.subject, loop), self._names, budget)
 
-    def _is_raised(self, loop: WrittenLoop) -> bool:
+    def _is_raised(self, head: int, nodes: frozenset[int]) -> bool:
         """Whether the loop is part of what the raiser reads as one operation, such as a move or a division."""
-        return any(loop.nodes <= found.nodes for found in self._raiser.operations_at(loop.head))
+        return any(nodes <= found.nodes for found in self._raiser.operations_at(head))
 
     def first_open(self) -> Notice | None:
         """Return why the program has no formula: the cause and place of the smallest loop with no closed form."""
         for loop in self.loops:
-            if not self._is_raised(loop) and (found := self.diagnosis(loop)).kind in (OPEN, GEOMETRIC):
+            if self._is_raised(loop.head, loop.nodes):
+                continue
+            if (found := self.diagnosis(loop)).kind in (OPEN, GEOMETRIC):
                 return Notice(found.text, self.place(loop.head))
         return None
 

@@ -154,6 +154,10 @@ class Polynomial:
     def is_constant(self) -> bool:
         return not any(self.terms)
 
+    def has_negative_term(self) -> bool:
+        """If it has none, its value is at least 0, since no variable is negative."""
+        return min(self.terms.values(), default=0) < 0
+
     def degree(self) -> int:
         """The total degree, where a triangle counts as one variable."""
         return max(map(len, self.terms), default=0)

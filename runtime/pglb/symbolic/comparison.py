@@ -19,7 +19,7 @@ from pglb.engines.budget import Budget
 from pglb.errors import TooLargeError
 from pglb.numbers.effort import TooComplexError
 from pglb.numbers.polynomial import constant
-from pglb.symbolic.lockstep import agree_in_lockstep
+from pglb.symbolic.lockstep import NoProofError, agree_in_lockstep
 from pglb.symbolic.patterns import Sampled, anti_unify, is_instance
 from pglb.symbolic.region import Region
 from pglb.symbolic.solver import UndecidedError
@@ -57,10 +57,6 @@ class _Pair(NamedTuple):
     asked: tuple[tuple[int, int], ...] = ()  # for `_ByClosedForms`: the program (0 or 1) and node of each question
 
 
-class _NoProofError(Exception):
-    pass
-
-
 def compare(left: Subject, right: Subject, inputs: int) -> Iterator[Findings]:
     """Yield the findings of each strategy as it finishes, and a marker at the end of each round.
 
@@ -89,7 +85,7 @@ def compare(left: Subject, right: Subject, inputs: int) -> Iterator[Findings]:
 
 def _by_walking(kind: type[_Comparison], walkers: tuple[Walker, Walker], inputs: int) -> Findings:
     comparison = kind(walkers, inputs)
-    with suppress(_NoProofError, TooComplexError, TooLargeError, UndecidedError):
+    with suppress(NoProofError, TooComplexError, TooLargeError, UndecidedError):
         return Findings(comparison.prove(), comparison.suspects)
     return Findings(is_proved=False, suspects=comparison.suspects)
 
@@ -102,7 +98,7 @@ class _Comparison:
         self._walkers, self._inputs = walkers, inputs
 
     def prove(self) -> bool:
-        """Return True if the programs agree on all inputs. With no proof, return False or raise _NoProofError."""
+        """Return True if the programs agree on all inputs. With no proof, return False or raise NoProofError."""
         raise NotImplementedError
 
     def _start(self) -> _Pair:
@@ -148,7 +144,7 @@ class _Comparison:
         self._give_up(pair)
 
     def _give_up(self, pair: _Pair) -> NoReturn:
-        """Always raise _NoProofError. First make suspects of the numbers that the region has singled out."""
+        """Always raise NoProofError. First make suspects of the numbers that the region has singled out."""
         if (point := pair.region.small_inputs()) is not None:
             if pair.is_exact:
                 self.suspects.append(point)
@@ -158,7 +154,7 @@ class _Comparison:
                     for place in range(self._inputs)
                     for other in (1, 2)
                 ]
-        raise _NoProofError
+        raise NoProofError
 
 
 class _ByClosedForms(_Comparison):

@@ -51,7 +51,7 @@ class _Pair(NamedTuple):
     splits: int = 0  # into cases, since then
 
 
-class _NoProofError(Exception):
+class NoProofError(Exception):
     pass
 
 
@@ -146,7 +146,7 @@ def agree_in_lockstep(left: Subject, right: Subject) -> bool:
     """Return True if the programs are proved to agree on all inputs. False means only that no proof was found."""
     try:
         _Lockstep(left, right).prove()
-    except _NoProofError:
+    except NoProofError:
         return False
     return True
 
@@ -158,7 +158,7 @@ class _Lockstep:
         self._invariants: dict[object, State] = {}  # by cut point
 
     def prove(self) -> None:
-        """Follow every case to an end or into an invariant, or raise _NoProofError."""
+        """Follow every case to an end or into an invariant, or raise NoProofError."""
         pending = [_Pair((self._sides[0].start(), self._sides[1].start()))]
         while pending:
             pair = pending.pop()
@@ -169,7 +169,7 @@ class _Lockstep:
     def _successors(self, pair: _Pair) -> list[_Pair]:
         """Run both programs to their next stops, and return the cases that are still to be followed from there."""
         if pair.splits > TUNING.most_questions:
-            raise _NoProofError
+            raise NoProofError
         left, right = self._next_stops(pair.runs)
         facts = left.run.facts.adding(*right.run.facts.known)
         if left.end and right.end:
@@ -226,9 +226,9 @@ class _Lockstep:
             return []
         invariant = widened(self._terms, old or state, facts_of(self._terms, old) if old else facts, state, facts)
         if invariant == old or not covers(self._terms, invariant, state, facts):
-            raise _NoProofError
+            raise NoProofError
         if old and not covers(self._terms, invariant, old, facts_of(self._terms, old)):
-            raise _NoProofError
+            raise NoProofError
         known, boundary = facts_of(self._terms, invariant), len(right.registers)
         self._invariants[key] = invariant
         ours = left._replace(registers=invariant[boundary:], has_moved=False, facts=known)
@@ -278,4 +278,4 @@ def _require_same_end(left: _Stop, right: _Stop, facts: Facts) -> None:
         and facts.imply(ours - theirs)
         and facts.imply(theirs - ours)
     ):
-        raise _NoProofError
+        raise NoProofError

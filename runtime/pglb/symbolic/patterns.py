@@ -7,7 +7,7 @@ the proof rests on `is_instance`.
 
 from typing import NamedTuple
 
-from pglb.numbers.integers import isqrt
+from pglb.numbers.integers import unpair
 from pglb.numbers.polynomial import Polynomial, Substitution, constant, triangle, variable
 from pglb.symbolic.region import Region
 from pglb.symbolic.signs import plain
@@ -114,7 +114,7 @@ def _is_fixed(column: Column) -> bool:
 def _halves(value: Polynomial, region: Region) -> tuple[Polynomial, Polynomial] | None:
     """Guess the two polynomials whose Cantor pair this is, by the diagonal that it lies on at a sample."""
     sample = region.samples[0]
-    diagonal = int(isqrt(8 * value.at(sample) + 1) - 1) // 2
+    diagonal = int(sum(unpair(value.at(sample))))
     if value.is_constant():
         side = constant(diagonal)
     elif squares := value.triangles():

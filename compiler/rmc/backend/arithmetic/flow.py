@@ -56,7 +56,7 @@ class Flow:
         if operation.kind is Kind.PAIR or (len(operation.exits) > 1 and not operation.guard):
             return False
         updates = [new for leaving in operation.exits for new in leaving.updates.values()]
-        if operation.kind is Kind.UPDATE and any(min(new.terms.values(), default=0) < 0 for new in updates):
+        if operation.kind is Kind.UPDATE and any(new.has_negative_term() for new in updates):
             return False
         # A factor is written as a row of increments, which must not be much longer than the loop was.
         if any(f > tuning.SHORT_CONSTANT + len(operation.nodes) for new in updates for f in new.terms.values()):

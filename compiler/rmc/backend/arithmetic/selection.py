@@ -183,7 +183,7 @@ class _Selection:
         x, y = registers
         gap = pending.form(y) - pending.form(x)
         for leaving, margin in zip(operation.exits, (gap, -gap - 1), strict=True):
-            if _is_never_negative(margin):
+            if not margin.has_negative_term():
                 yield self._leave(pending, leaving)
                 return
         pending.settle_products()
@@ -212,7 +212,7 @@ class _Selection:
         (target,), (leaving,) = x.variables(), operation.exits
         amount_form = y.substitute({r: pending.form(r) for r in y.variables()})
         difference = pending.form(target) - amount_form
-        if _is_never_negative(difference):
+        if not difference.has_negative_term():
             return self._leave(pending, leaving, {FIRST: difference})
         if max(difference.terms.values()) < 0 or not self._is_needed(FIRST, pending, leaving, _UNKNOWN):
             return self._leave(pending, leaving, {FIRST: ZERO})
@@ -276,10 +276,6 @@ class _Selection:
         (whole,), left, right = operation.operands[0].variables(), next(self._fresh), next(self._fresh)
         pending.emit(Unpair(pending.as_own_value(whole), left, right))
         return self._leave(pending, operation.exits[0], {FIRST: variable(left), SECOND: variable(right)})
-
-
-def _is_never_negative(form: Polynomial) -> bool:
-    return min(form.terms.values(), default=0) >= 0
 
 
 def _two_branches(pending: Pending, node: Node) -> tuple[Pending, Pending]:

@@ -11,6 +11,7 @@ from pglb.errors import InputError, Notice
 from pglb.numbers.factored import show
 from pglb.text.decoding import printable
 from pglb.text.files import files_under, replace_file
+from rmc import tuning
 from rmc.benchmarking import report
 from rmc.benchmarking.measuring import DisagreementError, Measurement, Row, units_among
 from rmc.benchmarking.ordering import encoding_file
@@ -65,9 +66,10 @@ def command(
     left_out = list[str]()
     measurements = list(_prepare_all(sources or [SUITE], prepared, left_out))
     entries = [measurement.entry for measurement in measurements]
-    table = report.RowTable(  # 1000 stands for the widest of the default inputs
+    widest = max(tuning.BENCH_SIZES)
+    table = report.RowTable(
         [entry.name for entry in entries],
-        [",".join(map(show, given)) for entry in entries for given in entry.runs or [[1000] * entry.arity]],
+        [",".join(map(show, given)) for entry in entries for given in entry.runs or [[widest] * entry.arity]],
         [unit if isinstance(unit, str) else unit.name for unit in units],
     )
     line = report.as_csv if as_csv else table.line

@@ -10,7 +10,7 @@ from pglb.text.source import Source, Span
 
 # The rules of the grammar in which a name can stand for a number.
 _WITH_NUMBERS = ("give", "assignment", "comparison", "sum", "product", "power", "arguments", "counted", "ranged")
-_BLOCK = "a block goes in braces, as in if x > 0 { … } else { … }"
+BLOCK_ADVICE = "a block goes in braces, as in if x > 0 { … } else { … }"
 _FOR = "write for i := 1 to n { … }, in which both ends count"
 _OUTPUT = "there is no printing: 'output x' names the register whose value is the result"
 _INPUT = "'input a, b' names the registers that get the numbers on the command line"
@@ -19,8 +19,8 @@ _ARRAY = 'there are no arrays; push(x, stack) and pop(stack, x) of include "std"
 # Each is a pattern for the line, and its advice. Of the matches that touch the error, the leftmost is taken.
 _HABITS = {
     r"\b(elif|elsif|elseif)\b": "write 'else if', after the closing brace",
-    r"^\s*(else|(if|while|def)\b.*)\s*:\s*(//.*)?$|\b(then|do|begin|end|endif|endwhile|fi|od)\b": _BLOCK,
-    r"\bdef\b[^{]*\)\s*:": _BLOCK,
+    r"^\s*(else|(if|while|def)\b.*)\s*:\s*(//.*)?$|\b(then|do|begin|end|endif|endwhile|fi|od)\b": BLOCK_ADVICE,
+    r"\bdef\b[^{]*\)\s*:": BLOCK_ADVICE,
     r"\bdef\s+\w+\s*\((int|long)\s.*": "a parameter has no type; write def f(a, b) { … }",
     r"\bfor\b(?!\s+\w+\s*:=.*\bto\b).*|\b(downto|step|by)\b": _FOR,
     r"\b(repeat|until)\b|\bdo\s*\{": "write while true { … }, and leave it with break",

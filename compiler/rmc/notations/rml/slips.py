@@ -8,6 +8,7 @@ from pglb.errors import Notice, quoted, suggestion
 from pglb.graphs.machine import ZeroTest
 from pglb.sequences.instructions import Termination
 from pglb.text.source import Source, Span
+from rmc.notations.rml.habits import BLOCK_ADVICE
 from rmc.program import REGISTERS, Program
 from rmc.usage import Usage
 
@@ -88,5 +89,4 @@ def else_as_label(source: Source) -> Iterator[Notice]:
     """Warn of Python's `else:`, which in RML is a label, unless some `goto` uses it."""
     found = re.search(r"^[ \t]*(else)[ \t]*:(?!=)", source.text, re.IGNORECASE | re.MULTILINE)
     if found and not re.search(r"\bgoto\s+else\b", source.text, re.IGNORECASE):
-        advice = "a block goes in braces, as in if x > 0 { … } else { … }"
-        yield Notice(f"this is a label, so what follows always runs; {advice}", Span(source, *found.span(1)))
+        yield Notice(f"this is a label, so what follows always runs; {BLOCK_ADVICE}", Span(source, *found.span(1)))

@@ -22,7 +22,7 @@ from pglb.units.univ import REGISTER_METHODS
 from rmc.notations.common import check_length, parse_shallow, too_deep
 from rmc.notations.rml.arithmetic import Arithmetic
 from rmc.notations.rml.expressions import EXTREMES, Chain, Condition, Expression, TreeReader
-from rmc.notations.rml.habits import function_slips, with_advice
+from rmc.notations.rml.habits import CALLED, function_slips, with_advice
 from rmc.notations.rml.statements import (
     RESULT,
     STANDARD,
@@ -251,7 +251,7 @@ class Module:
             return Group(span, [*code, Goto(span, self._function.end)])
         if len(rest) == 1:
             if getattr(rest[0], "data", None) != "bracket":
-                raise InputError("'return' can stand only in a function. A program names its value with 'output'", span)
+                raise InputError(CALLED["return"], span)
             rest = rest[0].children
         _, *arguments, _ = rest
         return self._call(span, plain_name(word), arguments)

@@ -104,7 +104,7 @@ def _tests(guards: list[Polynomial]) -> list[Expression]:
     """Write each guard as a comparison with no negative term. A guard and its negation make one test for equality."""
     tests: list[Expression] = []
     for index, guard in enumerate(guards):
-        if min(guard.terms.values(), default=0) >= 0 or -guard in guards[:index]:
+        if not guard.has_negative_term() or -guard in guards[:index]:
             continue
         gains = {monomial: factor for monomial, factor in guard.terms.items() if factor > 0}
         losses = {monomial: -factor for monomial, factor in guard.terms.items() if factor < 0}

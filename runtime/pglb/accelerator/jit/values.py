@@ -29,11 +29,10 @@ from pglb.accelerator.jit.routine import (
     operate,
     register_name,
 )
+from pglb.arithmetic.operations import ZERO
 from pglb.numbers.integers import pair_all, unpair
 from pglb.numbers.polynomial import Monomial, Polynomial, constant, total, variable
 from pglb.tuning import TUNING
-
-_ZERO = constant(0)
 
 
 class Values:
@@ -67,7 +66,7 @@ class Values:
         return self.forms.get(register) or self.on_entry(register)
 
     def on_entry(self, register: int) -> Polynomial:
-        return _ZERO if register in self._empty else variable(register)
+        return ZERO if register in self._empty else variable(register)
 
     def degree(self, form: Polynomial) -> float:
         """Estimate how many times longer the form's value is than the longest register on entry."""
@@ -77,7 +76,7 @@ class Values:
     def is_sure(self, guard: Polynomial) -> bool:
         """Whether the guard is plainly at least 0: it has no negative term, or none once a fact is subtracted."""
         gaps = (guard - fact for fact in reversed(self.facts) if not fact.terms.keys().isdisjoint(guard.terms))
-        return _is_plain(guard) or any(map(_is_plain, gaps))
+        return not guard.has_negative_term() or any(not gap.has_negative_term() for gap in gaps)
 
     def test(self, guard: Polynomial) -> Expression:
         """Write the comparison guard >= 0."""
@@ -128,7 +127,7 @@ class Values:
         if self.is_sure(left - right):
             return left - right
         if self.is_sure(right - left):
-            return _ZERO
+            return ZERO
         least = operate(Operator.MINIMUM, self.atom(left), self.atom(right))
         return left - self._temporary(least, min(self.degree(left), self.degree(right)))
 
@@ -197,9 +196,4 @@ def _triangle(side: Expression) -> Expression:
 
 def _are_known(*forms: Polynomial) -> bool:
     """Whether all are natural constants. A negative constant can turn up on a path that no run takes."""
-    return all(form.is_constant() and _is_plain(form) for form in forms)
-
-
-def _is_plain(guard: Polynomial) -> bool:
-    """Whether the guard has no negative term, and so is at least 0."""
-    return min(guard.terms.values(), default=0) >= 0
+    return all(form.is_constant() and not form.has_negative_term() for form in forms)

@@ -27,7 +27,7 @@ def strongest(guards: Iterable[Polynomial]) -> list[Polynomial]:
     """Scale the guards to integer coefficients. Drop any that plainly holds, or exceeds another by a constant."""
     slack: dict[frozenset[tuple[Monomial, int]], int] = {}
     for guard in guards:
-        if min(guard.terms.values(), default=0) >= 0:  # no variable is negative
+        if not guard.has_negative_term():
             continue
         terms = dict(guard.terms)
         spare = terms.pop((), 0)
