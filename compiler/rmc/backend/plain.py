@@ -81,8 +81,9 @@ def _allocated(program: Program, inputs: tuple[str, ...], for_unit: bool, optimi
         thread, paired, inputs = _unpairing_first(thread, inputs, UNPAIR), len(inputs), (_WHOLE,)
     facts = pruned(thread, inputs, program.output)
     code, anew = _on_six_registers(facts, inputs, paired, optimise)
-    homes = anew.homes() if anew else _homes(code.thread, sources)
-    if optimise:
+    if not optimise:
+        homes = anew.homes() if anew else _homes(code.thread, sources)
+    else:
         homes = {}  # these passes move values to other registers
         if not (anew and anew.is_packed()):
             code = shuttled(code)

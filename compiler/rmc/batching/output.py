@@ -125,10 +125,9 @@ def _unfinished(file: BinaryIO, path: str, entries: Iterator[Entry], totals: Tot
         if entry and start and not text.endswith(b"\n") and start.startswith(text[: len(start)]):
             file.truncate(file.tell() - len(text))  # a row that was being written
             return chain([entry], entries)
-        row = _row(text) if start and text.startswith(start) else None
-        if entry and _is_older_refusal(_row(text), entry):
-            row = _row(text)
-        elif not row or not entry or row.get("expected_steps") != entry.expected_steps:
+        row = _row(text)
+        is_own = entry and start and text.startswith(start) and row.get("expected_steps") == entry.expected_steps
+        if not (row and entry and (is_own or _is_older_refusal(row, entry))):
             raise InputError(f"{printable(path)}:{number}: this is not a result of this list; name another output file")
         totals.add(row)
     return entries

@@ -40,10 +40,10 @@ class Position:
 
     def move(self, move: object) -> Poly:
         """Check and make one move of a certificate. Return a lower bound on the edges that it takes."""
-        spend(1, self._longest())
+        spend(1, longest := self._longest())
         match move:
             case int() | str():
-                for _ in paced(count := positive(move), self._longest()):
+                for _ in paced(count := positive(move), longest):
                     self._take(self._open_edge())
                 return count
             case {"stride": length} if not self.counts:

@@ -61,7 +61,8 @@ class Encoding:
         for method, state in product(unit.operations, _PROBES):
             if bits(self._probe(method, state)) > state // 2:
                 self._exponential.add(method)
-        checks = [self._check(method, extract(sequence)) for method, sequence in self.derivations.items()]
+        self._threads = {method: extract(sequence) for method, sequence in self.derivations.items()}
+        checks = [self._check(method, thread) for method, thread in self._threads.items()]
         self._derived = [derived for derived, _ in checks if derived]
         self.checked = min(count for _, count in checks)  # every derivation was checked on at least so many states
 
@@ -183,7 +184,7 @@ class Encoding:
 
     def _states_inside(self, method: str, state: Natural) -> Iterator[Natural]:
         """Yield the state after each step of a derivation but the last. May raise TooLargeError, as `_follow` does."""
-        thread = extract(self.derivations[method])
+        thread = self._threads[method]
         node = thread.start
         for _ in range(limits.DERIVATION_STEPS):
             if node < 0 or max(thread.on_true[node], thread.on_false[node]) < 0:

@@ -74,9 +74,10 @@ class Stride:
 
     def summary(self) -> Summary:
         """The same loop in polynomials, which a short run has no need to import."""
-        from pglb.accelerator.proof.summary import linear_summary
+        if self._summary is None:
+            from pglb.accelerator.proof.summary import linear_summary
 
-        self._summary = self._summary or linear_summary(self.lows, self.highs, self.shifts, self.cost, self.paths[0])
+            self._summary = linear_summary(self.lows, self.highs, self.shifts, self.cost, self.paths[0])
         return self._summary
 
 
