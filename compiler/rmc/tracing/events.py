@@ -75,7 +75,7 @@ class Events:
     """Turns what an engine tells of its moves into steps and folds, and hands each to `show`.
 
     Loops become folds only if `folds` is set. With `whole_groups`, all but the last step of a group may be left out,
-    which is far quicker.
+    which is far quicker. That step then stands for the group, and has the `instruction` and `position` of its first.
     """
 
     def __init__(self, show: Callable[[Event], None], folds: bool, whole_groups: bool = False) -> None:

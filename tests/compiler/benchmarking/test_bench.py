@@ -8,11 +8,13 @@ from math import log10
 from statistics import geometric_mean
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pglb
+import programs
 import rmc
+from floors import at_least, saw
 from pglb.numbers.magnitude import magnitude
 from pglb.sequences.instructions import Jump, Termination
 from pglb.units.univ import METHODS
@@ -67,7 +69,7 @@ def test_a_folder_with_inputs_of_its_own(cli, saved):
 
 @pytest.fixture(scope="module")
 def suite():
-    return rmc.bench(targets=["univ", "univ3"])
+    return rmc.bench(targets=["univ", "univ3"], timeout=600)
 
 
 def test_the_ranking_is_by_the_geometric_mean(suite):
@@ -130,10 +132,9 @@ def plain_walk(sequence, operations, state):
         position += 1 + (reply == step.skips_on)
 
 
-@pytest.mark.parametrize(("name", "n"), [("is-prime.rm", 7), ("factorial.rm", 3), ("triangle.rm", 4)])
-def test_methods_and_peaks_against_a_plain_count(name, n):
-    program, encoding = rmc.load(SAMPLES / name), no_tests()
-    for row in rmc.bench(program, [n], targets=["univ", "univ2", encoding]).rows[1:]:
+def compare_with_a_plain_count(program, n):
+    encoding = no_tests()
+    for row in rmc.bench(program, [n], targets=["univ", "univ2", encoding], timeout=600).rows[1:]:
         target = encoding if row["target"] == "no_tests" else row["target"]
         on_univ, code = (rmc.compile(program, to, optimise=row["optimised"]) for to in ("univ", target))
         methods = [getattr(step, "action", ("", ""))[1] for step in on_univ.sequence.instructions]
@@ -144,6 +145,21 @@ def test_methods_and_peaks_against_a_plain_count(name, n):
         assert (steps.total(), row["peak_is_exact"]) == (int(row["steps"]), target is not encoding)
         assert float(row["univ_overhead"]) == pytest.approx(steps.total() / times.total(), rel=1e-3)
         assert row["peak_state"] == str(magnitude(max(state for _, state in walk)))
+
+
+@pytest.mark.parametrize(("name", "n"), [("is-prime.rm", 7), ("factorial.rm", 3), ("triangle.rm", 4)])
+def test_methods_and_peaks_of_samples(name, n):
+    compare_with_a_plain_count(rmc.load(SAMPLES / name), n)
+
+
+@at_least(compared=15)
+@given(programs.structured_rml(["r0", "r2", "r3"], 2), st.integers(0, 4))
+@settings(max_examples=30)
+def test_methods_and_peaks_of_random_programs(block, n):
+    program = rmc.parse(f"r2.incr; {programs.structured_text(block)}")  # so that -O leaves a step
+    if rmc.run(program, n, engine="literal", max_steps=500).status == "halted":
+        compare_with_a_plain_count(program, n)
+        saw("compared")
 
 
 def test_encodings_that_share_g1_have_peaks_of_one_kind(cli):

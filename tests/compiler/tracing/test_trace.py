@@ -11,7 +11,7 @@ import programs
 import rmc
 from floors import at_least, saw
 from pglb.engines.budget import Budget
-from pglb.numbers.factored import show_factored
+from pglb.numbers.factored import multiply_out, show_factored
 from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 from rmc.running.runner import run_launched
@@ -162,3 +162,18 @@ def test_whole_groups_show_what_their_last_steps_do(block, unit, limit):
     )
     assert groups == every_step
     saw("skipped", len(shown[1]) < len(shown[0]))
+
+
+@at_least(skipped=30)
+@given(programs.structured_rml(["r0", "r2", "r3"], 2), st.integers(0, 3000))
+def test_whole_groups_agree_with_the_literal_engine(block, limit):
+    ready, groups, steps = launch(rmc.parse(programs.structured_text(block)), [5], "univ2", None), [], []
+    fast = run_launched(ready, Budget(limit), viewer=Events(groups.append, True, whole_groups=True))
+    literal = run_launched(ready, Budget(fast.steps), "literal", Events(steps.append, False))
+    assert literal.steps == fast.steps
+    for event in groups:
+        step = steps[event.number - 1]
+        assert (step.number, step.state) == (event.number, multiply_out(event.state, "a state"))
+        if not isinstance(event, Fold):
+            assert (describe(step, True), step.reply, step.span) == (describe(event, True), event.reply, event.span)
+    saw("skipped", len(groups) < len(steps))

@@ -174,3 +174,9 @@ def test_another_algorithm_is_proved(cli, saved):
     cli("compile", saved("other.rm", "while +r0.decr { r3.incr }; while +r3.decr { r2.incr }"), "-o", "other.pglb")
     ran = cli("verify", saved("move.rm", "while +r0.decr { r2.incr }"), "other.pglb")
     assert ran.code == 0
+
+
+def test_a_released_file_whose_proof_needs_patterns():
+    """Neither lockstep nor closed forms prove it."""
+    released = rmc.load(ROOT / "tests/stored/gcd.optimised.univ.pglb")
+    assert rmc.verify(rmc.load(SAMPLES / "gcd.rm"), released, timeout=60).verdict == "proved"
