@@ -1,12 +1,15 @@
 """Each sample's expected results, on every target and engine that can hold it."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import pytest
 
 import rmc
 from examples import CASES, GOOGOL
 from places import SAMPLES
+
+# Even on an input of 1, their state becomes too long to write out.
+OUTGROW_THE_LITERAL_ENGINE = {("ackermann.rm", "univ3"), ("nth-prime.rm", "univ3")}
 
 
 def test_every_rml_sample_has_cases():
@@ -25,7 +28,7 @@ def test_results(name, target):
         assert str(fast) == line
         # On Univ3 the literal state is 2^N, where N is Univ's.
         if fast.steps < 50_000 and (target != "univ3" or max(inputs, default=9) <= 1):
-            with suppress(rmc.TooLargeError):
+            with suppress(rmc.TooLargeError) if (name, target) in OUTGROW_THE_LITERAL_ENGINE else nullcontext():
                 assert rmc.run(program, *inputs, engine="literal") == fast
                 held_literally += 1
     assert held_literally or name == "champion.beaver"

@@ -49,27 +49,30 @@ def test_no_sample_gets_slower(name, target):
     program = rmc.load(SAMPLES / name)
     # Where few loops go round, giving the cheap registers to the loops can cost a few steps.
     for inputs in (inputs for inputs in CASES[name] if max(inputs, default=2) >= 2):
-        assert steps(program, inputs, target, True) <= 1.02 * steps(program, inputs, target, False)
+        assert steps(program, inputs, target, True) <= steps(program, inputs, target, False)
 
 
 def loops(text):
-    """The number of increments in each innermost loop of the optimised code."""
+    """Each innermost loop of the optimised code, as its counter and what it adds to."""
     thread = extract(rmc.compile(rmc.parse(f'include "std"; output s; {text}'), "rml", optimise=True).sequence)
-    return [drain.added.total() for node in range(len(thread)) if (drain := drain_at(thread, node))]
+    drains = filter(None, (drain_at(thread, node) for node in range(len(thread))))
+    return [f"{drain.counter}>{','.join(sorted(drain.added.elements()))}" for drain in drains]
 
 
 @pytest.mark.parametrize(
     ("before", "after"),
     [
-        ("input n; add(n, d); add(n, s)", [1]),
-        ("input n; move(n, a); move(a, b); while +b.decr { s.incr^2 }", [2]),
-        ("input n, m; while +n.decr { add(m, t) }; move(t, s)", [2, 2, 1]),
-        ("input n; s := n * n", [3, 3]),
+        ("input n; add(n, d); add(n, s)", ["r0>r2"]),
+        ("input n; move(n, a); move(a, b); while +b.decr { s.incr^2 }", ["r0>r2,r2"]),
+        ("input n; add(n, a); add(n, s); while +a.decr { -n.decr; !f; -s.decr; !f; -s.decr; !t }", ["r0>r1,r2,r3"]),
+        ("input n, m; while +n.decr { add(m, t) }; move(t, s)", ["r0>r2,r3", "r3>r0,r2", "r3>r0"]),
+        ("input n; s := n * n", ["r0>r1,r2,r2", "r1>r0,r2,r2"]),
         ("input n; s := n / 10", []),
     ],
     ids=[
         "dead values",
         "a chain of moves",
+        "one pass for two sums",
         "a product that shuttles to its destination",
         "a square",
         "a constant divisor",

@@ -16,11 +16,13 @@ import ordinary_programs
 import programs
 import rmc
 from floors import at_least, saw
+from pglb.engines.budget import Budget
 from pglb.numbers.integers import pair_all
 from pglb.symbolic.lockstep import agree_in_lockstep
 from rmc import tuning
 from rmc.backend import plain, regeneration
 from rmc.backend.allocation.sampling import Estimate
+from rmc.running.runner import result_within
 from rmc.running.subjects import subject_of
 
 TEXTBOOK = {example.name: example for example in ordinary_programs.textbook()}
@@ -45,7 +47,7 @@ def written_anew(random, **changed):
 def compare(program, compiled, inputs):
     """The source is run literally. A compiled run that packs badly may be too long to finish."""
     source = rmc.run(program, *inputs, engine="literal", max_steps=100_000)
-    if source.reply and (found := rmc.run(compiled, *inputs, timeout=2)).reply:
+    if source.reply and (found := result_within(compiled, inputs, Budget(work=2_000_000))):
         assert str(found) == str(source)
         saw("compared")
         saw("packed", "nothing is packed" not in compiled.text)

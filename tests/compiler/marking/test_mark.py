@@ -121,7 +121,11 @@ def test_an_answer_shows_no_other_file_and_is_never_run(cli, saved, tmp_path, mo
 
 def test_the_csv_has_no_formula(cli, saved):
     names = [saved(name, "?") for name in ("=1+1", "+a", "@b", " =c", "d\n=e")]
-    rows = list(csv.reader(cli("mark", "--spec", "a", "--csv", "--", *names, saved("-f", WRONG)).out.splitlines()))
+    rows = list(
+        csv.reader(
+            cli("mark", "--spec", "a", "--csv", *NO_TIME_LIMIT, "--", *names, saved("-f", WRONG)).out.splitlines()
+        )
+    )
     assert len(rows) == 7
     assert [cell for row in rows for cell in row if cell.lstrip().startswith(tuple("=+-@"))] == []
 
@@ -147,7 +151,7 @@ def test_a_worker_that_dies_is_replaced(saved, tmp_path, monkeypatch):
 
 def test_ctrl_c_keeps_the_rows(saved, tmp_path):
     names = [saved(f"{number:04}.rm", RIGHT) for number in range(2000)]
-    command = [RMC, "mark", *names, "--spec", "a / b", "--csv", "--jobs", "1"]
+    command = [RMC, "mark", *names, "--spec", "a / b", "--csv", "--jobs", "1", *map(str, NO_TIME_LIMIT)]
     with subprocess.Popen(command, cwd=tmp_path, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as marking:
         lines = [marking.stdout.readline() for _ in range(3)]
         marking.send_signal(signal.SIGINT)

@@ -10,15 +10,12 @@ import rmc
 from pglb.accelerator.jit import tiers
 from pglb.engines import budget
 from pglb.engines.budget import Budget
-from places import SAMPLES
+from places import ROOT, SAMPLES
 from rmc.running.launch import launch
 from rmc.running.runner import run_launched
 
-PERFECT = """input n; output yes; d := 1
-while d < n { if n % d == 0 { s += d }; d += 1 }
-if s == n { yes := 1 }"""
 RUNS = {
-    "perfect": (PERFECT, [8128], "univ3", None),
+    "perfect": ((ROOT / "benchmarks/loops/perfect.rm").read_text(), [8128], "univ3", None),
     "machine code": ((SAMPLES / "primegame.frac").read_text(), [], None, 10**13),
     "an invariant": ("[1/15, 44/21, 9/11, 5/2, 294/5]", [], None, None),
     "a later invariant": ("[7/15, 22/3, 81/77, 5/11, 33/2]", [], None, None),

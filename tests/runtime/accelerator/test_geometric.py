@@ -72,7 +72,7 @@ def random_loop(random, kind):
 
 @contextmanager
 def spying():
-    """Compiled code gets no iteration, since how many iterations it would leave for blocks depends on the clock."""
+    """Compiled code gets no iteration, so that all of them are left for blocks."""
     with (
         patch.object(Accelerator, "_run_compiled", return_value=False),
         patch.object(ProductTree, "advance", autospec=True, side_effect=ProductTree.advance) as advance,

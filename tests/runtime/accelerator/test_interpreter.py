@@ -214,6 +214,7 @@ def assert_python_code_carries_on():
     machine, _, registers = accelerated(rmc.load(SAMPLES / "primegame.frac"), [], 213_945_763, TIERS["native"])
     assert (+registers, ticks(machine, "native")) == ({"2": 541}, 0)
     assert ticks(machine, "python") > 0
+    assert not machine.tiers._may_be_native  # so LLVM is not tried again
 
 
 @pytest.mark.filterwarnings("error")

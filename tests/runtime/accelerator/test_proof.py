@@ -203,7 +203,7 @@ def test_the_iterations_that_a_parabola_allows(start, slope, curve):
 
 
 @given(st.lists(st.integers(0, 10**30), min_size=1, max_size=4), st.integers(0, 10**90), st.integers(0, 10**40))
-def test_where_a_falling_polynomial_iterations_negative(losses, start, most):
+def test_where_a_falling_polynomial_turns_negative(losses, start, most):
     def value(k):
         return start - sum(loss * k**power for power, loss in enumerate(losses, 1))
 

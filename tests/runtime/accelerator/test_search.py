@@ -92,11 +92,12 @@ def test_a_deeply_packed_file_stops_at_the_same_states(n, limit):
     assert stopped == iteration_by_iteration(DEEPLY_PACKED, n, max_steps=limit)
 
 
-def test_those_runs_do_reach_nested_series():
+def test_a_run_that_reaches_nested_series_is_right():
     summing = patch.object(Series, "differences", autospec=True, side_effect=Series.differences)
     with summing as summed, by_summaries():
-        rmc.run(DEEPLY_PACKED, 9)
+        result = rmc.run(DEEPLY_PACKED, 9)
     assert any(inner.inner for call in summed.call_args_list for inner, _ in call.args[0].inner)
+    assert result == iteration_by_iteration(DEEPLY_PACKED, 9)
 
 
 @pytest.mark.parametrize("name", hard_loops.POLYNOMIAL)
@@ -118,7 +119,9 @@ def test_a_long_sum_can_be_interrupted():
 @pytest.mark.parametrize("unit", [None, "univ3"])
 def test_a_stopped_run_names_the_loop_that_has_no_summary(unit):
     stopped = run_launched(launch(rmc.load(SAMPLES / "nth-prime.rm"), [10**9], unit, None), Budget(work=100_000))
-    assert re.search(r"nth-prime.rm:\d+:\d+: note: no summary was found for this", stopped.notes()[1].render("note"))
+    assert re.search(
+        r"nth-prime.rm:\d+:\d+: note: no summary was found for this loop", stopped.notes()[1].render("note")
+    )
     assert "nth-prime.rm:" in stopped.report()["slow_loop"]
 
 
