@@ -1,7 +1,7 @@
 """How many steps ordinary programs take once they are compiled, and whether `verify` proves the compile."""
 
 from collections.abc import Sequence
-from math import log, log10
+from math import log
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -37,10 +37,6 @@ def report(folder: Path) -> None:
     table(["family", *headings, "proved in 3 s", "slowest proof, seconds"], map(_summary, families, families.values()))
     highest = sorted(families["textbook"], key=lambda row: -row.exponents[0])[:6]
     table(["textbook program", "exponent"], ([row.name, f"{row.exponents[0]:.2f}"] for row in highest))
-    modpow = Path(__file__).parent / "textbook/modpow.rm"
-    rows = once(RMC, "run", modpow, 3, 13, 7, "--unit", "univ3", "--profile", "--json").report["profile"]
-    beyond = sum(int(row["steps"]) for row in rows if row.get("part") != "unpairing")
-    print(f"modpow.rm on 3 13 7 takes {beyond:,} steps beyond unpairing.\n")
 
 
 def _measure(example: Example, folder: Path) -> Row:
@@ -55,9 +51,7 @@ def _measure(example: Example, folder: Path) -> Row:
         steps.append(int(from_decimal(found["steps"])))
         verified = once(RMC, "verify", source, compiled, "--timeout", _VERIFY_SECONDS)
         proofs += [verified.seconds] * (verified.output.startswith("proved") and verified.seconds <= _VERIFY_SECONDS)
-    return Row(
-        example.name, [log(count) / log(floor) for count in steps], 10 ** (log10(steps[0]) - log10(steps[1])), proofs
-    )
+    return Row(example.name, [log(count) / log(floor) for count in steps], steps[0] / steps[1], proofs)
 
 
 def _summary(family: str, rows: Sequence[Row]) -> list[str]:

@@ -2,7 +2,7 @@
 // All of the run's text goes in as text nodes, never as markup.
 const data = JSON.parse(document.getElementById("data").textContent);
 const FIELDS = ["step", "what", "reply", "marks", "stack", "loop", "names", "registers", "state", "tape", "inside"];
-const TAPE_REACH = 31; // cells that are drawn on each side of the head
+const TAPE_REACH = 31; // cells that are drawn on each side of the head: PAGE_CELLS in tuning.py, and an ellipsis
 const unpacked = (keys) => Object.fromEntries(keys.map((key, i) => [FIELDS[i], data.table[key]]));
 const frames = data.frames.map(unpacked);
 const last = frames.length - 1;
